@@ -1,0 +1,1 @@
+"""Place the fewest relays that join sites into one network."""

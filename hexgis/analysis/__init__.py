@@ -1,0 +1,1 @@
+"""How robust a network is: survival under drift, and weak points."""

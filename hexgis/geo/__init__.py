@@ -1,0 +1,1 @@
+"""The Earth: projection, geodesics and outlines."""

@@ -1,0 +1,1 @@
+"""Real ground: terrain, no-go zones and existing towers."""

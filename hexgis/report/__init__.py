@@ -1,0 +1,1 @@
+"""What people look at: the map picture and the HTML report."""
