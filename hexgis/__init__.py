@@ -1,1 +1,41 @@
-"""Place the fewest relays that join sites into one network."""
+"""Place the fewest relays that join sites into one network, and keep it joined under drift.
+
+The names in `__all__` are the public interface. Everything else may change.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import AuditError, Cancelled, HexgisError, HexgisWarning, InputError
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .api import plan, read_plan
+    from .result import Plan
+
+__all__ = [
+    "AuditError",
+    "Cancelled",
+    "HexgisError",
+    "HexgisWarning",
+    "InputError",
+    "Plan",
+    "__version__",
+    "plan",
+    "read_plan",
+]
+
+# Loaded on first use, so that `hexgis --help` and the engine inside QGIS never import geopandas.
+_MODULE_OF = {"plan": ".api", "read_plan": ".api", "Plan": ".result"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_MODULE_OF[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +25,13 @@ def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
     """For counts [2, 0, 3]: the owners [0, 0, 2, 2, 2] and the positions [0, 1, 0, 1, 2]."""
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+
+
+def batches(sizes: np.ndarray, limit: float) -> Iterator[Ints]:
+    """Runs of rows whose sizes come to about `limit`, so that batched work has bounded memory."""
+    starts = np.flatnonzero(np.diff(np.cumsum(sizes) // limit, prepend=-1)).tolist()
+    for start, end in zip(starts, [*starts[1:], len(sizes)]):
+        yield np.arange(start, end)
 
 
 def unique_pairs(pairs: Ints) -> Ints:

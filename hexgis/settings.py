@@ -36,6 +36,8 @@ class Settings:
     redundancy: int = 1
     mast_m: float | None = None
     frequency_mhz: float | None = None
+    cluster_by: str | None = None
+    cluster_range_m: float | None = None
 
     @property
     def reach_m(self) -> float:
@@ -56,6 +58,8 @@ class Settings:
             self.require_optimize("--time")
         if self.redundancy != 1:
             self.require_optimize("--redundancy")
+        if self.cluster_by is not None and self.cluster_range_m is not None:
+            raise InputError("--cluster-by and --cluster-range are two ways to form clusters. Give one.")
 
     def require_optimize(self, option: str) -> None:
         if self.method != "optimize":
@@ -70,7 +74,12 @@ class Settings:
             "lattice": whole(self.lattice, "--lattice", 0, MAX_LATTICE),
             "redundancy": whole(self.redundancy, "--redundancy", 1, 2),
         }
-        optional = {"time_s": "search time", "mast_m": "mast height", "frequency_mhz": "frequency"}
+        optional = {
+            "time_s": "search time",
+            "mast_m": "mast height",
+            "frequency_mhz": "frequency",
+            "cluster_range_m": "cluster range",
+        }
         for field, what in optional.items():
             if getattr(self, field) is not None:
                 checked[field] = positive(getattr(self, field), what)

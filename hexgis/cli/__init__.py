@@ -1,0 +1,44 @@
+"""The `hexgis` command. Its modules import their work when it runs, so that --help is instant."""
+
+from __future__ import annotations
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from ..version import __version__
+from .console import exits_cleanly
+from .plan import plan
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (plan,):
+    app.command()(exits_cleanly(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"hexgis {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _hexgis(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Place the fewest radio relays that join your sites into one network that survives drift."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no failure
+    app(prog_name="hexgis")

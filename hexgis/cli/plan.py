@@ -1,0 +1,60 @@
+"""`hexgis plan`."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+
+from ..progress import Update
+from .console import EXIT_UNREACHED, print_json, print_rows, progress_bar, tell, warn
+from .options import AsJson, ToCrs, takes_plan_options
+
+_SITES = typer.Argument(
+    metavar="SITES",
+    show_default=False,
+    help="A table, spreadsheet, KML, GPX, GeoJSON, GeoPackage or shapefile of sites.",
+)
+_OUTPUT = typer.Option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    show_default=False,
+    help="A .gpkg, .geojson, .png, .html, .kml, .gpx or .csv file, or a folder/ of layers. Repeatable.",
+)
+
+
+@takes_plan_options
+def plan(
+    sites: Annotated[str, _SITES],
+    outputs: Annotated[list[str], _OUTPUT],
+    options: dict[str, Any],
+    to_crs: ToCrs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Place relays so that the sites form one network.
+
+    Example: hexgis plan sites.csv --range 9.1km --drift 200m -o plan.gpkg -o plan.png
+    """
+    with progress_bar() as progress:
+        from .. import api
+        from ..engine.summary import summary_lines
+        from ..export import Export
+
+        inputs = api.input_paths(sites, options["avoid"], options["only_at"], options["dem"])
+        export = Export.to(outputs, to_crs, inputs)
+        result = api.plan(sites, **options, progress=progress)
+        progress(Update("Writing", 0.0))
+        files = [str(file) for file in export.write(result)]
+
+    summary = result.summary()
+    for text in summary["warnings"]:
+        warn(text)
+    if as_json:
+        print_json({**summary, "files": files})
+    else:
+        print_rows([*summary_lines(summary), ("Wrote", ", ".join(files))])
+    for site in summary["unreached"]:
+        tell(f"Not reached: {site['name']}. {site['reason']}")
+    if summary["unreached"]:
+        raise typer.Exit(EXIT_UNREACHED)

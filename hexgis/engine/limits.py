@@ -1,0 +1,76 @@
+"""Refuse at once the jobs that cannot end well, and warn of those that will cost more than they need."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..ground.constraints import Ground, Places
+from ..settings import MAX_RELAYS, MAX_SITES, Settings
+from ..units import counted, format_length
+from ..wording import listed
+
+MAX_FROM_CENTRE_M = 5_000_000
+COSTLY_FROM_CENTRE_M = 1_500_000
+
+
+def check_sites(sites: Places) -> None:
+    if not len(sites.lonlat):
+        raise InputError("There are no sites to join.")
+    if len(sites.lonlat) > MAX_SITES:
+        raise InputError(f"There are {len(sites.lonlat):,} sites; the limit is {MAX_SITES:,}.")
+    off_globe = np.flatnonzero(~(np.abs(sites.lonlat) <= [180, 90]).all(axis=1))
+    if len(off_globe):
+        lon, lat = sites.lonlat[off_globe[0]]
+        raise InputError(
+            f"{sites.name_of(int(off_globe[0]))} is off the globe, at longitude {lon:.10g} and latitude "
+            f"{lat:.10g}. Is the CRS of the sites right?"
+        )
+
+
+def check_spread(sites: Places, sites_m: Floats) -> list[str]:
+    """Returns any warning."""
+    from_centre_m = np.hypot(*sites_m.T)
+    row = int(from_centre_m.argmax())
+    lon, lat = sites.lonlat[row]
+    fact = (
+        f"{sites.name_of(row)} (lon {lon:.5f}, lat {lat:.5f}) is {from_centre_m[row] / 1000:,.0f} km "
+        "from the centre of the sites"
+    )
+    if from_centre_m[row] > MAX_FROM_CENTRE_M:
+        raise InputError(
+            f"{fact}; the limit is {format_length(MAX_FROM_CENTRE_M)}. "
+            "Check its coordinates, or plan each region on its own."
+        )
+    if from_centre_m[row] > COSTLY_FROM_CENTRE_M:
+        return [
+            f"{fact}. Past {format_length(COSTLY_FROM_CENTRE_M)} the projection stretches distances enough "
+            "to cost relays; the plan is still valid."
+        ]
+    return []
+
+
+def check_relay_estimate(relays: int, settings: Settings) -> None:
+    if relays > MAX_RELAYS:
+        raise InputError(
+            f"A range of {format_length(settings.range_m)} would need about {relays:,} relays; the limit is "
+            f"{MAX_RELAYS:,}. Is the range's unit right (km, not m)?"
+        )
+
+
+def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]:
+    """Returns any warning."""
+    for option in ground.options():
+        settings.require_optimize(option)
+    ground.sight(settings)
+    terrain = ground.terrain
+    if terrain is not None and not np.isfinite(terrain.elevation_m(sites.lonlat)).any():
+        raise InputError(
+            f"{terrain.raster.label} misses the sites: it has no height for any of them. "
+            "Use a raster that covers them, and check the CRS of both."
+        )
+    inside = [sites.name_of(row) for row in np.flatnonzero(ground.in_no_go_zone(sites.lonlat)).tolist()]
+    if inside:
+        return [f"Kept {counted(len(inside), 'gateway')} inside a no-go zone: {listed(inside)}."]
+    return []
