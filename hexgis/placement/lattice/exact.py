@@ -15,8 +15,10 @@ from .egdo import egdo
 from .field import CellField, CellNetwork, link_forest, links_to_relays, offsets, tree_gaps
 from .steiner import SteinerTable
 
-MAX_GROUPS = 18
-MAX_BYTES = 1.5e9
+MAX_GROUPS = 17
+MAX_TABLE_BYTES = 1.2e9
+# A pass over a raster of this size still leaves Cancel an answer within a second.
+MAX_RASTER_BYTES = 5e7
 # Bytes that pass through numpy: about a minute's work.
 MAX_WORK = 3e11
 
@@ -55,7 +57,7 @@ def _fewest_relays(field: CellField, joined_count: int, reporter: Reporter) -> I
     gaps = tree_gaps(field.cells, field.site_links)
     enough = int(gap_relays(offsets(field.cells, gaps), field.lattice).sum())
     _refuse_past_limit(field, area, joined_count, enough)
-    return SteinerTable(area, _groups_far_flung_first(field), joined_count, enough).solve(reporter)
+    return SteinerTable(area, _groups_far_flung_first(field), joined_count, enough, reporter).solve()
 
 
 def _groups_far_flung_first(field: CellField) -> list[Ints]:
@@ -76,14 +78,13 @@ def _refuse_past_limit(field: CellField, area: SearchArea, joined_count: int, en
     row_count = 2 ** (joined_count - 1)
     hops_across = min(int(cell_hops(field.cells - field.cells[0], field.lattice).max()), enough)
     work = value_bytes * row_count * area.raster_size * (area.passes_per_link + 4) * (hops_across + 2)
-    memory = 6 * value_bytes * area.raster_size
-    # Only an area of modest size is worth counting cell by cell.
-    if work <= MAX_WORK and memory <= MAX_BYTES:
-        cell_count = int(area.row_spans()[1].sum())
-        work += value_bytes * 3 ** (joined_count - 1) * cell_count
-        memory += (value_bytes * row_count + 24) * cell_count
-    if work > MAX_WORK or memory > MAX_BYTES:
-        coarser = ", or a --lattice below " + str(field.lattice) if field.lattice else ""
+    fits = value_bytes * area.raster_size <= MAX_RASTER_BYTES
+    if fits:  # Only then is the area small enough to count row by row.
+        row_bytes = value_bytes * int(area.row_spans()[1].sum())
+        work += 3 ** (joined_count - 1) * row_bytes
+        fits = work <= MAX_WORK and row_count * row_bytes <= MAX_TABLE_BYTES
+    if not fits:
+        coarser = f", or a --lattice below {field.lattice}" if field.lattice else ""
         raise InputError(
             f"--method exact cannot join {joined_count} separate groups of sites, this far apart, within its "
             f"limit of about a minute and 2 GB. Use --method optimize{coarser}."

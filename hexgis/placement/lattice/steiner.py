@@ -8,7 +8,6 @@ from ...arrays import Ints
 from ...progress import Reporter
 from .area import SearchArea
 
-STAGE = "Proving the minimum"
 # Arrays of this many values stay in the processor's cache.
 BATCH_VALUES = 2**18
 
@@ -20,9 +19,12 @@ class SteinerTable:
     `joined_count` groups are to be joined, and the last of them is the root, which is in no set.
     """
 
-    def __init__(self, area: SearchArea, groups: list[Ints], joined_count: int, enough: int) -> None:
+    def __init__(
+        self, area: SearchArea, groups: list[Ints], joined_count: int, enough: int, reporter: Reporter
+    ) -> None:
         """`enough` relays are known to do, so any greater count is held as one more than that."""
         self._area, self._root, self._too_many = area, joined_count - 1, enough + 1
+        self._reporter, self._share_done = reporter, 0.0
         self._places = area.inside()
         self._cell_count = len(self._places)
         self._in_range = [self._places_in_range(area.cells_to_places(group)) for group in groups]
@@ -34,24 +36,24 @@ class SteinerTable:
         """The smallest type that holds the sum of two counts."""
         return np.min_scalar_type(2 * (enough + 1))
 
-    def solve(self, reporter: Reporter) -> Ints:
+    def solve(self) -> Ints:
         """The cells of the relays of a minimum tree."""
         masks = np.arange(len(self._table))
         sizes = (masks[:, None] >> np.arange(self._root) & 1).sum(axis=1)
         batch_size = max(BATCH_VALUES // self._area.raster_size, 1)
         # Sets are taken from small to large; a row's work is its splits and a roughly fixed spread.
         work = 2.0**sizes + 1000
-        total, done = work[1:].sum(), 0.0
+        work /= work[1:].sum()
         for size in range(1, self._root + 1):
             layer = masks[sizes == size]
             for batch in np.array_split(layer, -(-len(layer) // batch_size)):
                 for mask in batch.tolist():
-                    self._merge(mask, reporter, done / total)
-                self._spread(batch, reporter, done / total)
-                done += work[batch].sum()
+                    self._merge(mask)
+                self._spread(batch)
+                self._share_done = min(self._share_done + work[batch].sum(), 1.0)
         return self._area.places_to_cells(self._places[self._trace()])
 
-    def _merge(self, mask: int, reporter: Reporter, fraction: float) -> None:
+    def _merge(self, mask: int) -> None:
         """Trees that branch at the node itself."""
         row, parts = self._table[mask], _proper_parts(mask)
         if not len(parts):
@@ -59,13 +61,13 @@ class SteinerTable:
         batch_size = max(BATCH_VALUES // len(row), 1)
         for start in range(0, len(parts), batch_size):
             if start // batch_size % 16 == 15:
-                reporter.step(STAGE, fraction)
+                self._report()
             batch = parts[start : start + batch_size]
             sums = self._table[batch]
             sums += self._table[mask ^ batch]
             np.minimum(row, sums.min(axis=0), out=row)
 
-    def _spread(self, masks: Ints, reporter: Reporter, fraction: float) -> None:
+    def _spread(self, masks: Ints) -> None:
         """Trees that reach the node by a path: passing a cell costs a relay, and a group nothing."""
         raster = np.full((self._area.raster_size, len(masks)), self._too_many, dtype=self._table.dtype)
         raster[self._places] = self._table[masks, : self._cell_count].T
@@ -74,7 +76,7 @@ class SteinerTable:
         floor = np.full_like(raster, self._too_many)
         floor[self._places] = 0
         while True:
-            reporter.step(STAGE, fraction)
+            self._report()
             before = raster
             raster = np.minimum(raster, self._area.least_in_range(raster, self._too_many) + 1)
             np.maximum(raster, floor, out=raster)
@@ -120,9 +122,13 @@ class SteinerTable:
 
     def _places_in_range(self, places: Ints) -> Ints:
         """The places in the area that are within one link of any of `places`."""
+        self._report()
         is_far = np.ones(self._area.raster_size, dtype=np.uint8)
         is_far[places] = 0
         return self._places[self._area.least_in_range(is_far, 1)[self._places] == 0]
+
+    def _report(self) -> None:
+        self._reporter.step("Proving the minimum", self._share_done)
 
 
 def _proper_parts(mask: int) -> Ints:
