@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import itertools
 import re
+from collections.abc import Iterator
 
 from ...errors import InputError
 from .records import quoted
@@ -29,6 +31,7 @@ _LATIN_PAGES = {
 _OTHER_PAGES = "cp1251 cp932 gb18030 cp949 big5 cp1253 cp1256 cp1255 cp874 koi8_r cp866 euc_jp".split()  # noqa: SIM905
 _SIGNS = re.compile(r"(?<=\d)[°º´’”]|(?<![^\W\d])[°º€£§©±µ«“‘„]|(?<=[Nnm])[°º²]|[’”»–—…\xa0](?![^\W\d])|’")
 _ODD_CASE = re.compile(r"[^\W\d_]{2,}")
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _SAMPLE_LINES = 300
 
 
@@ -47,13 +50,15 @@ def decode(data: bytes, label: str, declared: str | None = None) -> tuple[str, l
             return data.decode(declared), []
         except (LookupError, UnicodeDecodeError):
             pass  # a wrong declaration is no worse than none
-    lines = data.splitlines(keepends=True)
-    foreign = [line for line in lines if not line.isascii()]
-    legacy = [line for line in foreign if _as_utf8(line) is None]
-    page = _guess_code_page(b"".join(legacy[:_SAMPLE_LINES]))
-    if len(legacy) * 2 <= len(foreign):  # rows pasted together from two files
-        text = "".join(_as_utf8(line) or line.decode(page, "replace") for line in lines)
+    text = data.decode("utf-8", "surrogateescape")
+    sample = "".join(itertools.islice(_foreign_lines(text), 100 * _SAMPLE_LINES))
+    strays = _STRAY_BYTES.findall(sample)
+    legacy = [_bytes_of(line) for line in sample.splitlines() if _STRAY_BYTES.search(line)] or [b""]
+    if 2 * sum(map(len, strays)) <= sum(not char.isascii() for char in sample):  # pasted into a UTF-8 file
+        page = "cp1252"
+        text = _STRAY_BYTES.sub(lambda match: _bytes_of(match[0]).decode(page, "replace"), text)
     else:
+        page = _guess_code_page(b"\n".join(legacy[:_SAMPLE_LINES]))
         text = data.decode(page, "replace")
     examples = re.findall(r"[^\W\d]*[^\x00-\x7f°º][^\W\d]*", legacy[0].decode(page, "replace"))
     if not examples and all(line.translate(None, b"\xb0\xba").isascii() for line in legacy):
@@ -75,19 +80,22 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _as_utf8(line: bytes) -> str | None:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return None
+def _foreign_lines(text: str) -> Iterator[str]:
+    return (line for line in text.splitlines(keepends=True) if not line.isascii())
+
+
+def _bytes_of(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
 
 
 def _guess_code_page(sample: bytes) -> str:
     """Statistical detectors need more text than a site list has, so Latin pages are tried by alphabet."""
     misfits = {page: _misfit(sample.decode(page, "replace"), known) for page, known in _LATIN_PAGES.items()}
     best = min(misfits, key=misfits.__getitem__)
-    if misfits["cp1252"] <= misfits[best] + 0.1:
+    if misfits["cp1252"] <= misfits[best] + 0.03:
         best = "cp1252"
+    if misfits["cp1254"] == 0 and re.search(rb"[\xdd\xde\xfd\xfe]", sample):  # else read as Icelandic
+        best = "cp1254"
     runs = re.findall(rb"[\x80-\xff]+", sample)
     mostly_alone = sum(len(run) for run in runs if len(run) > 2) < 0.4 * sum(map(len, runs))
     if mostly_alone and misfits[best] < 0.5:

@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from ...arrays import Bools
+from .angles import parse_angle
 from .cells import is_gap, text_of
 from .headers import words_of
 from .records import Records
@@ -65,7 +66,7 @@ def _repeats_header(text: str, name: str) -> bool:
 def _is_note(label: str, texts: list[str], *, at_end: bool) -> bool:
     if not at_end:
         return label.startswith(("# ", "// ")) or set(label) <= set("-=+ ")
-    attempts = [text for text in texts if _ATTEMPTED_COORDINATE.fullmatch(text)]
+    attempts = [text for text in texts if _ATTEMPTED_COORDINATE.fullmatch(text) or parse_angle(text)]
     # "Total, 7" is a footer, but "Source du Lez, 43.7, ?" is a site with a bad cell.
     counts_only = all(text.isdecimal() for text in attempts)
     return not attempts or bool(_SUM_LABEL.fullmatch(label)) or (counts_only and is_footer_label(label))

@@ -77,6 +77,7 @@ _SUBJECT_WORDS = _vocabulary(
     località locatie stacja пункт станция 站点 地点 站名 地名"""
 )
 _CODE_WORDS = _vocabulary("id code código ident identifier ref")
+_PLACE_NAME = re.compile(r"[^\W\d_][^\n<>:=]{0,59}")
 _O_IS_EAST = _vocabulary(
     "länge laenge längengrad laengengrad lengte lengtegraad breite breedte standort naam"
 )
@@ -170,6 +171,10 @@ def name_column(fields: pd.DataFrame) -> str | None:
         column = fields.iloc[:, index]
         if any(texts_of(column.head(100))) or any(texts_of(column)):
             return fields.columns[index]
+    for name in fields:  # under a name in no known language, the sites' names are words that never repeat
+        cells = texts_of(fields[name].head(100))
+        if len(set(cells)) == len(cells) > 2 and all(map(_PLACE_NAME.fullmatch, cells)):
+            return name
     return None
 
 
@@ -179,8 +184,18 @@ def _name_rank(name: str) -> int | None:
         return None
     if words <= _NAME_WORDS:
         return 1 if name == "name" else 2
-    if words <= _NAME_WORDS | _SUBJECT_WORDS | {"de", "del", "da", "do", "du", "la", "of"}:
-        return 3 if words & _NAME_WORDS else 4 if words & _SUBJECT_WORDS else None
+    if words <= _SUBJECT_WORDS:
+        return 4
+    if words & _NAME_WORDS and words <= _NAME_WORDS | _SUBJECT_WORDS | {
+        "de",
+        "del",
+        "da",
+        "do",
+        "du",
+        "la",
+        "of",
+    }:
+        return 3
     if words & _NAME_WORDS or any(word.endswith(("name", "naam", "navn")) for word in words):
         return 5
     return 6 if words & _CODE_WORDS and words <= _CODE_WORDS | _SUBJECT_WORDS else None

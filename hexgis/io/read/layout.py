@@ -26,6 +26,7 @@ _UNIT = re.compile(
 )
 
 Row = Sequence[str]
+Groups = list[list[int]]
 
 
 class Layout(NamedTuple):
@@ -37,12 +38,13 @@ class Layout(NamedTuple):
 
 def find_layout(rows: Sequence[Row], request: Request) -> Layout | None:
     """Of the rows that name coordinates, the header is the last before the first site: others are titles."""
-    found, groups = None, list[list[int]]()
+    found, groups = None, Groups()
     for index, row in enumerate(rows):
         if groups and _has_position(row, groups):
             break
-        named = _coordinate_groups(row, rows[index + 1 : index + 2], request)
-        if named and len(named) >= len(groups):
+        below = rows[index + 1 : index + _JUDGED_ROWS]
+        named = _coordinate_groups(row, request) or _shape_groups(row, below, request)
+        if named and (found is None or _replaces(row, named, rows[found], groups, below)):
             found, groups = index, named
     if found is None:
         return _numbered_layout(rows, request)
@@ -100,7 +102,26 @@ def grid_of(rows: Sequence[Row]) -> np.ndarray:
     return grid
 
 
-def _coordinate_groups(row: Row, next_rows: Sequence[Row], request: Request) -> list[list[int]]:
+def _replaces(row: Row, named: Groups, earlier: Row, earlier_named: Groups, below: Sequence[Row]) -> bool:
+    """Whether `row` is a better header than `earlier`, and not just a first site with a bad position."""
+    works, worked = (any(_has_position(site, groups) for site in below) for groups in (named, earlier_named))
+    if works != worked:
+        return works
+    wider = sum(map(bool, row)) > sum(map(bool, earlier))
+    return len(named) == 2 or (len(earlier_named) == 1 and wider)
+
+
+def _shape_groups(row: Row, below: Sequence[Row], request: Request) -> Groups:
+    """WKT shows itself, whatever its column is called."""
+    if request.x or request.y or any(map(looks_like_shape, row)):
+        return []
+    found = [
+        at for site in below for at, cell in enumerate(site[: len(row)]) if row[at] and looks_like_shape(cell)
+    ]
+    return [found[:1]] if found else []
+
+
+def _coordinate_groups(row: Row, request: Request) -> Groups:
     """The columns that could be x and those that could be y; or one group, of columns that hold both."""
     meant = [(index, meaning.axes) for index, name in enumerate(row) if (meaning := meaning_of(name))]
     groups = []
@@ -115,11 +136,10 @@ def _coordinate_groups(row: Row, next_rows: Sequence[Row], request: Request) -> 
     if request.x or request.y or any(map(looks_like_shape, row)):
         return groups[:1] if all(groups) else []
     both = [index for index, axes in meant if len(axes) > 1]
-    both += [index for below in next_rows for index, cell in enumerate(below) if looks_like_shape(cell)]
     return [both] if both else []
 
 
-def _has_position(row: Row, groups: list[list[int]]) -> bool:
+def _has_position(row: Row, groups: Groups) -> bool:
     def readable(cell: str) -> bool:
         if len(groups) == 1:
             return looks_like_shape(cell) or split_pair(cell) is not None
@@ -128,7 +148,7 @@ def _has_position(row: Row, groups: list[list[int]]) -> bool:
     return all(any(index < len(row) and readable(row[index]) for index in group) for group in groups)
 
 
-def _whole_header(rows: Sequence[Row], found: int, groups: list[list[int]]) -> tuple[list[str], int]:
+def _whole_header(rows: Sequence[Row], found: int, groups: Groups) -> tuple[list[str], int]:
     """The header with what the rows above and below add to it, as under merged cells, and the next row."""
     header = [name.strip() for name in rows[found]]
     header[0] = header[0].lstrip("#% ") or header[0]
@@ -137,7 +157,7 @@ def _whole_header(rows: Sequence[Row], found: int, groups: list[list[int]]) -> t
         header = [name or upper.strip() for name, upper in zip(header, [*above, *[""] * len(header)])]
     below = [cell.strip() for cell in rows[found + 1]] if found + 1 < len(rows) else []
     units = [any(at < len(below) and _UNIT.fullmatch(below[at][:40]) for at in group) for group in groups]
-    if not all(units):
+    if not all(units) or any(map(looks_like_number, below)) or _has_position(below, groups):
         return header, found + 1
     header += [""] * (len(below) - len(header))
     spanning = ""

@@ -88,13 +88,18 @@ def _single_parts(shapes: Any) -> tuple[Any, Ints]:
 
 
 def _points_inside(areas: Any) -> Floats:
+    """The centroid of each area or, where that falls outside it, another point."""
     west, _, east, _ = shapely.bounds(areas).T
     # No site is half the globe wide: such an area lies across the antimeridian.
     across = (east - west > 180) & (west >= -180) & (east <= 180)
     areas[across] = shapely.transform(areas[across], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
     xy = np.full((len(areas), 2), np.nan)
     finite = np.isfinite(shapely.length(areas))
-    xy[finite] = shapely.get_coordinates(shapely.point_on_surface(areas[finite]))
+    areas = areas[finite]
+    middles = shapely.centroid(areas)
+    outside = ~shapely.contains(areas, middles)
+    middles[outside] = shapely.point_on_surface(areas[outside])
+    xy[finite] = shapely.get_coordinates(middles)
     return xy
 
 

@@ -50,7 +50,7 @@ def read_vector(path: Path, label: str, request: Request) -> Records:
         names = [layer for layer, geometry in layers if geometry or request.layer is not None]
         names = names or [layer for layer, _ in layers]
         if not names:
-            raise InputError(f"{label} has no sites: it has no layers.")
+            raise InputError(f"{label} is empty or damaged: it has no layers.")
         refuse_plan(names, label, request)
         layer = choose_layer(names, label, request)
         options = (
