@@ -7,11 +7,13 @@ from typing import Callable
 
 from ..progress import Reporter
 from .lattice import egdo, exact, gdo, gdo_shortest, place_on_lattice
+from .optimize import place_optimize
 from .problem import Layout, Problem
 from .smt import place_smt
 from .smt_dynamic import place_smt_dynamic
 
 METHODS: dict[str, Callable[[Problem, Reporter], Layout]] = {
+    "optimize": place_optimize,
     "egdo": partial(place_on_lattice, egdo),
     "gdo": partial(place_on_lattice, gdo),
     "gdo-shortest": partial(place_on_lattice, gdo_shortest),

@@ -31,10 +31,13 @@ class LinkRule:
     def pair_reaches(self, points_m: Floats, pairs: Ints) -> Floats:
         return self.reaches(points_m[pairs[:, 0]] - points_m[pairs[:, 1]])
 
-    def spanning_tree(self, points_m: Floats) -> Ints:
-        """The edges of a minimum spanning tree by this rule's lengths, shortest first."""
+    def spanning_tree(self, points_m: Floats, delaunay: Ints | None = None) -> Ints:
+        """The edges of a minimum spanning tree by this rule's lengths, shortest first.
+
+        A caller that has the points' Delaunay pairs can save their being found again.
+        """
         if self.shape == "circle":
-            pairs = delaunay_pairs(points_m)
+            pairs = delaunay_pairs(points_m) if delaunay is None else delaunay
         else:
             # Seen along its corners, a hexagon's norm is the HCS distance. Fine cells keep sums exact.
             extent_m = float(np.abs(points_m).max(initial=1.0))
