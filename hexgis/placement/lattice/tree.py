@@ -12,15 +12,15 @@ from ...hcs import distance, range_cells
 from .field import CellField, offsets
 
 # How far Step 4 looks from a new relay: this many edges along the tree, and about this many nodes.
-SEARCH_DEPTH = 16
-SEARCH_NODES = 128
+SEARCH_DEPTH = 12
+SEARCH_NODES = 64
 
 
 class GapTree:
     """A tree whose edges are links, of weight 0, and gaps, which weigh their HCS distance."""
 
     def __init__(self, field: CellField, gaps: Ints) -> None:
-        self.cells: list[list[int]] = field.cells.tolist()
+        self.cells = [(x, y) for x, y in field.cells.tolist()]
         self._link_norm = 2 * range_cells(field.lattice)
         self._weights: list[dict[int, int]] = [{} for _ in self.cells]
         self._longest_first: list[tuple[int, int, int]] = []
@@ -39,7 +39,7 @@ class GapTree:
     def split(self, start: int, end: int, relay_cells: Ints) -> range:
         """Lead an edge through new relays, and give their numbers."""
         relays = range(len(self.cells), len(self.cells) + len(relay_cells))
-        self.cells += relay_cells.tolist()
+        self.cells += [(x, y) for x, y in relay_cells.tolist()]
         self._weights += [{} for _ in relays]
         self._cut(start, end)
         for relay, previous in zip(relays, [start, *relays]):
