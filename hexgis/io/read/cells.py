@@ -90,8 +90,10 @@ def frame_of(rows: Sequence[dict[str, Any]], gap: Any = None) -> pd.DataFrame:
 
 def natural_types(fields: pd.DataFrame, *, untyped: bool) -> pd.DataFrame:
     """Numbers as numbers, whole ones whole despite gaps, and everything else as text."""
-    convert = _from_text if untyped else _from_values
-    columns = {name: convert(fields[name]) for name in fields.columns}
+    columns = {
+        name: _from_text(column) if untyped and column.dtype.kind == "O" else _from_values(column)
+        for name, column in fields.items()
+    }
     return pd.DataFrame(columns, index=fields.index, columns=fields.columns, copy=False)
 
 

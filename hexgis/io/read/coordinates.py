@@ -50,8 +50,8 @@ def read_angles(records: Records, cells: list[str], column: str, axis: str) -> A
             if angle.axis not in ("", axis):
                 raise records.fault(
                     index,
-                    f"{quoted(cells[index])} is a {_AXIS_NAMES[angle.axis]}, but {quoted(column)} should hold "
-                    f"the {_AXIS_NAMES[axis]}. Are the lat and lon columns swapped?",
+                    f"{quoted(cells[index])} is a {_AXIS_NAMES[angle.axis]}, but {quoted(column)} should "
+                    f"hold the {_AXIS_NAMES[axis]}. Are the lat and lon columns swapped?",
                 )
     lettered_o = sides == "O"
     if lettered_o.any() and _side_of_o(records, cells, sides) == "W":
@@ -130,7 +130,7 @@ def _count_backwards(records: Records, degrees: Floats, unsigned: np.ndarray, co
         index = int(np.argmax(unsigned))
         raise records.fault(
             index,
-            f"{quoted(column)} says {side} but has both signs, so {degrees[index]:g} could lie on either side. "
+            f"{quoted(column)} says {side} but has both signs, so {degrees[index]:g} is ambiguous. "
             f"Name the column {_AXIS_NAMES[axis]} and make every {side}ern value negative.",
         )
     degrees[unsigned] *= -1

@@ -95,7 +95,7 @@ def check_on_globe(records: Records, xy: Floats, owners: Ints, crs: pyproj.CRS) 
         index = bad.argmax()
         raise records.fault(
             owners[index],
-            f"longitude {lon[index]:.10g} is outside ±180, and outside 0 to 360. Is its decimal point in place?",
+            f"longitude {lon[index]:.10g} is outside ±180 and 0 to 360. Is its decimal point in place?",
         )
 
 

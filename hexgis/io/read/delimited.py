@@ -14,15 +14,18 @@ from ...arrays import Ints, ragged_range
 from ...errors import InputError
 from ...settings import MAX_SITES
 from ...units import counted
+from .bulk import read_regular
 from .coordinates import looks_like_number
 from .footers import is_footer_label
-from .headers import meaning_of
-from .layout import HEAD_ROWS, Layout, find_layout, no_header, table_of
+from .headers import find_column, has_role, meaning_of
+from .layout import HEAD_ROWS, Layout, find_layout, grid_of, no_header, table_of
 from .records import Records, Request, check_count, quoted
 
 _ALIGNED = "  "  # columns lined up with runs of spaces or tabs
 _SEPARATORS = (",", ";", "\t", "|", _ALIGNED, " ", ":", "~", "，")
 _HEAD_CHARS = 300_000
+_BULK_CHARS = 1_000_000
+_TAIL_ROWS = 20
 _MAX_LINES = 20 * MAX_SITES
 _MAX_CELLS = 100 * MAX_SITES
 _SAVE_AGAIN = "The file seems to be cut off: save or copy it again. If it is whole, end it with a line break."
@@ -39,13 +42,46 @@ def read_delimited(text: str, label: str, request: Request) -> Records:
             f"{label} has more than {_MAX_LINES:,} lines, which is the limit. Split it by region."
         )
     separator, layout = _find_separator(text, label, request)
+    regular = _read_in_bulk(text, separator, layout, label, request) if len(text) > _BULK_CHARS else None
+    return regular or _read_row_by_row(text, separator, layout, label)
+
+
+def _read_in_bulk(text: str, separator: str, layout: Layout, label: str, request: Request) -> Records | None:
+    head = text[:_HEAD_CHARS].split("\n")
+    filled = [
+        at for at, line in enumerate(head[: 10 * HEAD_ROWS]) if any(map(_is_filled, _rows(line, separator)))
+    ]
+    if separator not in ",;\t|" or layout.first_row >= len(filled):
+        return None
+    head = head[: filled[layout.first_row]]
+    if any(line.count('"') % 2 for line in head):
+        return None
+    body = text[sum(map(len, head)) + len(head) :]
+    if body.count("\n") > MAX_SITES + HEAD_ROWS:
+        return None  # the slow way stops at the limit
+    asked = [find_column(layout.header, wanted) for wanted in (request.x, request.y, request.name) if wanted]
+    attributes = [at not in asked and not has_role(name) for at, name in enumerate(layout.header)]
+    columns = read_regular(body, separator, attributes)
+    if columns is None:
+        return None
+    numbers = (
+        np.concatenate([np.array(filled[: layout.first_row]), len(head) + np.arange(len(columns[0]))]) + 1
+    )
+    records = table_of(label, layout, columns, numbers.astype(int))
+    if not text.rstrip(" \t").endswith("\n"):
+        tail = grid_of(list(_rows("\n".join(body[-_HEAD_CHARS:].split("\n")[-_TAIL_ROWS:]), separator)))
+        _check_ending(records, tail, np.full(len(tail), len(columns)), layout)
+    return records
+
+
+def _read_row_by_row(text: str, separator: str, layout: Layout, label: str) -> Records:
     cells, widths, numbers = _split(text, separator, label)
     if len(widths) * int(widths.max()) > _MAX_CELLS:
         raise InputError(
             f"{label} has more than {_MAX_CELLS:,} cells. Delete the columns that are not needed."
         )
     grid = _rectangle(cells, widths, len(layout.header))
-    records = table_of(label, layout, grid[:, : len(layout.header)], numbers)
+    records = table_of(label, layout, list(grid[layout.first_row :, : len(layout.header)].T), numbers)
     body, widths = grid[layout.first_row :], widths[layout.first_row :]
     if len(body):
         records.ragged = widths != len(layout.header)
@@ -146,7 +182,7 @@ def _check_widths(records: Records, body: np.ndarray, widths: Ints, layout: Layo
     """Refuse rows whose cells may have slipped into the wrong columns."""
     width = len(layout.header)
     spaced = separator.startswith(" ")
-    for index in np.flatnonzero(widths != width if spaced else widths > width):
+    for index in np.flatnonzero(widths != width if spaced else widths > width).tolist():
         row = list(body[index, : widths[index]])
         numeric = sum(map(looks_like_number, row))
         if numeric < 2 or row[0].startswith("# ") or not (spaced or _is_filled(row[width:])):
@@ -180,19 +216,21 @@ def _check_ending(records: Records, body: np.ndarray, widths: Ints, layout: Layo
     """With no line break at its end, a file may have lost the rest of its last row, and more rows."""
     last, width = len(body) - 1, int(widths[-1])
     row = [cell.strip() for cell in body[last, :width]]
-    set_apart = last > 0 and records.numbers[last] > records.numbers[last - 1] + 1
+    set_apart = last > 0 and records.numbers[-1] > records.numbers[-2] + 1
     if last == 0 or is_footer_label(row[0]) or (set_apart and width == 1):
         return
     if width < min(widths[:last].min(), len(layout.header)) or (
         row[-1][:1] == '"' and row[-1].count('"') == 1
     ):
-        raise records.fault(last, f"the row stops short, at {quoted(row[-1])}. {_SAVE_AGAIN}")
+        raise records.fault(-1, f"the row stops short, at {quoted(row[-1])}. {_SAVE_AGAIN}")
     meaning = meaning_of(layout.header[width - 1]) if width <= len(layout.header) else None
     if meaning and meaning.axes != "shape" and last >= 3 and row[-1]:
-        tails = [re.sub(r"^.*?(?:[.,°]|$)", "", cell.strip(), count=1) for cell in body[-20:, width - 1]]
+        tails = [
+            re.sub(r"^.*?(?:[.,°]|$)", "", cell.strip(), count=1) for cell in body[-_TAIL_ROWS:, width - 1]
+        ]
         lost_chars = min(map(len, tails[:-1])) - len(tails[-1])
         if lost_chars > 1:
-            raise records.fault(last, f"{quoted(row[-1])} is shorter than the values above it. {_SAVE_AGAIN}")
+            raise records.fault(-1, f"{quoted(row[-1])} is shorter than the values above it. {_SAVE_AGAIN}")
         if lost_chars == 1:
             records.warn(
                 f"its last value, {quoted(row[-1])}, is shorter than the others. Is the file cut off?"

@@ -31,7 +31,6 @@ SITE_SUFFIXES = (
     *(".gpkg", ".shp", ".fgb", ".gml", ".sqlite", ".tab", ".mif", ".dxf", ".gdb", ".zip", ".gz"),
 )
 UNPACKING_ERRORS = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError)
-_RASTER_COMPANIONS = (".prj", ".tfw", ".tifw", ".wld", ".hdr", ".aux.xml", ".stx", ".blw", ".pgw")
 _COMPANIONS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg"),
     ".dbf": (".cpg",),
@@ -39,7 +38,6 @@ _COMPANIONS = {
     ".mif": (".mid",),
     ".gml": (".xsd", ".gfs"),
     ".gpkg": (".gpkg-wal",),  # edits that QGIS has saved, while it keeps the file open
-    **dict.fromkeys((".tif", ".tiff", ".asc", ".bil", ".flt", ".img", ".png"), _RASTER_COMPANIONS),
 }
 _REMOTE = re.compile(r"[a-z][a-z0-9+]+:[/\\]|[/\\]vsi\w+[/\\?]", re.IGNORECASE)
 

@@ -41,7 +41,7 @@ def rows_without_sites(records: Records, columns: list[str], unread: Bools) -> t
         noted[last_site] = True
         last_site -= 1
     cells = records.fields[columns].to_numpy(dtype=object) if unread.any() else np.empty((0, 0))
-    for index in np.flatnonzero(unread):
+    for index in np.flatnonzero(unread).tolist():
         texts = [text_of(cell) for cell in cells[index]]
         if all(map(is_gap, texts)):
             noted[index] = True

@@ -133,6 +133,11 @@ def part_of(name: str) -> str | None:
     return marked or next((part for part, known in _PART_WORDS.items() if known.intersection(words)), None)
 
 
+def has_role(name: str) -> bool:
+    """Whether a column might give positions or names, which are read from its very text."""
+    return bool(meaning_of(name) or part_of(name) or _name_rank(name))
+
+
 def counts_backwards(name: str, axis: str) -> bool:
     """Whether a name such as "Longitude (W)" says that its numbers run west or south."""
     words = set(words_of(name))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ import pandas as pd
 from ...arrays import Ints
 from ...errors import InputError
 from .angles import parse_angle, split_pair
-from .cells import unique_names
+from .cells import text_of, unique_names
 from .coordinates import looks_like_number, looks_like_shape
 from .headers import find_column, meaning_of
 from .records import Records, Request, listed
@@ -77,21 +77,20 @@ def no_header(rows: Sequence[Row], label: str, request: Request) -> InputError:
     return InputError(f"{label} has no coordinate columns among {header}. Name them lon and lat{flags}.")
 
 
-def table_of(label: str, layout: Layout, grid: np.ndarray, numbers: Ints) -> Records:
-    """The records of `grid`, a rectangle of text from the first row of the file, with no empty rows."""
+def table_of(label: str, layout: Layout, columns: Sequence[Any], numbers: Ints) -> Records:
+    """`columns` hold the cells under the header; `numbers` count every filled row, titles too."""
     if layout.stray_row is not None:
         raise InputError(
             f"{label}, row {numbers[layout.stray_row]}: coordinates stand above the header. "
             "Move the header to the top, or delete the row."
         )
-    body = grid[layout.first_row :]
-    header = [*layout.header, *[""] * grid.shape[1]][: grid.shape[1]]
-    columns = {
-        name: pd.Series(body[:, index], dtype=object, copy=False)
-        for index, name in enumerate(unique_names(header))
-        if header[index].strip() or "".join(body[:, index]).strip()
+    header = [*layout.header, *[""] * len(columns)][: len(columns)]
+    kept = {
+        name: pd.Series(cells, dtype=cells.dtype, copy=False)
+        for name, written, cells in zip(unique_names(header), header, columns)
+        if written.strip() or any(map(text_of, cells))
     }
-    fields = pd.DataFrame(columns, copy=False)
+    fields = pd.DataFrame(kept, copy=False)
     return Records(label, fields, numbers[layout.first_row :], "row", untyped=True)
 
 

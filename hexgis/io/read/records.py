@@ -49,7 +49,7 @@ class Records:
     crs: pyproj.CRS | None = None  # only what the file itself declares
     crs_expected: bool = False  # the format has a place for a CRS, so its absence is worth a warning
     crs_is_final: bool = False  # --crs is meant for other columns than those that were read
-    untyped: bool = False  # every field is still text
+    untyped: bool = False  # fields of text may yet be numbers
     ragged: Bools | None = None  # rows with another number of cells than the header
     columns: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

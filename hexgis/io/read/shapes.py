@@ -72,7 +72,7 @@ def shapes_in_wgs84(records: Records, crs: pyproj.CRS) -> Any:
 
 
 def _densified(shapes: Any, edge: float) -> Any:
-    """GEOS repairs a polygon as it densifies, which drops half of a bow tie, so such ones are mended first."""
+    """GEOS repairs a polygon as it densifies, dropping half of a bow tie, so those are mended first."""
     broken = ~shapely.is_valid(shapes)
     shapes[broken] = shapely.make_valid(shapes[broken])
     return shapely.segmentize(shapes, edge)

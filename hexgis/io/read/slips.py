@@ -45,7 +45,8 @@ def check_split_decimals(records: Records, columns: list[str], spent: list[str])
                 raise records.fault(
                     0,
                     f"the coordinates are whole numbers, and {quoted(cell)} stands in a column with no name. "
-                    "If it holds their decimals or minutes, write each coordinate in one cell. If not, name it.",
+                    "If it holds their decimals or minutes, write each coordinate in one cell. "
+                    "If not, name it.",
                 )
 
 

@@ -125,8 +125,9 @@ def _pairs(records: Records, column: str) -> Floats:
 
 
 def _settle_unread_rows(records: Records, columns: list[str], unread: Bools, kind: str) -> None:
-    noted, silent = rows_without_sites(records, columns, unread.any(axis=1))
-    bad = unread.any(axis=1) & ~noted & ~silent
+    bad = np.asarray(unread.any(axis=1))
+    noted, silent = rows_without_sites(records, columns, bad)
+    bad = bad & ~noted & ~silent
     if bad.any():
         index = int(bad.argmax())
         axis = int(unread[index].argmax()) if kind == "axes" else 0
@@ -136,7 +137,8 @@ def _settle_unread_rows(records: Records, columns: list[str], unread: Bools, kin
             raise records.fault(index, f"{quoted(columns[axis])} is empty. Fill it in, or delete the row.")
         raise records.fault(
             index,
-            f"{quoted(value)} in {quoted(columns[axis])} cannot be read as {_EXAMPLES[kind]}, or delete the row.",
+            f"{quoted(value)} in {quoted(columns[axis])} cannot be read as {_EXAMPLES[kind]}, "
+            "or delete the row.",
         )
     records.take(~silent)
     records.skip(noted[~silent], "no coordinates of a site")
@@ -174,6 +176,6 @@ def _check_one_zone(records: Records) -> None:
             index = next(at for at, zone in enumerate(zones) if zone != zones[0])
             raise records.fault(
                 index,
-                f"{quoted(column)} changes from {cells[0]} to {cells[index]}, but one CRS covers one UTM zone. "
+                f"{quoted(column)} changes from {cells[0]} to {cells[index]}, but a CRS covers one zone. "
                 "Convert the rows to longitude and latitude, or rename the column if it is no UTM zone.",
             )

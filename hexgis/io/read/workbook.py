@@ -66,7 +66,8 @@ def _read_sheet(sheets: dict[str, Sheet], label: str, request: Request) -> Recor
     numbered = [(number, row) for number, row in enumerate(sheets[name](), 1) if any(row)]
     numbers, rows = zip(*numbered)
     where = f"{label}, sheet {name}" if len(sheets) > 1 else label
-    records = table_of(where, layouts[name], grid_of(rows), np.array(numbers))
+    columns = list(grid_of(rows)[layouts[name].first_row :].T)
+    records = table_of(where, layouts[name], columns, np.array(numbers))
     if len(sheets) > 1:
         records.columns["sheet"] = name
     return records

@@ -48,7 +48,8 @@ def kml(body):
 
 
 def placemark(name, coordinates, more=""):
-    return f"<Placemark><name>{name}</name>{more}<Point><coordinates>{coordinates}</coordinates></Point></Placemark>"
+    place = f"<Point><coordinates>{coordinates}</coordinates></Point>"
+    return f"<Placemark><name>{name}</name>{more}{place}</Placemark>"
 
 
 def zipped(path, members):
@@ -89,7 +90,7 @@ def test_a_cut_off_file_is_refused_and_a_damaged_one_never_crashes(tmp_path, nam
     whole, dice = path.read_bytes(), random.Random(1)
     for share in (0, 0.1, 0.5, 0.95):
         path.write_bytes(whole[: int(len(whole) * share)])
-        with pytest.raises(InputError, match="cut off|empty|damaged"):
+        with pytest.raises(InputError, match=r"cut off|empty|damaged"):
             read_sites(path)
     for _ in range(15):
         damaged = bytearray(whole)
@@ -121,7 +122,7 @@ def test_crs_option_must_agree_with_the_file_unless_the_file_cannot_be_right():
     with pytest.raises(InputError, match=r"EPSG:25829.*--crs says EPSG:25830"):
         read_sites(grid, crs=25830)
     assert_same_sites(read_sites(grid.set_crs(4326, allow_override=True), crs=25829))
-    with pytest.raises(InputError, match="looks like degrees.*--crs EPSG:4326"):
+    with pytest.raises(InputError, match=r"looks like degrees.*--crs EPSG:4326"):
         read_sites(frame().set_crs(25829, allow_override=True))
 
 
@@ -154,7 +155,7 @@ def test_layers_and_archives(tmp_path):
     parts = {f"data/{file.name}": file.read_bytes() for file in tmp_path.glob("*s.*")}
     archive = zipped(folder / "a.zip", {**parts, "README.txt": "x", "__MACOSX/._masts.shp": "x"})
     for path in ((tmp_path / "a.gpkg").rename(folder / "a;b.gpkg"), archive):
-        with pytest.raises(InputError, match="2 layers: 'masts', 'wells'. Choose one with --layer"):
+        with pytest.raises(InputError, match=r"2 layers: 'masts', 'wells'. Choose one with --layer"):
             read_sites(path)
         with pytest.raises(InputError, match="no layer 'x'"):
             read_sites(path, layer="x")

@@ -1,14 +1,15 @@
 import gzip
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pyproj
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hexgis.errors import InputError
-from hexgis.io.read import read_sites
+from hexgis.io.read import delimited, read_sites
 
 NAMES = ["Petín", "A Rúa"]
 LONLAT = [[-7.125, 42.375], [-7.1, 42.4]]
@@ -44,13 +45,15 @@ SAME_SITES = {
     "NMEA": "name,lat,ns,lon,ew\nPetín,4222.50,N,00707.50,W\nA Rúa,4224.00,N,00706.00,W\n",
     "parts": "name,lat_d,lat_m,lat_s,lon_d,lon_m,lon_s\nPetín,42,22,30,-7,7,30\nA Rúa,42,24,0,-7,6,\n",
     "parts under merged cells": (
-        "name,Latitude,,,Longitude,,\n,deg,min,sec,deg,min,sec\nPetín,42,22,30,-7,7,30\nA Rúa,42,24,0,-7,6,0\n"
+        "name,Latitude,,,Longitude,,\n,deg,min,sec,deg,min,sec\n"
+        "Petín,42,22,30,-7,7,30\nA Rúa,42,24,0,-7,6,0\n"
     ),
     "one column": 'name,"lat, lon"\nPetín,"42.375, -7.125"\nA Rúa,"42.4, -7.1"\n',
     "one lettered column": "name,GPS\nPetín,42.375N 7.125W\nA Rúa,7.1W 42.4N\n",
     "WKT under any name": "name,where\nPetín,POINT Z (-7.125 42.375 9)\nA Rúa,SRID=4326;point(-7.1 42.4)\n",
     "degrees and their DMS": (
-        "name,lon_dms,lat_dms,lon_dd,lat_dd\nPetín,7 7 30 W,42 22 30 N,-7.125,42.375\nA Rúa,7 6 W,42 24 N,-7.1,42.4\n"
+        "name,lon_dms,lat_dms,lon_dd,lat_dd\n"
+        "Petín,7 7 30 W,42 22 30 N,-7.125,42.375\nA Rúa,7 6 W,42 24 N,-7.1,42.4\n"
     ),
     "lookalike columns": "long name,lat_error,name,lon,lat\n"
     + "".join(f"a,5,{row}\n" for row in BODY.splitlines()),
@@ -104,12 +107,12 @@ def assert_same_sites(sites):
 
 
 @pytest.mark.parametrize("text", SAME_SITES.values(), ids=SAME_SITES)
-def test_a_table_as_people_save_it_gives_the_same_sites(save, text):
+def test_a_table_as_people_save_it_gives_the_same_sites(save, either_way, text):
     assert_same_sites(read_sites(save(text)))
 
 
 @pytest.mark.parametrize(("text", "message"), REFUSALS.items(), ids=range(len(REFUSALS)))
-def test_a_doubtful_table_is_refused_with_its_cause(save, text, message):
+def test_a_doubtful_table_is_refused_with_its_cause(save, either_way, text, message):
     with pytest.raises(InputError, match=f"sites.csv.*{message}"):
         read_sites(save(text))
 
@@ -254,6 +257,35 @@ def test_degrees_are_preferred_even_with_a_crs(save):
     sites = read_sites(save(text), crs=25829)
     assert_same_sites(sites)
     assert "--crs was not" in sites.warnings[0]
+
+
+CELLS = st.sampled_from(
+    ["", "0", "7", "-3", "007", "-05", "1.5", "1.1", "1.10", "2,5", "1,200", "NA", "1-2", "a b"]
+)
+
+
+@given(
+    st.lists(st.tuples(CELLS, CELLS), min_size=1, max_size=4),
+    st.sampled_from(",;\t"),
+    st.sampled_from(["", "\n", "\nTotal\n", '\n"x,1,2,3,4\n']),
+)
+@settings(max_examples=200)
+def test_the_fast_way_for_large_tables_reads_as_the_careful_one(tmp_path_factory, rows, separator, ending):
+    path = tmp_path_factory.getbasetemp() / "bulk.csv"
+    table = pd.DataFrame(rows, columns=["a", "b"]).assign(name='5" mast', lon=1.5, lat=2.5)
+    path.write_text("Survey\n\n" + table.to_csv(sep=separator, index=False).rstrip() + ending)
+    careful = read_sites(path)
+    with mock.patch.object(delimited, "_BULK_CHARS", 0):
+        fast = read_sites(path)
+    assert (fast.names, fast.lonlat.tolist()) == (careful.names, careful.lonlat.tolist())
+    assert fast.warnings == careful.warnings
+    pd.testing.assert_frame_equal(fast.attributes, careful.attributes, check_exact=True)
+
+
+@pytest.fixture(params=["row by row", "in bulk"])
+def either_way(request, monkeypatch):
+    if request.param == "in bulk":
+        monkeypatch.setattr(delimited, "_BULK_CHARS", 0)
 
 
 def test_a_million_and_more_are_refused(save):
