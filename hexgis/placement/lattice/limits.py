@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...errors import InputError
 
-# Rounds times nodes: about a minute's work.
+# Rounds times nodes: a minute or two of work.
 MAX_NODE_ROUNDS = 20_000_000
 
 
