@@ -27,6 +27,7 @@ class Reporter:
 
     def __init__(self, progress: Progress | None = None) -> None:
         self._progress = progress
+        self._latest = Update("Starting", 0.0)
         self.stopped_early = False
 
     def step(self, stage: str, fraction: float = 0.0) -> None:
@@ -40,5 +41,14 @@ class Reporter:
             self.stopped_early = True
         return self.stopped_early
 
+    def pulse(self) -> None:
+        """Repeat the latest report from deep inside long work, so that a cancel is heard soon."""
+        stage, fraction, relays = self._latest
+        if relays is None:
+            self.step(stage, fraction)
+        else:
+            self.should_stop(stage, fraction, relays)
+
     def _ask(self, update: Update) -> bool:
+        self._latest = update
         return self._progress is not None and bool(self._progress(update))

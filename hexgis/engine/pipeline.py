@@ -10,6 +10,7 @@ from ..arrays import Ints
 from ..geo.clusters import central_members, cluster_by_key, cluster_by_range
 from ..geo.projection import ROUNDING_ALLOWANCE_M, Projection
 from ..ground.constraints import Ground, Places
+from ..ground.search import site_on_ground
 from ..ground.siting import Siting, site_anywhere
 from ..placement.problem import Problem
 from ..placement.smt import count_smt_relays
@@ -47,7 +48,10 @@ def plan_network(
     limits.check_relay_estimate(smt_relays, settings)
 
     reporter.step("Placing relays")
-    siting = site_anywhere(problem, settings, projection, reporter)
+    if ground.options():
+        siting = site_on_ground(problem, gateways, settings, ground, projection, reporter)
+    else:
+        siting = site_anywhere(problem, settings, projection, reporter)
 
     reporter.step("Auditing")
     record = Record(
@@ -62,7 +66,7 @@ def plan_network(
             {"node_id": row + 1, "name": gateways.names[row], "reason": reason}
             for row, reason in sorted(siting.unreached.items())
         ],
-        warnings=warnings + siting.warnings,
+        warnings=warnings,
     )
     network = _assemble(record, gateways, problem, siting, ground)
     network = dataclasses.replace(network, site_rows=site_rows, gateway_of_site=gateway_of_site)

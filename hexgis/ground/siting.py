@@ -20,7 +20,6 @@ class Siting:
     tower_rows: Ints | None = None
     unreached: dict[int, str] = field(default_factory=dict)  # a site's row, and the likely reason
     unknown_ground_share: float | None = None
-    warnings: list[str] = field(default_factory=list)
 
 
 def site_anywhere(problem: Problem, settings: Settings, projection: Projection, reporter: Reporter) -> Siting:

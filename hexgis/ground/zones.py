@@ -35,9 +35,8 @@ class Zones:
         """Count, with their signs, the edges that cross each point's parallel to the east of it."""
         order = np.argsort(lonlat[:, 1])
         lon, lat = lonlat[order].T
-        south, north = np.sort([self.starts[:, 1], self.ends[:, 1]], axis=0)
-        first = np.searchsorted(lat, south)
-        counts = np.searchsorted(lat, north) - first
+        first, last = np.searchsorted(lat, np.sort([self.starts[:, 1], self.ends[:, 1]], axis=0))
+        counts = last - first
         winding = np.zeros(len(lonlat))
         for edges in batches(counts, _PAIRS_AT_ONCE):
             owner, position = ragged_range(counts[edges])

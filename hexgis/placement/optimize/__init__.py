@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from ...progress import Reporter
 from ..problem import Layout, Problem
+from .mesh import optimize_mesh
 from .tree import optimize_tree
 
 
 def place_optimize(problem: Problem, reporter: Reporter) -> Layout:
-    return optimize_tree(problem, reporter)
+    search = optimize_mesh if problem.redundancy > 1 and len(problem.sites_m) > 1 else optimize_tree
+    return search(problem, reporter)

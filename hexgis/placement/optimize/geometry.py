@@ -21,6 +21,9 @@ class Circles:
     def length(self, offsets: Points) -> Floats:
         return np.abs(offsets)
 
+    def length_of(self, offset: complex) -> float:
+        return abs(offset)
+
     def junctions(self, a: Points, b: Points, c: Points, near: Points, rng: np.random.Generator) -> Points:
         """Four rows of candidates: where whole circles about `a` and `b` cross on the side of `c`."""
         radius_a, radius_b = _radii(self, a, b, near)
@@ -38,6 +41,10 @@ class Hexagons:
     def length(self, offsets: Points) -> Floats:
         x = np.abs(offsets.real) * (1 / math.sqrt(3))
         return x + np.maximum(x, np.abs(offsets.imag))
+
+    def length_of(self, offset: complex) -> float:
+        x = abs(offset.real) * (1 / math.sqrt(3))
+        return x + max(x, abs(offset.imag))
 
     def junctions(self, a: Points, b: Points, c: Points, near: Points, rng: np.random.Generator) -> Points:
         """Four rows of candidates: a random corner of where whole hexagons about all three overlap."""

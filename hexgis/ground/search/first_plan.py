@@ -1,0 +1,149 @@
+"""A first valid plan: scout ever further until every site that can be reached is."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...graphs import blocks, component_labels
+from ...progress import Reporter
+from .ears import add_ears, drop_spare_relays
+from .graph import BLOCKED, LinkGraph
+from .relief import Relief
+from .spots import Scout, cells_near
+from .trees import join_by_shortest_paths, shortest_tree, without_dead_ends
+
+_SPOTS_A_SQUARE_REACH = 12
+_SPOTS_A_SQUARE_REACH_ON_TERRAIN = 50
+_LEAST_SPOTS = 1200
+_SPOTS_FOR_WIDE_LOOK = 40_000
+_MOST_SPOTS_AT_ONCE = 400_000
+# In reaches, round the sites still cut off: near, for the way out of a hollow; far, for a way round.
+_RESCUE_RADII = (0.3, 1, 0.05, 3, 0.3, 1, 9, 0.1, 27, 1, 81, 2)
+
+
+class FirstPlan(NamedTuple):
+    graph: LinkGraph  # every spot that was looked at
+    members: Bools  # the sites that are reached, and their relays
+
+
+def first_plan(
+    graph: LinkGraph,
+    trouble_m: Floats,
+    scout: Scout,
+    relief: Relief | None,
+    redundancy: int,
+    reporter: Reporter,
+) -> FirstPlan:
+    """`graph` holds the sites and any relays worth keeping; `trouble_m` is where more are needed."""
+    seed_count, reach_m = len(graph), scout.reach_m
+    reporter.step("Scouting for relay spots")
+    if scout.towers is not None:
+        graph, rescue_radii_m = graph.extended(scout.towers, relief), []
+    else:
+        rescue_radii_m = [reach_m * radius for radius in _RESCUE_RADII]
+        if len(trouble_m):
+            radius_m = _affordable_radius_m(graph, trouble_m, reach_m, relief)
+            graph = _scouted(graph, trouble_m, radius_m, scout, relief)
+    while True:
+        reporter.pulse()
+        usable = _largest_group(graph, redundancy)
+        stranded_m = _stranded_m(graph, usable)
+        if len(stranded_m) and rescue_radii_m:
+            graph = _scouted(graph, stranded_m, rescue_radii_m.pop(0), scout, relief)
+            continue
+        members = _confirmed_network(graph, usable, seed_count, redundancy, scout.rng, reporter)
+        if members is not None:
+            return FirstPlan(graph, members)
+
+
+def _spot_count(foci_m: Floats, radius_m: float, reach_m: float, relief: Relief | None) -> float:
+    square_reaches = len(cells_near(foci_m, radius_m / 2)) * (radius_m / 2 / reach_m) ** 2
+    return square_reaches * (_SPOTS_A_SQUARE_REACH if relief is None else _SPOTS_A_SQUARE_REACH_ON_TERRAIN)
+
+
+def _affordable_radius_m(graph: LinkGraph, foci_m: Floats, reach_m: float, relief: Relief | None) -> float:
+    """Round a zone the best way may lie far from the trouble, so look as widely as is cheap."""
+    extent_m = float(np.ptp(graph.spots.points_m, axis=0).max())
+    radius_m = min(reach_m, extent_m / 2 + reach_m / 10)
+    while relief is None and radius_m < extent_m / 2:
+        if _spot_count(foci_m, 2 * radius_m, reach_m, relief) > _SPOTS_FOR_WIDE_LOOK:
+            break
+        radius_m *= 2
+    return radius_m
+
+
+def _scouted(
+    graph: LinkGraph, foci_m: Floats, radius_m: float, scout: Scout, relief: Relief | None
+) -> LinkGraph:
+    count = np.clip(_spot_count(foci_m, radius_m, scout.reach_m, relief), _LEAST_SPOTS, _MOST_SPOTS_AT_ONCE)
+    # Spots that crowd within one reach all pair with each other, so there fewer must do.
+    count = count if radius_m >= scout.reach_m / 2 else max(_LEAST_SPOTS / 3, count / 3)
+    return graph.extended(scout.around(foci_m, radius_m, int(count), relief), relief)
+
+
+def _largest_group(graph: LinkGraph, redundancy: int) -> Bools:
+    """The spots of the connected, or biconnected, part that holds the most sites."""
+    site_count, nodes = graph.site_count, np.arange(len(graph))
+    labels = component_labels(len(graph), graph.open_pairs())
+    # A lone site is a plan too, but one on unknown ground is the last choice.
+    worth = np.bincount(labels[:site_count], 1 + 1e-9 * np.isfinite(graph.spots.antenna_m[:site_count]))
+    if redundancy == 1:
+        return labels == worth.argmax()
+    groups = [np.array(block) for block in blocks(len(graph), graph.open_pairs())]
+    best = max(groups, key=lambda block: (block < site_count).sum(), default=nodes[:0])
+    return np.isin(nodes, best if (best < site_count).sum() > 1 else np.argmax(labels == worth.argmax()))
+
+
+def _stranded_m(graph: LinkGraph, usable: Bools) -> Floats:
+    """Where to look next: round the sites that are cut off, and the spots that they can reach."""
+    cut_off = graph.sites_mask() & ~usable & np.isfinite(graph.spots.antenna_m)
+    if cut_off.any():
+        pairs = graph.open_pairs()
+        labels = component_labels(len(graph), pairs[~usable[pairs].any(axis=1)])
+        beyond = np.isin(labels, labels[cut_off])
+        # If the largest group is the one hemmed in, the way out is found from its side.
+        cut_off = beyond if beyond.sum() <= usable.sum() else usable
+    return graph.spots.points_m[cut_off]
+
+
+def _confirmed_network(
+    graph: LinkGraph,
+    usable: Bools,
+    seed_count: int,
+    redundancy: int,
+    rng: np.random.Generator,
+    reporter: Reporter,
+) -> Bools | None:
+    """The members of a network over the usable spots; None if hoped-for links proved blocked."""
+    part = graph.restricted(usable)
+    rows = np.flatnonzero(usable[graph.pairs].all(axis=1) & (graph.states != BLOCKED))
+    seeds = np.arange(len(part)) < usable[:seed_count].sum()
+    seeds = without_dead_ends(part.site_count, seeds, part.links_among(seeds))[0]
+    members = _tree(part, seeds, reporter)
+    if members is not None and redundancy > 1:
+        members = add_ears(part, members | seeds, rng, reporter)
+        if members is not None:
+            members = drop_spare_relays(part, members, np.flatnonzero(members & ~seeds), rng, reporter)
+    graph.states[rows] = part.states
+    return None if members is None else np.isin(np.arange(len(graph)), np.flatnonzero(usable)[members])
+
+
+def _tree(graph: LinkGraph, seeds: Bools, reporter: Reporter) -> Bools | None:
+    """Each pass keeps what proved clear, and joins it up again round what did not."""
+    members = seeds
+    while True:
+        reporter.pulse()
+        grown = join_by_shortest_paths(graph, members)
+        is_stuck = (grown == members).all()
+        members, tree = without_dead_ends(
+            graph.site_count, grown, shortest_tree(graph, graph.links_among(grown))
+        )
+        if len(tree) == members.sum() - 1:
+            return members
+        if is_stuck:
+            return None
+        # What was blocked once is often blocked again: settle all the doubts of the nodes involved.
+        graph.confirm(np.unique(graph.rows_at(np.flatnonzero(grown & ~members))[0]))

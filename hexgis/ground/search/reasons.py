@@ -1,0 +1,82 @@
+"""Why a site could not be reached, and what would help."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Bools
+from ...graphs import SpanningForest, component_labels
+from ...settings import Settings
+from ...units import format_length
+from ..constraints import Ground
+from .graph import LinkGraph
+
+
+def explain_unreached(graph: LinkGraph, members: Bools, ground: Ground, settings: Settings) -> dict[int, str]:
+    """`graph` holds every spot that was looked at."""
+    sites = np.flatnonzero(~members[: graph.site_count])
+    if not len(sites):
+        return {}
+    points_m, rule, root = graph.spots.points_m, graph.rule, int(members.argmax())
+    tree = rule.spanning_tree(points_m)
+    reaches = rule.pair_reaches(points_m, tree)
+    widest = reaches[
+        SpanningForest(len(graph), tree, reaches).heaviest_between(sites, np.full(len(sites), root))
+    ]
+    labels = component_labels(len(graph), graph.open_pairs())
+    return {
+        site: _unknown_ground(graph, site, ground)
+        or _too_far(gap_reaches, ground, settings)
+        or (_one_route(ground) if labels[site] == labels[root] else _hidden(ground))
+        for site, gap_reaches in zip(sites.tolist(), widest.tolist())
+    }
+
+
+def _unknown_ground(graph: LinkGraph, site: int, ground: Ground) -> str | None:
+    terrain = ground.terrain
+    if terrain is None or np.isfinite(graph.spots.antenna_m[site]):
+        return None
+    if terrain.covers(terrain.lonlat_to_pixel(graph.spots.lonlat[[site]]))[0]:
+        return "The raster has no height where it stands. Fill the raster's voids."
+    return "It lies outside the raster. Use a raster that covers it."
+
+
+def _too_far(gap_reaches: float, ground: Ground, settings: Settings) -> str | None:
+    if gap_reaches <= 1:
+        return None
+    needed_m = gap_reaches * settings.reach_m + 2 * settings.drift_m
+    longer = f"A range of {format_length(needed_m * 1.002 + 5 * (needed_m >= 1000))}"
+    if ground.towers is not None:
+        return (
+            "Every way to it over the usable towers has a gap wider than the reach. "
+            f"{longer}, or a tower in the gap, would help."
+        )
+    causes = {
+        "no-go zones": ground.avoid,
+        "ground outside the allowed areas": ground.only_inside,
+        "ground of unknown height": ground.terrain,
+    }
+    cause = " or ".join(name for name, constraint in causes.items() if constraint is not None)
+    return (
+        f"Every way to it crosses {cause} for more than the reach. "
+        f"{longer}, or room for a relay in the gap, would help."
+    )
+
+
+def _one_route(ground: Ground) -> str:
+    more = "more towers" if ground.towers is not None else "more room for relays"
+    taller = ", taller masts" if ground.terrain is not None else ""
+    return (
+        "Only one route to it was found, and redundancy needs two. "
+        f"A longer range{taller} or {more} would help."
+    )
+
+
+def _hidden(ground: Ground) -> str:
+    places = "the usable towers" if ground.towers is not None else "the spots where a relay may stand"
+    if ground.terrain is None:
+        return f"No way to it was found over {places}. A longer range would help."
+    return (
+        f"Terrain, or ground of unknown height, blocks every way to it over {places}. "
+        "A taller mast there (the mast_m column), or taller masts throughout, would help."
+    )
