@@ -58,9 +58,13 @@ def run_in_processes(
                 _stop(pipe, process)
 
 
+def _can_fork() -> bool:
+    """A fork saves each worker a second of imports, but is safe only on Linux and with no other threads."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
 def _start(processes: dict[Any, Any], recipe: Recipe, scratch: str) -> Any:
-    # A fork saves each worker a second of imports, but is safe only on Linux and with no other threads.
-    forks = sys.platform == "linux" and threading.active_count() == 1
+    forks = _can_fork()
     context: Any = multiprocessing.get_context("fork" if forks else "spawn")
     ours, theirs = context.Pipe()
     inherited = [ours, *processes] if forks else []

@@ -122,7 +122,11 @@ class _Batch:
             write_summary(self.folder, self.rows.values())
 
     def _store(self, label: str, outcome: Outcome, target: Path) -> None:
-        Export.to([target])  # refuses a GeoPackage to which the user has added layers
+        try:
+            Export.to([target])  # refuses a GeoPackage to which the user has added layers
+        except InputError as error:
+            if "malformed" not in str(error):  # SQLite's word for a file that is past saving
+                raise
         with _writing_to(target):
             with staged([target]) as (draft,):
                 draft.write_bytes(outcome.plan)

@@ -86,7 +86,8 @@ def _number_kinds(
         sizes = stops - starts
         digits = starts + (codes[starts] == _MINUS)
         padded = codes[digits[codes[digits] == _ZERO] + 1] - np.uint8(_ZERO) < 10
-        if not 0 < sizes.max() <= _EXACT_CHARS or padded.any():
+        minus_zero = _has_ending(codes, stops, b"-0")  # -0 degrees and 30 minutes
+        if not 0 < sizes.max() <= _EXACT_CHARS or padded.any() or minus_zero:
             continue
         if found & _POINT:
             with_point = stops[in_cell[index::width] > 0]

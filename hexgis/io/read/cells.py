@@ -17,7 +17,7 @@ from ...arrays import Floats
 
 _GAPS = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "?", "\\n"])
 _NUMBER_BYTES = b"0123456789+-.,eE\n"
-_CODE = re.compile(r"\n(?:\+|-?0\d)")  # telephone numbers and 007
+_CODE = re.compile(r"\n(?:\+|-?0\d|-0\n)")  # telephone numbers and 007
 _COMMA_FOR_DECIMALS = re.compile(r",(?!\d{3}\n)|\d{4},|\n-?0,")  # 1,200 alone could be either
 _EXPONENT_AS_CODE = re.compile(r"\n\d+[eE]\d")  # 12E4 is a grid square
 _EXACT_FLOAT_LIMIT = 2**53

@@ -17,7 +17,7 @@ from ...units import counted
 from .bulk import read_regular
 from .coordinates import looks_like_number
 from .footers import is_footer_label
-from .headers import find_column, has_role, meaning_of
+from .headers import find_column, may_hold_names, meaning_of
 from .layout import HEAD_ROWS, Layout, find_layout, grid_of, no_header, table_of
 from .records import Records, Request, check_count, quoted
 
@@ -59,9 +59,9 @@ def _read_in_bulk(text: str, separator: str, layout: Layout, label: str, request
     body = text[sum(map(len, head)) + len(head) :]
     if body.count("\n") > MAX_SITES + HEAD_ROWS:
         return None  # the slow way stops at the limit
-    asked = [find_column(layout.header, wanted) for wanted in (request.x, request.y, request.name) if wanted]
-    attributes = [at not in asked and not has_role(name) for at, name in enumerate(layout.header)]
-    columns = read_regular(body, separator, attributes)
+    asked = None if request.name is None else find_column(layout.header, request.name)
+    not_names = [at != asked and not may_hold_names(name) for at, name in enumerate(layout.header)]
+    columns = read_regular(body, separator, not_names)
     if columns is None:
         return None
     numbers = (

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import io
 import itertools
 import re
-from collections.abc import Iterator
 
 from ...errors import InputError
 from .records import quoted
@@ -50,17 +50,18 @@ def decode(data: bytes, label: str, declared: str | None = None) -> tuple[str, l
             return data.decode(declared), []
         except (LookupError, UnicodeDecodeError):
             pass  # a wrong declaration is no worse than none
-    text = data.decode("utf-8", "surrogateescape")
-    sample = "".join(itertools.islice(_foreign_lines(text), 100 * _SAMPLE_LINES))
+    foreign = itertools.islice(itertools.filterfalse(bytes.isascii, io.BytesIO(data)), 10 * _SAMPLE_LINES)
+    sample = b"".join(map(_foreign_part, foreign)).decode("utf-8", "surrogateescape")
     strays = _STRAY_BYTES.findall(sample)
     legacy = [_bytes_of(line) for line in sample.splitlines() if _STRAY_BYTES.search(line)] or [b""]
     if 2 * sum(map(len, strays)) <= sum(not char.isascii() for char in sample):  # pasted into a UTF-8 file
         page = "cp1252"
+        text = data.decode("utf-8", "surrogateescape")
         text = _STRAY_BYTES.sub(lambda match: _bytes_of(match[0]).decode(page, "replace"), text)
     else:
         page = _guess_code_page(b"\n".join(legacy[:_SAMPLE_LINES]))
         text = data.decode(page, "replace")
-    examples = re.findall(r"[^\W\d]*[^\x00-\x7f°º][^\W\d]*", legacy[0].decode(page, "replace"))
+    examples = re.findall(r"[^\W\d]{0,30}[^\x00-\x7f°º][^\W\d]*", legacy[0].decode(page, "replace"))
     if not examples and all(line.translate(None, b"\xb0\xba").isascii() for line in legacy):
         return text, []
     reading = f", which gives {quoted(examples[0])}" if examples else ""
@@ -80,8 +81,12 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _foreign_lines(text: str) -> Iterator[str]:
-    return (line for line in text.splitlines(keepends=True) if not line.isascii())
+def _foreign_part(line: bytes) -> bytes:
+    """A line or, where a whole file is on one, the words of it that are not ASCII."""
+    if len(line) < 1000:
+        return line
+    words = itertools.filterfalse(bytes.isascii, line.replace(b'"', b" ").split())
+    return b"".join(word[:200] + b"\n" for word in itertools.islice(words, _SAMPLE_LINES))
 
 
 def _bytes_of(text: str) -> bytes:

@@ -69,7 +69,8 @@ _GLUED = re.compile(
 _UNSPACED = re.compile("([纬緯经経經]度|名称|名稱|名前|위도|경도)")
 _NAME_WORDS = _vocabulary(
     """name names nom nombre nome naam navn namn nimi nazwa název naziv név nume ad adı isim nama tên
-    bezeichnung denominación libellé название наименование имя назва όνομα 名称 名稱 名前 名 이름 명칭 الاسم اسم"""
+    bezeichnung denominación libellé название наименование имя назва όνομα
+    名称 名稱 名前 名 이름 명칭 الاسم اسم"""
 )
 _SUBJECT_WORDS = _vocabulary(
     """site station place label title waypoint wpt point location village town city settlement sensor node
@@ -133,9 +134,8 @@ def part_of(name: str) -> str | None:
     return marked or next((part for part, known in _PART_WORDS.items() if known.intersection(words)), None)
 
 
-def has_role(name: str) -> bool:
-    """Whether a column might give positions or names, which are read from its very text."""
-    return bool(meaning_of(name) or part_of(name) or _name_rank(name))
+def may_hold_names(name: str) -> bool:
+    return _name_rank(name) is not None
 
 
 def counts_backwards(name: str, axis: str) -> bool:

@@ -13,7 +13,7 @@ from .columns import choose_columns, part_columns
 from .coordinates import looks_like_number, read_angles, read_grid_numbers, read_shapes
 from .crs import WGS84
 from .footers import rows_without_sites
-from .headers import meaning_of, old_datum_in, words_of
+from .headers import counts_backwards, meaning_of, old_datum_in, words_of
 from .records import Records, Request, quoted
 from .slips import check_slipped_cells, check_split_decimals
 
@@ -51,9 +51,13 @@ def locate(records: Records, request: Request) -> None:
 
 def _axes(records: Records, columns: list[str], spent: list[str], request: Request) -> Floats:
     if all(records.fields[column].dtype.kind in "iuf" for column in columns):
-        parted = any(part_columns(records, column, axis) for column, axis in zip(columns, "xy"))
-        if not parted and not any(len(words_of(column)) > 1 for column in columns):
-            xy = records.fields[columns].to_numpy(dtype=float, na_value=np.nan)
+        needs_text = (
+            part_columns(records, column, axis) or counts_backwards(column, axis)
+            for column, axis in zip(columns, "xy")
+        )
+        xy = records.fields[columns].to_numpy(dtype=float, na_value=np.nan)
+        perhaps_thousands = (np.abs(xy) > 360).any() and (np.abs(xy) < 1000).any()
+        if not (any(needs_text) or (perhaps_thousands and records.untyped)):
             return np.where(np.isfinite(xy), xy, np.nan)
     cells = {column: texts_of(records.fields[column]) for column in columns}
     if _holds_grid_numbers(cells, request):
