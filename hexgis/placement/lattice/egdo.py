@@ -20,6 +20,7 @@ def egdo(field: CellField, reporter: Reporter) -> CellNetwork:
     if not len(gaps):
         return CellNetwork(field.cells[:0], field.site_links)
     expected = int(gap_relays(offsets(field.cells, gaps), field.lattice).sum())
+    reporter.step("Placing relays")
     tree, bridger = GapTree(field, gaps), Bridger(field.lattice)
     for round_number, (start, end) in enumerate(tree.longest_gaps()):  # Steps 2 and 5
         if round_number % ROUNDS_PER_REPORT == 0:
