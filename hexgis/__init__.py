@@ -13,22 +13,31 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .api import plan, read_plan
+    from .checking import Check, check
     from .result import Plan
 
 __all__ = [
     "AuditError",
     "Cancelled",
+    "Check",
     "HexgisError",
     "HexgisWarning",
     "InputError",
     "Plan",
     "__version__",
+    "check",
     "plan",
     "read_plan",
 ]
 
 # Loaded on first use, so that `hexgis --help` and the engine inside QGIS never import geopandas.
-_MODULE_OF = {"plan": ".api", "read_plan": ".api", "Plan": ".result"}
+_MODULE_OF = {
+    "plan": ".api",
+    "read_plan": ".api",
+    "Plan": ".result",
+    "check": ".checking",
+    "Check": ".checking",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -9,8 +9,11 @@ from typing import Annotated
 import typer
 
 from ..version import __version__
+from .batch import batch
+from .check import check
 from .console import exits_cleanly
 from .plan import plan
+from .reproduce import reproduce
 
 app = typer.Typer(
     add_completion=False,
@@ -18,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (plan,):
+for command in (plan, check, batch, reproduce):
     app.command()(exits_cleanly(command))
 
 

@@ -1,0 +1,97 @@
+"""Which nodes can link, by their distance on the ground and their line of sight."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, no_pairs, unique_pairs
+from ..geo.geodesics import length_m
+from ..geo.projection import geodesic_tree
+from ..graphs import blocks
+from ..ground.sight import Sight
+from ..progress import Reporter
+from .parts import all_pairs_across, join_parts, merged, nearest_across
+from .space import Space
+
+_PATHS_AT_ONCE = 5_000
+
+
+class Reach:
+    """Answers for any limit on a link's length. Each path over the terrain is traced once."""
+
+    def __init__(self, lonlat: Floats, sight: Sight | None, mast_m: Floats, reporter: Reporter) -> None:
+        self.lonlat, self.sight, self.space = lonlat, sight, Space.of_ground(lonlat)
+        self.tree = geodesic_tree(lonlat)[0] if len(lonlat) > 1 else no_pairs()
+        # How many pairs are worth listing outright: a path over terrain costs far more than a distance.
+        self.most_pairs = 3 * len(lonlat) + (1_000_000 if sight is None else 5_000)
+        self._mast_m, self._reporter = mast_m, reporter
+        self._clearance_m: dict[int, float] = {}
+
+    def length_m(self, pairs: Ints) -> Floats:
+        return length_m(self.lonlat[pairs[:, 0]], self.lonlat[pairs[:, 1]])
+
+    def clearance_m(self, pairs: Ints) -> Floats:
+        """NaN over unknown ground, and infinite with no terrain."""
+        if self.sight is None:
+            return np.full(len(pairs), np.inf)
+        keys = (pairs.min(axis=1).astype(np.int64) << 32 | pairs.max(axis=1)).tolist()
+        new = sorted({key for key in keys if key not in self._clearance_m})
+        for start in range(0, len(new), _PATHS_AT_ONCE):
+            self._reporter.step("Tracing lines of sight", start / len(new))
+            batch = new[start : start + _PATHS_AT_ONCE]
+            traced_m = self.sight.clearance_m(self.lonlat, self._mast_m, _pairs_of(batch))
+            self._clearance_m.update(zip(batch, traced_m.tolist()))
+        return np.array([self._clearance_m[key] for key in keys], dtype=float)
+
+    def traced_pairs(self) -> Ints:
+        return _pairs_of(list(self._clearance_m))
+
+    def is_clear(self, pairs: Ints) -> Bools:
+        return self.clearance_m(pairs) >= 0
+
+    def can_link(self, pairs: Ints, limit_m: float) -> Bools:
+        usable = self.length_m(pairs) <= limit_m
+        usable[usable] = self.is_clear(pairs[usable])
+        return usable
+
+    def parts(self, limit_m: float) -> tuple[Ints, Ints]:
+        """A label for each group that links within the limit can join, and some links that do."""
+        near = self.tree[self.can_link(self.tree, limit_m)]
+        labels = merged(np.arange(len(self.lonlat)), near)
+        if limit_m <= 0:
+            return labels, near
+        labels, more = join_parts(
+            self.space.points_m, labels, _padded(limit_m), lambda pairs: self.can_link(pairs, limit_m)
+        )
+        return labels, np.concatenate([near, more])
+
+    def mesh(self, limit_m: float) -> Ints:
+        """Enough of the possible links that the loss of any one node parts them as it would part them all."""
+        points_m, radius_m = self.space.points_m, _padded(limit_m)
+        links, labels, nearest = no_pairs(), np.arange(len(points_m)), 1
+        while True:
+            rest = all_pairs_across(points_m, labels, radius_m, self.most_pairs * nearest)
+            if rest is not None:
+                return unique_pairs(np.concatenate([links, rest[self.can_link(rest, limit_m)]]))
+            self._reporter.step("Finding weak points")
+            found = [self.tree, *(pairs for pairs, _ in nearest_across(points_m, labels, radius_m, nearest))]
+            usable = (pairs[self.can_link(pairs, limit_m)] for pairs in found)
+            links = unique_pairs(np.concatenate([links, *usable]))
+            labels, nearest = _largest_block_of_each(len(points_m), links), 2 * nearest
+
+
+def _padded(limit_m: float) -> float:
+    """A short chord can come out a hair longer than its geodesic, by rounding."""
+    return limit_m + 1e-6
+
+
+def _pairs_of(keys: list[int]) -> Ints:
+    return np.column_stack(np.divmod(np.array(keys, dtype=np.int64), 1 << 32))
+
+
+def _largest_block_of_each(node_count: int, links: Ints) -> Ints:
+    """Labels from 0. One more link between two nodes of a block changes nothing."""
+    labels = np.arange(node_count)
+    for number, block in enumerate(sorted(blocks(node_count, links), key=len)):
+        labels[block] = node_count + number
+    return np.unique(labels, return_inverse=True)[1]

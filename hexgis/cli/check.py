@@ -1,0 +1,64 @@
+"""`hexgis check`."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+
+from ..units import parse_length_m
+from .console import EXIT_CHECK_FAILED, print_json, print_rows, progress_bar, warn
+from .options import AsJson
+
+
+def _moved_file(flag: str, help_text: str) -> Any:
+    panel = "In place of the files that the plan records"
+    return typer.Option(flag, metavar="FILE", show_default=False, rich_help_panel=panel, help=help_text)
+
+
+_PLAN = typer.Argument(
+    metavar="PLAN", show_default=False, help="A plan's .gpkg, .geojson or folder of layers, edited or not."
+)
+_DRIFT = typer.Option(
+    "--drift",
+    metavar="LENGTH",
+    show_default=False,
+    help="The drift to try the chance of survival with. Default: the plan's. It does not change the verdict.",
+)
+_TRIALS = typer.Option("--trials", metavar="N", help="How many random drifts to try; 0 for none.")
+_AVOID = _moved_file("--avoid", "The no-go zones. Repeatable.")
+_ONLY_AT = _moved_file("--only-at", "The only points, or polygons, where relays stand.")
+_DEM = _moved_file("--dem", "The raster of heights.")
+
+
+def check(
+    plan: Annotated[str, _PLAN],
+    drift: Annotated[str | None, _DRIFT] = None,
+    trials: Annotated[int, _TRIALS] = 1000,
+    avoid: Annotated[list[str] | None, _AVOID] = None,
+    only_at: Annotated[str | None, _ONLY_AT] = None,
+    dem: Annotated[str | None, _DEM] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Test whether an edited plan still keeps its guarantee, and find its weak points.
+
+    Example: hexgis check plan.gpkg --drift 500m
+    """
+    drift_m = None if drift is None else parse_length_m(drift, "--drift", zero_allowed=True)
+    with progress_bar() as progress:
+        from .. import checking
+        from ..analysis.verdict import verdict_lines
+
+        summary = checking.check(
+            plan, drift_m=drift_m, trials=trials, avoid=avoid, only_at=only_at, dem=dem, progress=progress
+        ).summary()
+
+    for text in summary["warnings"]:
+        warn(text)
+    if as_json:
+        print_json(summary)
+    else:
+        tested = [("Also tested", ", ".join(summary["constraints"]))] * bool(summary["constraints"])
+        print_rows([*verdict_lines(summary), *tested])
+    if not summary["holds"]:
+        raise typer.Exit(EXIT_CHECK_FAILED)
