@@ -19,6 +19,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
 from .layers import LAYER_NAMES, WGS84
+from .styles import embed_styles
 
 _GEOMETRY_TYPES = {"nodes": "Point", "ranges": "Polygon", "links": "LineString", "members": "Point"}
 _SQLITE_MARK = b"SQLite format 3\0"
@@ -42,6 +43,7 @@ def write_geopackage(
             )
         except (DataSourceError, DataLayerError) as error:
             raise OSError(str(error)) from None
+    embed_styles(path, layers)
 
 
 def read_geopackage(path: Path) -> tuple[object, dict[str, gpd.GeoDataFrame]]:

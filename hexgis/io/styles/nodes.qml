@@ -1,0 +1,117 @@
+<!DOCTYPE qgis>
+<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
+  <renderer-v2 type="RuleRenderer">
+    <rules key="nodes">
+      <rule key="gateway" symbol="0" label="Gateway"
+            filter="role = 'gateway' AND coalesce(connected, true)"/>
+      <rule key="relay" symbol="1" label="Relay"
+            filter="role IS NOT 'gateway' AND coalesce(connected, true)"/>
+      <rule key="cut-off-gateway" symbol="2" label="Gateway, cut off"
+            filter="role = 'gateway' AND NOT connected"/>
+      <rule key="cut-off-relay" symbol="3" label="Relay serving no site"
+            filter="role IS NOT 'gateway' AND NOT connected"/>
+    </rules>
+    <symbols>
+      <symbol name="0" type="marker">
+        <layer class="SimpleMarker">
+          <Option type="Map">
+            <Option name="name" type="QString" value="square"/>
+            <Option name="color" type="QString" value="20,50,110,255"/>
+            <Option name="size" type="QString" value="2.8"/>
+            <Option name="outline_color" type="QString" value="255,255,255,255"/>
+            <Option name="outline_width" type="QString" value="0.35"/>
+            <Option name="joinstyle" type="QString" value="miter"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="1" type="marker">
+        <layer class="SimpleMarker">
+          <Option type="Map">
+            <Option name="name" type="QString" value="equilateral_triangle"/>
+            <Option name="color" type="QString" value="235,140,10,255"/>
+            <Option name="size" type="QString" value="3.8"/>
+            <Option name="outline_color" type="QString" value="90,50,0,255"/>
+            <Option name="outline_width" type="QString" value="0.2"/>
+            <Option name="joinstyle" type="QString" value="miter"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="2" type="marker">
+        <layer class="SimpleMarker">
+          <Option type="Map">
+            <Option name="name" type="QString" value="square"/>
+            <Option name="color" type="QString" value="255,255,255,255"/>
+            <Option name="size" type="QString" value="3.2"/>
+            <Option name="outline_color" type="QString" value="214,25,35,255"/>
+            <Option name="outline_width" type="QString" value="0.6"/>
+            <Option name="joinstyle" type="QString" value="miter"/>
+          </Option>
+        </layer>
+        <layer class="SimpleMarker">
+          <Option type="Map">
+            <Option name="name" type="QString" value="cross2"/>
+            <Option name="color" type="QString" value="214,25,35,255"/>
+            <Option name="size" type="QString" value="2.6"/>
+            <Option name="outline_color" type="QString" value="214,25,35,255"/>
+            <Option name="outline_width" type="QString" value="0.5"/>
+            <Option name="joinstyle" type="QString" value="miter"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="3" type="marker">
+        <layer class="SimpleMarker">
+          <Option type="Map">
+            <Option name="name" type="QString" value="equilateral_triangle"/>
+            <Option name="color" type="QString" value="255,255,255,255"/>
+            <Option name="size" type="QString" value="3.8"/>
+            <Option name="outline_color" type="QString" value="214,25,35,255"/>
+            <Option name="outline_width" type="QString" value="0.45"/>
+            <Option name="joinstyle" type="QString" value="miter"/>
+          </Option>
+        </layer>
+      </symbol>
+    </symbols>
+  </renderer-v2>
+  <labeling type="rule-based">
+    <rules key="names">
+      <rule key="gateway-names" filter="role = 'gateway'">
+        <settings>
+          <text-style fieldName="name" isExpression="0" fontSize="9" fontSizeUnit="Point" fontWeight="50" textColor="20,35,70,255" textOpacity="1">
+            <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
+          </text-style>
+          <text-format/>
+          <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="8"/>
+          <rendering drawLabels="1" obstacle="1" obstacleFactor="1.2"/>
+        </settings>
+      </rule>
+      <rule key="tower-names" filter="role IS NOT 'gateway' AND name NOT LIKE 'Relay %'">
+        <settings>
+          <text-style fieldName="name" isExpression="0" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
+            <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
+          </text-style>
+          <text-format/>
+          <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="4"/>
+          <rendering drawLabels="1" obstacle="1" obstacleFactor="1.2"/>
+        </settings>
+      </rule>
+      <rule key="relay-numbers" filter="role IS NOT 'gateway' AND name LIKE 'Relay %'" scalemaxdenom="400000">
+        <settings>
+          <text-style fieldName="name" isExpression="0" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
+            <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
+          </text-style>
+          <text-format/>
+          <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="2"/>
+          <rendering drawLabels="1" obstacle="1" obstacleFactor="1.2"/>
+        </settings>
+      </rule>
+      <rule key="keep-names-off-relays" filter="role IS NOT 'gateway'">
+        <settings>
+          <text-style fieldName="name"/>
+          <text-format/>
+          <placement priority="10"/>
+          <rendering drawLabels="0" obstacle="1" obstacleFactor="2"/>
+        </settings>
+      </rule>
+    </rules>
+  </labeling>
+</qgis>

@@ -1,0 +1,31 @@
+<!DOCTYPE qgis>
+<qgis version="3.22.0" styleCategories="Symbology">
+  <renderer-v2 type="RuleRenderer">
+    <rules key="ranges">
+      <rule key="gateway" symbol="0" label="Gateway"
+            filter="role = 'gateway'"/>
+      <rule key="relay" symbol="1" label="Relay"
+            filter="ELSE"/>
+    </rules>
+    <symbols>
+      <symbol name="0" type="fill">
+        <layer class="SimpleFill">
+          <Option type="Map">
+            <Option name="color" type="QString" value="40,90,190,28"/>
+            <Option name="outline_color" type="QString" value="40,90,190,90"/>
+            <Option name="outline_width" type="QString" value="0.15"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="1" type="fill">
+        <layer class="SimpleFill">
+          <Option type="Map">
+            <Option name="color" type="QString" value="235,140,10,28"/>
+            <Option name="outline_color" type="QString" value="235,140,10,90"/>
+            <Option name="outline_width" type="QString" value="0.15"/>
+          </Option>
+        </layer>
+      </symbol>
+    </symbols>
+  </renderer-v2>
+</qgis>
