@@ -84,7 +84,7 @@ def parse_angle(text: str) -> Angle | None:
     if any("." in part for part in parts[:-1]):
         return None
     degrees, minutes, seconds = (*map(float, parts), 0.0, 0.0)[:3]
-    if minutes >= 60 or seconds > 60 or (packed and degrees > 360):  # 60 seconds comes of rounding
+    if minutes >= 60 or seconds > 60 or (len(parts) > 1 and degrees > 360):  # 60 seconds comes of rounding
         return None
     size = degrees + minutes / 60 + seconds / 3600
     return Angle(-size if match["sign"] == "-" or side in ("S", "W") else size, side, len(parts) * packed)
@@ -109,11 +109,12 @@ def split_pair(text: str) -> tuple[str, str] | None:
 
 
 def _tidied(text: str) -> str:
-    text = _WRAPPED.sub(lambda match: match[1] or match[2] or "", text.strip())
-    if not text.isascii():
+    if wrapped := _WRAPPED.match(text := text.strip()):
+        text = wrapped[1] or wrapped[2] or ""
+    if not text.replace("°", "").isascii():
         text = _DOTTED_SIDE.sub(r"\1\2", unicodedata.normalize("NFKC", text.translate(_MARKS)))
     text = " ".join(text.replace("''", '"').replace('""', '"').split())
-    return _MARK_BEFORE_DECIMALS.sub(r"\2\1", text)
+    return _MARK_BEFORE_DECIMALS.sub(r"\2\1", text) if _MARK_BEFORE_DECIMALS.search(text) else text
 
 
 def _unpacked(number: str, side: str) -> list[str]:

@@ -24,6 +24,7 @@ _HEX_SHAPE = re.compile(r"010[1-7]0000[0-9A-F]{34,}", re.IGNORECASE)  # as PostG
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
 _GRID_DRESSING = re.compile(r"(?<=\d)['’ \xa0\u202f](?=\d{3}(?!\d))|(?<=\d)\s?m?\s?[EN]?$")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_MOST_MISSPELT = 1000
 _AXIS_NAMES = {"x": "longitude", "y": "latitude"}
 
 
@@ -44,6 +45,7 @@ def read_angles(records: Records, cells: list[str], column: str, axis: str) -> A
     degrees = plain_numbers(cells)
     packed_parts = np.zeros(len(cells), dtype=np.int8)
     sides = np.full(len(cells), "")
+    misspelt = 0
     for index in np.flatnonzero(np.isnan(degrees)).tolist():
         if angle := parse_angle(cells[index]):
             degrees[index], sides[index], packed_parts[index] = angle
@@ -53,6 +55,8 @@ def read_angles(records: Records, cells: list[str], column: str, axis: str) -> A
                     f"{quoted(cells[index])} is a {_AXIS_NAMES[angle.axis]}, but {quoted(column)} should "
                     f"hold the {_AXIS_NAMES[axis]}. Are the lat and lon columns swapped?",
                 )
+        elif cells[index][:1].isdecimal() and (misspelt := misspelt + 1) > _MOST_MISSPELT:
+            break  # the first of them will be refused
     lettered_o = sides == "O"
     if lettered_o.any() and _side_of_o(records, cells, sides) == "W":
         degrees[lettered_o] = -np.abs(degrees[lettered_o])

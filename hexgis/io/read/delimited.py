@@ -26,8 +26,11 @@ _SEPARATORS = (",", ";", "\t", "|", _ALIGNED, " ", ":", "~", "，")
 _HEAD_CHARS = 300_000
 _BULK_CHARS = 1_000_000
 _TAIL_ROWS = 20
+_TWO_NUMBERS = re.compile(r'\d[.,]\d+"?[,;|\t] ?"?-?\d+[.,]\d')
+_LONGEST_MENDED_CHARS = 4000  # pairing up stray quotes takes quadratic time
 _MAX_LINES = 20 * MAX_SITES
 _MAX_CELLS = 100 * MAX_SITES
+_MAX_COLUMNS = 20_000
 _SAVE_AGAIN = "The file seems to be cut off: save or copy it again. If it is whole, end it with a line break."
 
 
@@ -76,9 +79,10 @@ def _read_in_bulk(text: str, separator: str, layout: Layout, label: str, request
 
 def _read_row_by_row(text: str, separator: str, layout: Layout, label: str) -> Records:
     cells, widths, numbers = _split(text, separator, label)
-    if len(widths) * int(widths.max()) > _MAX_CELLS:
+    if len(widths) * int(widths.max()) > _MAX_CELLS or widths.max() > _MAX_COLUMNS:
         raise InputError(
-            f"{label} has more than {_MAX_CELLS:,} cells. Delete the columns that are not needed."
+            f"{label} has more than {_MAX_COLUMNS:,} columns or {_MAX_CELLS:,} cells. "
+            "Delete the columns that are not needed."
         )
     grid = _rectangle(cells, widths, len(layout.header))
     records = table_of(label, layout, list(grid[layout.first_row :, : len(layout.header)].T), numbers)
@@ -119,7 +123,7 @@ def _is_filled(row: list[str]) -> bool:
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
     """Rows by the CSV rules. A line that breaks them, as `"Big" Hill` or 51"N can, is split by itself."""
     if separator.startswith(" "):
-        gap = r"[ \t]*\t[ \t]*| {2,}" if separator == _ALIGNED else r"[ \t]+"
+        gap = r"[ \t]{2,}|\t" if separator == _ALIGNED else r"[ \t]+"
         yield from (_split_line(line.strip(), gap) for line in text.split("\n"))
         return
     lines = io.StringIO(text, newline="\n")
@@ -137,7 +141,7 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _split_line(line: str, gap: str) -> list[str]:
-    if '"' not in line:
+    if '"' not in line or len(line) > _LONGEST_MENDED_CHARS:
         return re.split(gap, line)
     cells = []
     for match in re.finditer(rf'(?: *"(.*?)" *?|(.*?))(?:{gap}|(\Z))', line):
@@ -182,6 +186,12 @@ def _check_widths(records: Records, body: np.ndarray, widths: Ints, layout: Layo
     """Refuse rows whose cells may have slipped into the wrong columns."""
     width = len(layout.header)
     spaced = separator.startswith(" ")
+    for index in np.flatnonzero(widths < width).tolist():
+        if _TWO_NUMBERS.search(cell := body[index, 0][:1000]) and not is_footer_label(cell):
+            raise records.fault(
+                index,
+                f"{quoted(cell)} is all in one cell. Separate it as the header is, with no quotes around it.",
+            )
     for index in np.flatnonzero(widths != width if spaced else widths > width).tolist():
         row = list(body[index, : widths[index]])
         numeric = sum(map(looks_like_number, row))

@@ -110,7 +110,16 @@ def _guess_code_page(sample: bytes) -> str:
 
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
     match = charset_normalizer.from_bytes(words, cp_isolation=_OTHER_PAGES, threshold=0.3).best()
+    if match and match.encoding == "cp949" and not _reads_as_korean(str(match)):
+        return "gb18030"
     return match.encoding if match else best
+
+
+def _reads_as_korean(text: str) -> bool:
+    """Chinese bytes decode as Korean too, but into syllables with endings that names seldom have."""
+    endings = [(ord(char) - ord("가")) % 28 for char in text if "가" <= char <= "힣"]
+    usual = sum(ending in (0, 1, 4, 8, 16, 17, 21) for ending in endings)  # none, k, n, l, m, p and ng
+    return usual > 0.9 * sum(not char.isascii() for char in text)
 
 
 def _misfit(text: str, alphabets: tuple[str, ...]) -> float:

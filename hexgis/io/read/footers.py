@@ -18,10 +18,14 @@ _SUMS = (
 )
 _NOTES = (
     "sources?|quelle|fuente|fonte|notes?|nota|remarks?|exported|generated|created|printed|updated|downloaded"
-    "|copyright|end of|page|rows|records"
+    "|prepared|compiled|copyright|end of|page|rows|records"
 )
 _SUM_LABEL = re.compile(rf"(?:{_SUMS})\W*", re.IGNORECASE)
-_FOOTER_LABEL = re.compile(rf"[#*(©%]|//|[-=_+]{{3}}|(?:\d+ )?(?:{_SUMS}|{_NOTES})\b|[^\d:]+:", re.IGNORECASE)
+_FOOTER_LABEL = re.compile(
+    rf"[#*(©%]|//|\d+ (?:sites|stations|points)$|[-=_+]{{3}}|(?:\d+ )?(?:{_SUMS}|{_NOTES})\b|[^\d:]+:",
+    re.IGNORECASE,
+)
+_CLOCK = re.compile(r"[012]\d:\d\d")
 _ATTEMPTED_COORDINATE = re.compile(r"\W{0,2}[NSEW]?\s*\d[^\s/:-]*(?:\s+\d\S*)*\s*[NSEW]?|[A-Z]+ ?[ZM]* ?\(.*")
 
 
@@ -63,10 +67,14 @@ def _repeats_header(text: str, name: str) -> bool:
     return bool(words) and words == words_of(name)[: len(words)]
 
 
+def _is_attempt(text: str) -> bool:
+    return bool(_ATTEMPTED_COORDINATE.fullmatch(text) or (parse_angle(text) and not _CLOCK.fullmatch(text)))
+
+
 def _is_note(label: str, texts: list[str], *, at_end: bool) -> bool:
     if not at_end:
         return label.startswith(("# ", "// ")) or set(label) <= set("-=+ ")
-    attempts = [text for text in texts if _ATTEMPTED_COORDINATE.fullmatch(text) or parse_angle(text)]
+    attempts = [text for text in texts if _is_attempt(text)]
     # "Total, 7" is a footer, but "Source du Lez, 43.7, ?" is a site with a bad cell.
     counts_only = all(text.isdecimal() for text in attempts)
     return not attempts or bool(_SUM_LABEL.fullmatch(label)) or (counts_only and is_footer_label(label))

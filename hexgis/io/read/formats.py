@@ -90,7 +90,7 @@ def _read_text(path: Path, label: str, request: Request) -> Records:
         _JSON_START.match(head) and is_for_gdal(head)
     ):
         return read_vector(path, label, request)
-    elif _JSON_START.match(head):
+    elif _JSON_START.match(head) or (path.suffix.lower() in (".geojson", ".json") and "{" in head):
         records = read_geojson(text, label, request)
     elif request.layer is not None:
         raise InputError(f"{label} is a text table, and has no layer {request.layer!r}. Leave out --layer.")

@@ -64,7 +64,8 @@ def _values(text: str, label: str) -> list[Any]:
         try:
             value, position = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
-            if not text.rstrip().endswith(("}", "]")) or not text[error.pos :].strip():
+            rest = text[error.pos :].strip()
+            if not rest or (error.pos > gap.end() and not rest.endswith(("}", "]"))):
                 raise InputError(
                     f"{label} is cut off: its JSON stops short. Save or copy it again."
                 ) from None

@@ -34,7 +34,7 @@ _DEGREE_WORDS = {
     ),
     "x": _vocabulary(
         """lon long lng longi longit longitude longitudes longtitude logitude longitud longitudine longitudo
-        longitudi länge laenge längengrad laengengrad lengte lengtegraad lengdegrad længdegrad lengde
+        longitudi länge laenge längengrad laengengrad lengte lengtegraad lengdegrad lengde længdegrad længde
         pituusaste długość délka dĺžka dužina hosszúság boylam bujur kinhdo долгота довгота дължина μήκος
         经度 経度 經度 东经 東経 경도 الطول طول देशांतर ลองจิจูด"""
     ),
@@ -54,7 +54,7 @@ _PLAIN_WORDS = _vocabulary(
     n s e w north south east west x y"""
 )
 _OTHER_QUANTITIES = _vocabulary(
-    "error err accuracy acc precision sd std sigma uncertainty rad radians offset delta diff max speed"
+    "error err accuracy acc precision sd std sigma uncertainty rad radians offset delta diff speed"
 )
 _PART_WORDS = {
     "minutes": _vocabulary("min mins minute minutes minutos minuten minuti m mm"),
@@ -140,9 +140,10 @@ def may_hold_names(name: str) -> bool:
 
 def counts_backwards(name: str, axis: str) -> bool:
     """Whether a name such as "Longitude (W)" says that its numbers run west or south."""
-    words = set(words_of(name))
+    words = set(words_of(name.replace("e(s)", "e")))
     if axis == "x":
-        return bool(words & {"w", "west", "oeste", "ouest"}) and not words & {"e", "east"}
+        west = words & {"w", "west", "oeste", "ouest", "ovest"} or ("o" in words and not words & _O_IS_EAST)
+        return bool(west) and not words & {"e", "east"}
     return bool(words & {"s", "south", "sur", "sul", "sud"}) and not words & {"n", "north"}
 
 

@@ -7,6 +7,7 @@ import shapely
 
 from ...arrays import Bools, Floats
 from ...errors import InputError
+from ...settings import MAX_SITES
 from .angles import parse_angle, split_pair
 from .cells import is_gap, text_of, texts_of
 from .columns import choose_columns, part_columns
@@ -14,7 +15,7 @@ from .coordinates import looks_like_number, read_angles, read_grid_numbers, read
 from .crs import WGS84
 from .footers import rows_without_sites
 from .headers import counts_backwards, meaning_of, old_datum_in, words_of
-from .records import Records, Request, quoted
+from .records import Records, Request, check_count, quoted
 from .slips import check_slipped_cells, check_split_decimals
 
 _EXAMPLES = {
@@ -28,6 +29,9 @@ def locate(records: Records, request: Request) -> None:
     """Give the records their `xy` or `geometry`, and drop the columns and rows that are spent on it."""
     kind, columns = choose_columns(records, request)
     spent = list(columns)
+    if len(records.numbers) > MAX_SITES:  # reading a million angles would take a while
+        cells = zip(*(texts_of(records.fields[column]) for column in columns))
+        check_count(sum(map(all, cells)), records.label)
     records.geometry = None
     if request.x or request.y:
         records.crs, records.crs_expected = None, False  # they were those of the geometry

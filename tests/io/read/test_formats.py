@@ -11,6 +11,7 @@ import pyogrio
 import pytest
 import shapely
 
+import hexgis
 from hexgis.errors import InputError
 from hexgis.io.read import files, read_features, read_sites
 
@@ -286,6 +287,17 @@ def test_reprojected_areas_cover_the_same_ground(crs, bounds):
         edge = area.buffer(offset_m, join_style="mitre").exterior
         probes = gpd.GeoSeries(edge.interpolate(np.linspace(0.001, 1, 97), normalized=True), crs=crs)
         assert (probes.to_crs(4326).intersects(shape) == inside).all()
+
+
+@pytest.mark.parametrize("name", ["plan.gpkg", "plan.geojson", "plan/"])
+def test_a_plan_is_taken_for_sites_only_on_request(tmp_path, name):
+    plan = hexgis.plan(frame(), range_m=1000, method="smt")
+    plan.to_file(f"{tmp_path}/{name}")
+    with pytest.raises(InputError, match="is a hexgis plan"):
+        read_sites(tmp_path / name)
+    sites = read_sites(tmp_path / name, layer="nodes")
+    assert sites.names == plan.nodes["name"].tolist()
+    assert f"{len(sites.names) - 2} relays" in sites.warnings[0]
 
 
 def test_features_may_be_none(save):
