@@ -1,0 +1,157 @@
+"""The HTML report: one file, which makes no network request."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Iterator
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from ..analysis.cuts import Cuts
+from ..analysis.verdict import fault_lines, headline, summarise_findings
+from ..io.layers import PlanLayers
+from ..io.survey import Survey, file_names
+from ..units import counted, format_length
+from . import picture, profiles
+from .map_data import data_address, map_data
+from .scene import COLOURS, Scene
+
+_WEAK_POINTS = 10
+_GROUND_LABELS = {"avoid": "No-go zones", "only_at": "Relays only at", "dem": "Terrain"}
+_WITHOUT = {
+    "avoid": "The no-go zones are not drawn or tested",
+    "only_at": "The allowed places are not drawn or tested",
+    "dem": "There is no relief or profile, line of sight is not tested, and only the listed links count",
+}
+
+
+def write(plan: PlanLayers, path: Path) -> None:
+    scene, still = Scene.of(plan), io.BytesIO()
+    survey, nodes = scene.survey, scene.survey.nodes
+    findings = survey.check(trials=0, weak_points="dem" not in survey.lost_ground)
+    verdict = summarise_findings(findings, plan.settings, nodes.ids.tolist(), nodes.names, nodes.is_gateway)
+    sites_lost = findings.sites_lost
+    if sites_lost is None:
+        sites_lost = Cuts(len(nodes.ids), survey.links, nodes.is_gateway.astype(np.int64)).cut_off_by_node()
+    weak = [node for node in np.argsort(-sites_lost, kind="stable").tolist() if sites_lost[node]]
+    weak_relays = [node for node in weak if not nodes.is_gateway[node]]
+    weak_sites = [node for node in weak if nodes.is_gateway[node]]
+    picture.save(scene, still, dpi=80)  # a phone's preview of an attachment runs no script
+    link_profiles = list(_profiles(survey))
+
+    page = _template().stream(
+        survey=survey,
+        nodes=nodes,
+        settings=plan.settings,
+        verdict=verdict,
+        headline=headline(verdict),
+        faults=list(fault_lines(verdict)),
+        notes=list(_notes(survey)),
+        figures=list(_figures(survey, link_profiles)),
+        weak_points={"relay": weak_relays, "site": weak_sites},
+        most_weak_points=_WEAK_POINTS,
+        sites_lost=sites_lost.tolist(),
+        rows=_schedule(survey),
+        profiles=link_profiles,
+        profile_size=(profiles.WIDTH, profiles.HEIGHT),
+        choices=list(_choices(survey)),
+        colours=COLOURS,
+        data=map_data(scene),
+        still=data_address("png", still),
+    )
+    with path.open("w", encoding="utf-8", errors="replace", newline="\n") as file:
+        file.writelines(page)
+
+
+def _template() -> jinja2.Template:
+    folder = resources.files(__package__) / "web"
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text(encoding="utf-8")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(metres=format_length, counted=counted)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment.get_template("page.html")
+
+
+def _notes(survey: Survey) -> Iterator[str]:
+    if survey.is_edited:
+        yield "The plan has been edited, so its links were worked out afresh from where the nodes now stand."
+    for key, names in survey.lost_ground.items():
+        yield f"The plan was made with {names}, which could not be read. {_WITHOUT[key]}."
+    yield from survey.nodes.warnings
+    yield from survey.record.warnings
+
+
+def _figures(survey: Survey, link_profiles: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
+    sites = int(survey.nodes.is_gateway.sum())
+    yield "Sites", f"{sites:,}"
+    yield "Relays", f"{len(survey.roles) - sites:,}"
+    yield "Links", f"{len(survey.links):,}"
+    if len(survey.links):
+        yield "Longest link", format_length(survey.length_m.max())
+        yield "Least margin", format_length(survey.record.settings.range_m - survey.length_m.max())
+    clearances_m = [each["clearance_m"] for each in link_profiles if each["clearance_m"] is not None]
+    if clearances_m:
+        yield "Least clearance", format_length(min(clearances_m))
+
+
+def _schedule(survey: Survey) -> Iterator[dict[str, Any]]:
+    for node, ((lon, lat), neighbours) in enumerate(zip(survey.nodes.lonlat.tolist(), survey.neighbours())):
+        heights = [
+            f"{label} {heights_m[node]:,.{decimals}f} m".replace(".0 m", " m")
+            for label, heights_m, decimals in (("ground", survey.elevation_m, 0), ("mast", survey.mast_m, 1))
+            if heights_m is not None and math.isfinite(heights_m[node])
+        ]
+        yield {
+            "node": node,
+            "position": f"{lat:.6f}, {lon:.6f}",
+            "heights": heights,
+            "neighbours": neighbours,
+        }
+
+
+def _profiles(survey: Survey) -> Iterator[dict[str, Any]]:
+    sight, lonlat, mast_m = survey.sight, survey.nodes.lonlat, survey.mast_m
+    if sight is None or mast_m is None:
+        return
+    clearances_m = sight.clearance_m(lonlat, mast_m, survey.links).tolist()
+    for ends, length_m, clearance_m in zip(survey.links, survey.length_m.tolist(), clearances_m):
+        yield {
+            "ends": ends.tolist(),
+            "length_m": length_m,
+            "clearance_m": None if math.isnan(clearance_m) else clearance_m,
+            "sketch": profiles.sketch(sight.profile(lonlat[ends], mast_m[ends], samples=151)),
+        }
+
+
+def _choices(survey: Survey) -> Iterator[tuple[str, str]]:
+    record, settings = survey.record, survey.record.settings
+    yield "Range", f"{format_length(settings.range_m)}: the longest link that the radios make"
+    yield "Drift", f"{format_length(settings.drift_m)}: how far any mast may end up from its position"
+    yield "Reach", f"{format_length(settings.reach_m)}: the range less twice the drift"
+    if settings.redundancy > 1:
+        yield "Redundancy", "2: the network stays whole when any one node fails"
+    if settings.mast_m is not None:
+        yield "Masts", f"{format_length(settings.mast_m)} unless the schedule says otherwise"
+        yield "Frequency", f"{settings.frequency_mhz:g} MHz"
+    for key, label in _GROUND_LABELS.items():
+        if key in record.ground_sources:
+            yield label, file_names(record.ground_sources[key])
+    if record.unknown_ground_share:
+        yield "Unknown ground", f"{record.unknown_ground_share:.1%} of the area round the sites"
+    if settings.cluster_by is not None:
+        yield "Clusters", f"sensors with the same {settings.cluster_by}"
+    if settings.cluster_range_m is not None:
+        yield "Clusters", f"sensors within {format_length(settings.cluster_range_m)}, hop by hop"
+    stopped = ", stopped early" * record.stopped_early
+    yield "Method", f"{settings.method}, {settings.shape}s, seed {settings.seed}{stopped}"
+    yield "Made with", f"hexgis {record.hexgis_version}"

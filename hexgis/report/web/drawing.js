@@ -1,0 +1,159 @@
+const canvas = document.querySelector("canvas"), pen = canvas.getContext("2d");
+// The middle of the map in metres, its scale in pixels to the metre, and its size in pixels.
+const view = { x: 0, y: 0, scale: 1, width: 0, height: 0 };
+const unreached = new Set(plan.unreached), isSite = new Set(plan.sites);
+const relays = [...plan.names.keys()].filter((node) => !isSite.has(node));
+const relief = new Image();
+
+const across = (x) => view.width / 2 + (x - view.x) * view.scale;
+const down = (y) => view.height / 2 - (y - view.y) * view.scale;
+const pixelOf = (index, points = plan.points) => [across(points[2 * index]), down(points[2 * index + 1])];
+const endsOf = (link) => [plan.links[2 * link], plan.links[2 * link + 1]];
+const inView = ([x, y], margin = 8) =>
+  x > -margin && y > -margin && x < view.width + margin && y < view.height + margin;
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+function formatLength(metres) {
+  const [size, unit] = Math.abs(metres) < 1000 ? [metres, "m"] : [metres / 1000, "km"];
+  return `${size.toLocaleString("en", { maximumFractionDigits: 2 })} ${unit}`;
+}
+
+function trace(points) {
+  for (let index = 0; 2 * index < points.length; index++) pen[index ? "lineTo" : "moveTo"](...pixelOf(index, points));
+}
+
+// Fill and stroke what `outline` traces for each item. A long path is slow to draw, so they go in short runs.
+function paint(items, outline, { fill, stroke, width = 1, dashes = [] }) {
+  Object.assign(pen, { fillStyle: fill, strokeStyle: stroke, lineWidth: width, lineJoin: "round" });
+  pen.setLineDash(dashes);
+  for (let start = 0; start < items.length; start += 50) {
+    pen.beginPath();
+    items.slice(start, start + 50).forEach(outline);
+    if (fill) pen.fill();
+    if (stroke) pen.stroke();
+  }
+}
+
+const disc = (radius) => ([x, y]) => {
+  pen.moveTo(x + radius, y);
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+};
+const polygon = (offsets, scale) => ([x, y]) => {
+  for (let at = 0; at < offsets.length; at += 2) {
+    pen[at ? "lineTo" : "moveTo"](x + offsets[at] * scale, y - offsets[at + 1] * scale);
+  }
+  pen.closePath();
+};
+const segment = ([start, end]) => {
+  pen.moveTo(...start);
+  pen.lineTo(...end);
+};
+const visible = (indices, points, margin) =>
+  Array.from(indices, (index) => pixelOf(index, points)).filter((pixel) => inView(pixel, margin));
+const indicesOf = (points) => Array(points.length / 2).keys();
+const linkPixels = (link) => endsOf(link).map((node) => pixelOf(node));
+
+function drawGround() {
+  const colours = plan.colours;
+  pen.fillStyle = colours.paper;
+  pen.fillRect(0, 0, view.width, view.height);
+  if (relief.naturalWidth) {
+    const [west, south, east, north] = plan.relief.box;
+    pen.drawImage(relief, across(west), down(north), (east - west) * view.scale, (north - south) * view.scale);
+  }
+  paint(plan.graticule, ([, , points]) => trace(points), { stroke: colours.grid, width: 0.6 });
+  for (const [kind, rings] of Object.entries(plan.zones)) {
+    paint([rings], (all) => all.forEach(trace), { fill: `${colours[kind]}33`, stroke: `${colours[kind]}b0`, width: 0.8 });
+  }
+  paint(visible(indicesOf(plan.towers), plan.towers), polygon([0, 4, -3.5, -2, 3.5, -2], 1), { stroke: colours.allowed });
+  paint(visible(indicesOf(plan.members), plan.members), disc(2), { fill: colours.member });
+}
+
+function drawNetwork(chosen) {
+  const colours = plan.colours, reach = plan.reach * view.scale;
+  const reached = plan.sites.filter((site) => !unreached.has(site)), sites = visible(reached);
+  const room = Math.sqrt((view.width * view.height) / Math.max(sites.length, 1));
+  const siteRadius = clamp(Math.min(0.22 * room ** 0.7, 2.6 + 0.13 * reach), 0.7, 6);
+  const relayRadius = clamp(Math.min(0.17 * reach, 0.75 * siteRadius), Math.min(siteRadius, 1), 4.5);
+
+  const ranges = reach > 9 ? visible([...reached, ...relays], plan.points, reach / 2) : [];
+  if (ranges.length < 2000) {
+    const style = { fill: plan.relief ? null : `${colours.range}18`, stroke: `${colours.range}80`, width: 0.6 };
+    paint(ranges, plan.hexagon ? polygon(plan.hexagon, view.scale) : disc(reach / 2), style);
+  }
+  const links = Array.from(plan.lengths.keys(), linkPixels).filter(([start]) => inView(start, 1.2 * reach));
+  paint(links, segment, { stroke: colours.link, width: clamp(0.6 * relayRadius, 0.5, 2) });
+  paint(plan.tooLong.map(linkPixels), segment, { stroke: "white", width: 3 });
+  paint(plan.tooLong.map(linkPixels), segment, { stroke: colours.fault, width: 2.5, dashes: [6, 4] });
+  if (chosen.link !== undefined) paint([linkPixels(chosen.link)], segment, { stroke: "#ffc400", width: 5 });
+  if (chosen.node !== undefined) paint([pixelOf(chosen.node)], disc(11), { fill: "#ffc400", stroke: colours.ink });
+
+  const dots = visible(relays), crosses = visible(plan.unreached);
+  for (const [pixels, radius, fill] of [[dots, relayRadius, colours.relay], [sites, siteRadius, colours.site]]) {
+    paint(pixels, disc(radius), { fill, stroke: radius > 2.5 ? "white" : null });
+  }
+  paint(crosses, polygon([-1, -1, 1, 1, 0, 0, -1, 1, 1, -1, 0, 0], 5), { stroke: colours.fault, width: 3 });
+  drawNames([...sites, ...crosses, ...dots], reach > 60 ? [...plan.sites, ...relays] : plan.sites, siteRadius);
+}
+
+// Each name goes to the first side of its node where it covers no node and no other name.
+function drawNames(marks, nodes, radius) {
+  const cell = 4, taken = new Set(), key = (x, y) => Math.floor(x / cell) * 4096 + Math.floor(y / cell);
+  for (const [x, y] of marks) taken.add(key(x, y));
+  Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle", lineWidth: 3 });
+  pen.strokeStyle = `${plan.colours.paper}e0`;
+  let left = (view.width * view.height) / (radius < 2 ? 20000 : 5000);
+  for (const node of nodes.filter((each) => inView(pixelOf(each), 0)).slice(0, 600)) {
+    const name = plan.names[node].slice(0, 40), width = pen.measureText(name).width;
+    const [x, y] = pixelOf(node), gap = radius + 5;
+    const sides = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 6], [x - width / 2, y + gap + 6]];
+    for (const [start, middle] of sides) {
+      const cells = [];
+      for (let column = start; column < start + width + cell / 2; column += cell) {
+        for (let row = middle - 6; row <= middle + 6; row += cell) cells.push(key(column, row));
+      }
+      const fits = inView([start, middle], -4) && inView([start + width, middle], -4);
+      if (!fits || cells.some((each) => taken.has(each))) continue;
+      for (const each of cells) taken.add(each).add(each + 4096).add(each - 4096);
+      pen.fillStyle = plan.colours[unreached.has(node) ? "fault" : isSite.has(node) ? "ink" : "faint"];
+      pen.strokeText(name, start, middle);
+      pen.fillText(name, start, middle);
+      left--;
+      break;
+    }
+    if (left <= 0) return;
+  }
+}
+
+// Meridians are named where they cross the bottom edge, and parallels where they cross the left.
+function drawDegrees() {
+  Object.assign(pen, { font: "10px system-ui, sans-serif", fillStyle: plan.colours.faint, textBaseline: "bottom" });
+  for (const [label, isMeridian, points] of plan.graticule) {
+    const past = ([x, y]) => (isMeridian ? y - view.height : x);
+    for (let index = 1; 2 * index < points.length; index++) {
+      const before = pixelOf(index - 1, points), after = pixelOf(index, points);
+      if (past(before) > 0 === past(after) > 0) continue;
+      const share = past(before) / (past(before) - past(after));
+      const [x, y] = before.map((value, axis) => value + share * (after[axis] - value));
+      if (isMeridian ? x > 40 : y < view.height - 14) pen.fillText(label, x + 3, y - 2);
+    }
+  }
+}
+
+function drawScale() {
+  const most = Math.min(view.width / 4, 160) / view.scale, power = 10 ** Math.floor(Math.log10(most));
+  const length = power * [5, 2, 1].find((digit) => digit * power <= most * 1.000001);
+  const bar = document.getElementById("scale");
+  // As a share of the map, so that it stays true on paper.
+  bar.style.width = `${(100 * length * view.scale) / view.width}%`;
+  bar.textContent = formatLength(length);
+}
+
+function draw(chosen, density = devicePixelRatio) {
+  [canvas.width, canvas.height] = [view.width * density, view.height * density];
+  pen.scale(canvas.width / view.width, canvas.height / view.height);
+  drawGround();
+  drawNetwork(chosen);
+  drawDegrees();
+  drawScale();
+}
