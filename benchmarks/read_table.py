@@ -22,7 +22,8 @@ TARGET_RATIO = 3
 def tables(rows):
     """Each table with the options that pandas needs to write and read it. hexgis is told none."""
     random = np.random.default_rng(0)
-    bare = pd.DataFrame({"lon": random.uniform(-10, 30, rows), "lat": random.uniform(35, 65, rows)}).round(6)
+    exact = pd.DataFrame({"lon": random.uniform(-10, 30, rows), "lat": random.uniform(35, 65, rows)})
+    bare = exact.round(6)
     usual = bare.assign(
         name=[f"Säge {number}" for number in range(rows)],
         country=random.choice(["DE", "FR", "PL"], rows),
@@ -30,6 +31,7 @@ def tables(rows):
     )
     readings = {f"reading_{number}": random.normal(50, 20, rows).round(2) for number in range(10)}
     yield "coordinates only", bare, {}
+    yield "coordinates only, 17 digits", exact, {}
     yield "five columns", usual, {}
     yield "quoted names", usual.assign(name=usual["name"] + ", upper"), {}
     yield "semicolons, decimal commas, cp1252", usual, {"sep": ";", "decimal": ",", "encoding": "cp1252"}

@@ -16,8 +16,11 @@ import pandas as pd
 from ...arrays import Ints
 
 _NEWLINE, _QUOTE, _ZERO, _MINUS = b'\n"0-'
-_EXACT_CHARS = 15  # pandas rounds longer numbers less well than Python does
+_EXACT_CHARS = 15  # before 3.1, pandas rounds longer numbers well only on request
+_PANDAS_RELEASE = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT_ROUNDING = {} if _PANDAS_RELEASE >= (3, 1) else {"float_precision": "round_trip"}
 _DECIMAL_COMMA = re.compile(r"\d,(?:\d\d?|\d{4,})(?!\d)")
+_WHOLE, _SHORT, _LONG = "whole", "short decimals", "long decimals"
 _POINT, _OTHER = 1, 2  # kinds of byte, beside digits and minus signs
 
 
@@ -35,6 +38,7 @@ def read_regular(body: str, separator: str, may_be_numbers: list[bool]) -> list[
             io.BytesIO(data),
             sep=separator,
             decimal=point,
+            **(_EXACT_ROUNDING if _LONG in kinds.values() else {}),
             header=None,
             dtype={index: float if index in kinds else object for index in range(width)},
             keep_default_na=False,
@@ -44,7 +48,7 @@ def read_regular(body: str, separator: str, may_be_numbers: list[bool]) -> list[
         return None
     columns = [table[index] for index in range(width)]
     for index, kind in kinds.items():
-        if kind is int:
+        if kind == _WHOLE:
             columns[index] = columns[index].astype("Int64" if columns[index].hasnans else "int64")
     return columns if len(table) * width == len(bounds) - 1 else None
 
@@ -69,15 +73,18 @@ def _cell_bounds(codes: Any, separator: int, width: int, *, quoted: bool) -> Int
 
 def _number_kinds(
     data: bytes, bounds: Ints, wanted: list[bool], separator: str, point: str
-) -> dict[int, type]:
-    """int or float, for each wanted column that `cells.natural_types` would also take as one."""
+) -> dict[int, str]:
+    """The kind of number of each wanted column that `cells.natural_types` would also take as one."""
     kind_of_byte = bytearray([_OTHER]) * 256
     for code in f"0123456789-\n{separator}".encode():
         kind_of_byte[code] = 0
     kind_of_byte[ord(point)] = _POINT
     codes, width = np.frombuffer(data, np.uint8), len(wanted)
-    in_cell = np.bitwise_or.reduceat(np.frombuffer(data.translate(kind_of_byte), np.uint8), bounds[:-1])
-    kinds: dict[int, type] = {}
+    without_exponents = data.replace(b"e-0", f"{point}00".encode())  # 5e-05 is a decimal like any other
+    in_cell = np.bitwise_or.reduceat(
+        np.frombuffer(without_exponents.translate(kind_of_byte), np.uint8), bounds[:-1]
+    )
+    kinds: dict[int, str] = {}
     for index in np.flatnonzero(wanted).tolist():
         found = np.bitwise_or.reduce(in_cell[index::width])
         if found & _OTHER:
@@ -87,7 +94,8 @@ def _number_kinds(
         digits = starts + (codes[starts] == _MINUS)
         padded = codes[digits[codes[digits] == _ZERO] + 1] - np.uint8(_ZERO) < 10
         minus_zero = _has_ending(codes, stops, b"-0")  # -0 degrees and 30 minutes
-        if not 0 < sizes.max() <= _EXACT_CHARS or padded.any() or minus_zero:
+        long = sizes > _EXACT_CHARS
+        if not sizes.any() or padded.any() or minus_zero or (long & (in_cell[index::width] == 0)).any():
             continue
         if found & _POINT:
             with_point = stops[in_cell[index::width] > 0]
@@ -95,7 +103,7 @@ def _number_kinds(
                 continue
             if _has_ending(codes, stops, b".10") and _has_ending(codes, stops, b".1"):
                 continue
-        kinds[index] = float if found & _POINT else int
+        kinds[index] = _LONG if long.any() else _SHORT if found & _POINT else _WHOLE
     return kinds
 
 

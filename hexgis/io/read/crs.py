@@ -78,7 +78,7 @@ def transform(xy: Floats, crs: pyproj.CRS) -> Floats:
 
 def check_on_globe(records: Records, xy: Floats, owners: Ints, crs: pyproj.CRS) -> None:
     """`owners` gives the record of each point."""
-    bad = ~np.isfinite(xy).all(axis=1)
+    bad = ~(np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1]))
     if bad.any():
         raise records.fault(
             owners[bad.argmax()], "a coordinate is not a finite number. Correct or delete it."
@@ -105,7 +105,7 @@ def to_lonlat(records: Records, xy: Floats, owners: Ints, crs: pyproj.CRS) -> Fl
     lonlat = transform(xy, crs)
     if not crs.is_geographic:
         _check_area(records, xy, lonlat, crs)
-    if (bad := ~np.isfinite(lonlat).all(axis=1)).any():
+    if (bad := ~np.isfinite(lonlat[:, 0] + lonlat[:, 1])).any():
         x, y = xy[bad.argmax()]
         raise records.fault(
             owners[bad.argmax()],
@@ -133,7 +133,8 @@ def _title(crs: pyproj.CRS) -> str:
 
 def _suits(crs: pyproj.CRS, xy: Floats) -> bool:
     """Whether the numbers are of the size of the CRS's unit. One bad row is reported later, by itself."""
-    sizes = np.abs(xy[np.isfinite(xy).all(axis=1)])
+    sample = xy[:: max(1, len(xy) // 10_000)]
+    sizes = np.abs(sample[np.isfinite(sample).all(axis=1)])
     if not len(sizes):
         return True
     if crs.is_geographic:

@@ -57,7 +57,7 @@ def check_outliers(records: Records, lonlat: Floats) -> None:
     sample = lonlat[:: max(1, len(lonlat) // 10_000)]
     centre = np.median(sample, axis=0)
     spread = float(np.quantile(np.abs(sample - centre).max(axis=1), 0.75, method="lower"))
-    far = np.abs(lonlat - centre).max(axis=1) > max(8 * spread, _FAR_DEG)
+    far = np.maximum(*np.abs(lonlat - centre).T) > max(8 * spread, _FAR_DEG)
     if not far.any():
         return
     rows, others = np.flatnonzero(far), lonlat[~far]

@@ -133,7 +133,7 @@ def _pairs(records: Records, column: str) -> Floats:
 
 
 def _settle_unread_rows(records: Records, columns: list[str], unread: Bools, kind: str) -> None:
-    bad = np.asarray(unread.any(axis=1))
+    bad = unread[:, 0] | unread[:, -1]
     noted, silent = rows_without_sites(records, columns, bad)
     bad = bad & ~noted & ~silent
     if bad.any():
@@ -156,7 +156,7 @@ def _check_reference(records: Records, columns: list[str], request: Request) -> 
     """What the names and neighbours of the coordinate columns say of their CRS."""
     if records.xy is None or not len(records.xy):
         return
-    in_degrees = bool(np.median(np.abs(records.xy)) <= 360)
+    in_degrees = bool(np.median(np.abs(records.xy[:10_000])) <= 360)
     meaning = meaning_of(columns[0])
     if request.crs is None and in_degrees:
         if datum := old_datum_in(columns[0]):

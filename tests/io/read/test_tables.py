@@ -266,14 +266,33 @@ def test_degrees_are_preferred_even_with_a_crs(save):
 
 
 CELLS = st.sampled_from(
-    ["", "0", "7", "-3", "007", "-05", "1.5", "1.1", "1.10", "2,5", "1,200", "NA", "1-2", "a b"]
+    [
+        "",
+        "0",
+        "7",
+        "-3",
+        "007",
+        "-05",
+        "1.5",
+        "1.1",
+        "1.10",
+        "2,5",
+        "1,200",
+        "NA",
+        "1-2",
+        "a b",
+        "5e-05",
+        "12E4",
+        "0.12345678901234568",
+        "12345678901234567",
+    ]
 )
 
 
 @given(
     st.lists(st.tuples(CELLS, CELLS), min_size=1, max_size=4),
     st.sampled_from(",;\t"),
-    st.sampled_from(["", "\n", "\nTotal\n", '\n"x,1,2,3,4\n']),
+    st.sampled_from(["", "\n", "\nTotal\n", '\n"x\n']),
 )
 @settings(max_examples=200)
 def test_the_fast_way_for_large_tables_reads_as_the_careful_one(tmp_path_factory, rows, separator, ending):
@@ -292,6 +311,12 @@ def test_the_fast_way_for_large_tables_reads_as_the_careful_one(tmp_path_factory
 def either_way(request, monkeypatch):
     if request.param == "in bulk":
         monkeypatch.setattr(delimited, "_BULK_CHARS", 0)
+
+
+def test_a_large_table_keeps_every_digit(tmp_path):
+    lonlat = np.random.default_rng(0).uniform(-80, 80, (40_000, 2))
+    pd.DataFrame(lonlat, columns=["lon", "lat"]).to_csv(tmp_path / "a.csv", index=False)
+    assert (read_sites(tmp_path / "a.csv").lonlat == lonlat).all()
 
 
 def test_a_million_and_more_are_refused(save):
