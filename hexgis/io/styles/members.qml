@@ -3,7 +3,7 @@
   <renderer-v2 type="RuleRenderer">
     <rules key="members">
       <rule key="sensor" symbol="0" label="Sensor"
-            filter="ELSE"/>
+            filter="TRUE"/>
     </rules>
     <symbols>
       <symbol name="0" type="marker">

@@ -5,7 +5,7 @@
       <rule key="gateway" symbol="0" label="Gateway"
             filter="role = 'gateway'"/>
       <rule key="relay" symbol="1" label="Relay"
-            filter="ELSE"/>
+            filter="role IS NOT 'gateway'"/>
     </rules>
     <symbols>
       <symbol name="0" type="fill">

@@ -1,0 +1,69 @@
+"""All that a run gives out: its progress, its log and its layers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureSink,
+    QgsProcessing,
+    QgsProcessingException,
+)
+
+from hexgis.engine.record import Record
+from hexgis.errors import Cancelled
+from hexgis.progress import Update
+
+from ..labels import in_qgis_words
+from ..layers.source import wgs84
+from ..layers.tables import Table
+from .written import Written
+
+
+class Outputs:
+    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
+        self.results: dict[str, Any] = {}
+        self.written = Written()
+        self._algorithm, self._parameters = algorithm, parameters
+        self._context, self._feedback = context, feedback
+        self._stage = ""
+
+    def progress(self, update: Update) -> None:
+        """The engine's callback."""
+        self._stop_if_cancelled()
+        if update.stage != self._stage:
+            self._stage = update.stage
+            self._feedback.setProgressText(update.stage)
+        self._feedback.setProgress(100 * update.fraction)
+
+    def report(self, lines: Iterable[tuple[str, str]], warnings: Iterable[str]) -> None:
+        for label, text in lines:
+            self._feedback.pushInfo(f"{in_qgis_words(label)}: {text}" if label else f"  {text}")
+        for warning in warnings:
+            self._feedback.pushWarning(in_qgis_words(warning))
+
+    def write(self, tables: dict[str, Table], title: str, record: Record | None) -> None:
+        self.written = Written(title, None if record is None else record.to_dict())
+        for done, (part, table) in enumerate(tables.items()):
+            self.progress(Update("Writing", done / len(tables)))
+            self._write_table(part, table)
+        self._feedback.setProgress(100)
+
+    def _write_table(self, part: str, table: Table) -> None:
+        name = part.upper()
+        parameters = {name: QgsProcessing.TEMPORARY_OUTPUT, **self._parameters}
+        sink, destination = self._algorithm.parameterAsSink(
+            parameters, name, self._context, table.fields(), table.wkb_type, wgs84()
+        )
+        if sink is None:
+            return
+        for feature in table.features():
+            self._stop_if_cancelled()
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise QgsProcessingException(f"Cannot write the {part} to {destination}: {sink.lastError()}")
+        self.results[name] = self.written.destinations[part] = destination
+
+    def _stop_if_cancelled(self) -> None:
+        if self._feedback.isCanceled():
+            raise Cancelled("Cancelled.")

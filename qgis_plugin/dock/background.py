@@ -1,0 +1,104 @@
+"""An algorithm as a background task, with its log gathered for the dock to show."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsMapLayer,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..layers.legend import TOP_DOWN
+
+
+@dataclass
+class Outcome:
+    """A run that was cancelled has neither results nor errors."""
+
+    results: dict[str, Any] = field(default_factory=dict)
+    layers: dict[str, QgsVectorLayer] = field(default_factory=dict)
+    lines: list[tuple[str, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+class _Log(QgsProcessingFeedback):
+    stage_changed = pyqtSignal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.outcome = Outcome()
+
+    def setProgressText(self, text: str) -> None:
+        self.stage_changed.emit(text)
+
+    def pushInfo(self, info: str) -> None:
+        label, _, text = ("", "", info.strip()) if info.startswith(" ") else info.partition(": ")
+        self.outcome.lines.append((label, text))
+
+    def pushWarning(self, warning: str) -> None:
+        self.outcome.warnings.append(warning)
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.outcome.errors.append(error)
+
+
+class Runner(QObject):
+    """Runs one task at a time."""
+
+    stage_changed = pyqtSignal(str)
+    progress_changed = pyqtSignal(float)
+    finished = pyqtSignal(object)  # an Outcome
+
+    def __init__(self, algorithm_id: str, parent: QObject) -> None:
+        super().__init__(parent)
+        self._algorithm_id = algorithm_id
+        self._task: Any = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._task is not None
+
+    def start(self, parameters: dict[str, Any], layers: list[QgsMapLayer]) -> None:
+        """`layers` are those that the run reads, and that must outlive it."""
+        context, log = QgsProcessingContext(), _Log()
+        context.setProject(QgsProject.instance())
+        algorithm = QgsApplication.processingRegistry().algorithmById(self._algorithm_id)
+        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
+        task.context, task.log, task.layers = context, log, layers  # the task holds only pointers to them
+        task.setDependentLayers([layer for layer in layers if QgsProject.instance().mapLayer(layer.id())])
+        log.stage_changed.connect(self.stage_changed)
+        log.progressChanged.connect(self.progress_changed)
+        task.executed.connect(self._finish)
+        self._task = task
+        QgsApplication.taskManager().addTask(task)
+
+    def cancel(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+
+    def abandon(self) -> None:
+        """Cancel, wait for the worker to stop, and report nothing."""
+        task, self._task = self._task, None
+        if task is not None:
+            task.executed.disconnect(self._finish)
+            task.cancel()
+            if task.status() == task.TaskStatus.Running:
+                task.waitForFinished()
+
+    def _finish(self, succeeded: bool, results: dict[str, Any]) -> None:
+        task, self._task = self._task, None
+        outcome = task.log.outcome
+        if succeeded and not task.log.isCanceled():
+            outcome.results = results
+            made = [part for part in TOP_DOWN if part.upper() in results]
+            outcome.layers = {part: task.context.takeResultLayer(results[part.upper()]) for part in made}
+        self.finished.emit(outcome)

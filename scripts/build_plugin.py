@@ -1,0 +1,76 @@
+"""Write the QGIS plugin's zip, with the engine inside it. Needs only the standard library."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import runpy
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parent.parent
+PLUGIN, LIBRARY = PROJECT / "qgis_plugin", PROJECT / "hexgis"
+TOP_FOLDER = "hexgis_qgis"
+ENGINE_PACKAGES = ("hcs", "placement", "geo", "ground", "analysis", "engine", "io/styles")
+SUFFIXES = (".py", ".qml", ".svg")
+
+
+def plugin_files() -> Iterator[tuple[str, str]]:
+    """Each file's path under the top folder, and its text."""
+    version = runpy.run_path(str(LIBRARY / "version.py"))["__version__"]
+    yield "metadata.txt", _text(PLUGIN / "metadata.txt").replace("{version}", version)
+    yield "LICENSE", _text(PROJECT / "LICENSE")
+    for path in _walk(PLUGIN):
+        inside = path.relative_to(PLUGIN)
+        yield inside.as_posix(), _with_vendored_imports(_text(path), depth=len(inside.parts))
+
+    # The library's own two would offer its API, which is not here.
+    yield "hexgis/__init__.py", '"""The engine of hexgis, copied here when the plugin was built."""\n'
+    yield "hexgis/io/__init__.py", '"""Of the files that hexgis reads and writes, only the styles."""\n'
+    engine = [path for package in ENGINE_PACKAGES for path in _walk(LIBRARY / package)]
+    for path in [*engine, *_base_modules(engine + _walk(PLUGIN))]:
+        yield path.relative_to(PROJECT).as_posix(), _text(path)
+
+
+def build(target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with zipfile.ZipFile(target, "w") as archive:
+        for name, text in sorted(plugin_files()):
+            entry = zipfile.ZipInfo(f"{TOP_FOLDER}/{name}")  # undated, so the same source gives the same zip
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, text, zipfile.ZIP_DEFLATED)
+
+
+def _base_modules(importers: list[Path]) -> set[Path]:
+    """The modules at the top of the library that these files import, directly or through one another."""
+    found: set[Path] = set()
+    while importers:
+        path = importers.pop()
+        top = r"hexgis\." if PLUGIN in path.parents else r"\." * len(path.relative_to(LIBRARY).parts)
+        modules = {LIBRARY / f"{name}.py" for name in re.findall(rf"from {top}(\w+) import", _text(path))}
+        new = {module for module in modules - found if module.exists()}
+        found |= new
+        importers += new
+    return found
+
+
+def _with_vendored_imports(source: str, depth: int) -> str:
+    """The source says `from hexgis`, for mypy's sake. In QGIS that must mean the plugin's own copy."""
+    return re.sub(r"^( *from )(hexgis\b)", rf"\1{'.' * depth}\2", source, flags=re.MULTILINE)
+
+
+def _walk(folder: Path) -> list[Path]:
+    return [path for path in folder.rglob("[!.]*") if path.suffix in SUFFIXES]
+
+
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("zip", nargs="?", type=Path, default=PROJECT / "dist" / "hexgis-qgis.zip")
+    written = parser.parse_args().zip
+    build(written)
+    print(f"Wrote {written}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.")

@@ -1,0 +1,154 @@
+"""No-go zones, towers and terrain, read through QGIS and its GDAL."""
+
+import geopandas as gpd
+import pytest
+import shapely
+
+import hexgis
+from tests.qgis_plugin.scenes import (
+    ACROSS_THE_RIDGE,
+    CIRCLE,
+    PAIR,
+    SMT,
+    position,
+    relays,
+    ridge_height_m,
+    valid_graph,
+    write_ridge,
+)
+
+RADIOS = {"RANGE": 10_000, "DRIFT": 0, "SHAPE": CIRCLE}
+MASTS = {"MAST": 15, "FREQUENCY": 868}
+LAKE = shapely.box(10.05, -0.05, 10.25, 0.05)
+
+
+def in_crs(shape, crs):
+    return gpd.GeoSeries([shape], crs=4326).to_crs(crs)[0].wkt
+
+
+def test_relays_keep_out_of_every_layer_of_zones(qgis):
+    reserve = shapely.box(10.05, 0.05, 10.25, 0.3)
+    zones = [
+        qgis.project.add_scratch("Polygon", [(in_crs(LAKE, 32632), "Lake")], crs="EPSG:32632"),
+        qgis.project.add_scratch("Polygon", [(reserve.wkt, "Reserve")]),
+    ]
+    made = qgis.algorithms.place(INPUT=qgis.project.add_scratch("Point", PAIR), AVOID=zones, **RADIOS)
+    valid_graph(made["NODES"], made["LINKS"], 10_000)
+    assert not any((LAKE | reserve).contains(shapely.Point(position(node))) for node in made["NODES"])
+
+
+@pytest.mark.parametrize(
+    ("zone", "crs", "inside", "outside"),
+    [
+        ("POLYGON((0 0, 2 2, 2 0, 0 2, 0 0))", 4326, [(0.2, 1), (1.8, 1)], [(1, 0.2)]),  # a bow tie
+        (
+            "POLYGON((0 0, 3 0, 3 2, 1 2, 1 1, 2 1, 2 3, 0 3, 0 0))",
+            4326,
+            [(1.5, 1.5)],
+            [(2.5, 2.5)],
+        ),  # a loop
+        ("CURVEPOLYGON(CIRCULARSTRING(0 0, 2 0, 0 0))", 4326, [(1, 0.9)], [(1.9, 0.9)]),
+        (
+            in_crs(shapely.box(179, -18, 181, -16) - shapely.box(180.2, -17.2, 180.6, -16.8), 3460),
+            3460,
+            [(179.5, -17), (-179.2, -17)],
+            [(-179.6, -17), (178.5, -17)],
+        ),
+        (
+            "POLYGON((-2e5 -2e5, 2e5 -2e5, 2e5 2e5, -2e5 2e5, -2e5 -2e5))",
+            3413,
+            [(0, 89), (170, 89)],
+            [(0, 87)],
+        ),
+    ],
+)
+def test_awkward_zones_cover_the_right_ground(qgis, zone, crs, inside, outside):
+    rows = [
+        (shapely.Point(lonlat).wkt, "in" if lonlat in inside else "out", "relay")
+        for lonlat in inside + outside
+    ]
+    nodes = qgis.project.add_scratch(
+        "Point", [*rows, (rows[0][0], "site", "gateway")], fields=["name:string", "role:string"]
+    )
+    layer = qgis.project.add_scratch(
+        "CurvePolygon" if "CURVE" in zone else "Polygon", [(zone, "x")], crs=f"EPSG:{crs}"
+    )
+    checked = qgis.algorithms.check(INPUT=nodes, RANGE=1_000_000, AVOID=[layer])
+    (line,) = (line for line in checked["infos"] if line.startswith("In a no-go zone"))
+    assert line.split(": ")[-1] == ", ".join(["in"] * len(inside))
+
+
+def test_towers_keep_their_names_and_attributes(qgis):
+    rows = [(f"POINT({10 + 0.075 * n} 0.01)", f"Tower {n}", n, f"T{n}") for n in (1, 2, 3)]
+    towers = qgis.project.add_scratch("Point", rows, fields=["name:string", "height:integer", "code:string"])
+    sites = [(*site, 7) for site in [*PAIR, ("POINT(11 0)", "Far")]]
+    sites = qgis.project.add_scratch("Point", sites, fields=["name:string", "code:integer"])
+    made = qgis.algorithms.place(INPUT=sites, ONLY_AT=towers, **RADIOS)
+    valid_graph(made["NODES"], made["LINKS"], 10_000)
+    assert sorted((r["name"], r["height"], r["code"]) for r in relays(made["NODES"])) == [
+        row[1:] for row in rows
+    ]
+    assert [(node["connected"], node["code"]) for node in made["NODES"][:3]] == [
+        (True, "7"),
+        (True, "7"),
+        (False, "7"),
+    ]
+    assert made["UNREACHED_COUNT"] == 1
+    assert made["warnings"][0].startswith("Far is not reached: ")
+    assert "--" not in made["warnings"][0]
+
+
+def test_relays_stay_inside_the_only_polygons_allowed(qgis):
+    strip = shapely.box(10, 0.02, 10.3, 0.04)
+    allowed = qgis.project.add_scratch("Polygon", [(strip.wkt, "Verge")])
+    made = qgis.algorithms.place(INPUT=qgis.project.add_scratch("Point", PAIR), ONLY_AT=allowed, **RADIOS)
+    valid_graph(made["NODES"], made["LINKS"], 10_000)
+    assert all(strip.contains(shapely.Point(position(relay))) for relay in relays(made["NODES"]))
+
+
+def test_a_ridge_takes_a_relay_as_on_the_command_line(qgis, tmp_path):
+    dem, sites = write_ridge(tmp_path / "ridge.tif"), tmp_path / "sites.geojson"
+    points, names = zip(*ACROSS_THE_RIDGE)
+    gpd.GeoDataFrame(
+        {"name": names, "mast_m": [30, None]}, geometry=shapely.from_wkt(points), crs=4326
+    ).to_file(sites)
+    made = qgis.algorithms.place(INPUT=sites, DEM=dem, **RADIOS, **MASTS)
+    plan = hexgis.plan(
+        sites, range_m=10_000, drift_m=0, shape="circle", dem=dem, mast_m=15, frequency_mhz=868
+    )
+    assert [*made["NODES"][0]][:-1] == [*plan.nodes][:-1]
+    assert [position(node) for node in made["NODES"]] == [
+        pytest.approx(each.coords[0]) for each in plan.nodes.geometry
+    ]
+    assert [link["clearance_m"] for link in made["LINKS"]] == pytest.approx(
+        plan.links["clearance_m"].tolist()
+    )
+    assert [node["mast_m"] for node in made["NODES"]] == [30, 15, 15]
+    for node in made["NODES"]:
+        assert node["elevation_m"] == pytest.approx(ridge_height_m(position(node)), abs=2)
+    assert made["NODES"][2]["elevation_m"] > 350
+    assert qgis.dock.loaded_modules("rasterio", "shapely", "geopandas", "hexgis") == []
+
+
+def test_no_link_crosses_unknown_ground(qgis, tmp_path):
+    dem, sites = (
+        write_ridge(tmp_path / "void.tif", void_east=True),
+        qgis.project.add_scratch("Point", ACROSS_THE_RIDGE),
+    )
+    assert qgis.algorithms.place(INPUT=sites, DEM=dem, TIME=1, **RADIOS, **MASTS)["UNREACHED_COUNT"] == 1
+
+
+def test_ground_that_cannot_be_used_gets_a_plain_message(qgis, tmp_path):
+    ridge, sites = write_ridge(tmp_path / "ridge.tif"), qgis.project.add_scratch("Point", PAIR)
+    unplaced = qgis.project.add(write_ridge(tmp_path / "unplaced.tif", crs=None), "unplaced")
+    lake = qgis.project.add_scratch("Polygon", [(LAKE.wkt, "Lake")])
+    for message, parameters in {
+        "misses the sites": {"DEM": ridge, **MASTS},
+        "Layer “unplaced” has no CRS": {"DEM": unplaced, **MASTS},
+        "“Elevation” needs “Mast height” and “Frequency”": {"DEM": ridge},
+        "“Method” smt cannot honour “No-go zones”": {"AVOID": [lake], "METHOD": SMT},
+        "Layer “sites” has no polygons": {"AVOID": [sites]},
+    }.items():
+        assert message in qgis.algorithms.place(INPUT=sites, **RADIOS, **parameters)["error"]
+    for name in ("AVOID", "ONLY_AT", "DEM"):  # a constraint is never dropped in silence
+        assert "error" in qgis.algorithms.place(INPUT=sites, **RADIOS, **{name: tmp_path / "missing.gpkg"})
