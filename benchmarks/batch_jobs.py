@@ -2,7 +2,7 @@
 
     python benchmarks/batch_jobs.py [OPTIONS OF THE BATCH]
 
-Each file has 50 to 150 random sites. The times are wall-clock and include start-up, so the machine needs
+Each file has 20 to 60 random sites. The times are wall-clock and include start-up, so the machine needs
 two idle cores. Exits with 1 if the plans differ or two jobs are under 1.6 times as fast.
 """
 
@@ -21,7 +21,7 @@ def write_inputs(folder):
     random = np.random.default_rng(0)
     folder.mkdir()
     for number in range(FILES):
-        lonlat = random.uniform([10, 50], [12, 51.5], (random.integers(50, 151), 2))
+        lonlat = random.uniform([10, 50], [12, 51.5], (random.integers(20, 61), 2))
         np.savetxt(folder / f"area_{number}.csv", lonlat, "%.6f", ",", header="lon,lat", comments="")
 
 
