@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -13,7 +14,6 @@ from ..units import counted, format_length
 from ..wording import listed
 from .check import Findings
 
-WEAK_POINTS_NAMED = 10
 _LINKS_SHOWN = 10
 
 
@@ -45,7 +45,7 @@ def summarise_findings(
         return [link(row) for row in rows[np.argsort(-findings.length_m[rows], kind="stable")].tolist()]
 
     lost = np.zeros(len(ids), dtype=int) if findings.sites_lost is None else findings.sites_lost * ~is_gateway
-    weakest = np.argsort(-lost, kind="stable")[:WEAK_POINTS_NAMED].tolist()
+    weakest = np.argsort(-lost, kind="stable").tolist()
     survival = findings.survival
     return {
         "holds": findings.holds,
@@ -81,12 +81,10 @@ def verdict_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """A label and a plain text for each finding. A list goes on under empty labels."""
     yield "Guarantee", headline(summary)
     nodes = f"{counted(summary['gateways'], 'gateway')}, {counted(summary['relays'], 'relay')}"
-    longest = summary["longest_link_m"]
-    yield (
-        "Network",
-        f"{nodes}, {counted(summary['links'], 'link')}"
-        + ("" if longest is None else f", the longest {format_length(longest)}"),
-    )
+    links = counted(summary["links"], "link")
+    if summary["links"]:
+        links += f", the longest {format_length(summary['longest_link_m'])}"
+    yield "Network", f"{nodes}, {links}"
     lengths = (format_length(summary[key]) for key in ("range_m", "drift_m", "reach_m"))
     yield "Radios", "range {}, drift {}, reach {}".format(*lengths)
     yield from fault_lines(summary)
@@ -96,20 +94,18 @@ def verdict_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Serving no site", _named(summary["stray_relays"], "relay")
     if summary["survival"]:
         yield "Survival", _chance(summary["survival"])
+    ties = itertools.groupby(summary["weak_points"], lambda relay: relay["sites_cut_off"])
     weak = [
-        f"{relay['name']} would cut off {counted(relay['sites_cut_off'], 'site')}"
-        for relay in summary["weak_points"][:5]
+        f"{counted(count, 'site')} would be cut off by losing {_any_of([relay['name'] for relay in relays])}"
+        for count, relays in itertools.islice(ties, 5)
     ]
     yield from _under("Weak points", weak)
 
 
 def headline(summary: dict[str, Any]) -> str:
     if summary["holds"]:
-        return (
-            "holds"
-            + f" for all but the {counted(len(summary['unreached']), 'site')} never reached"
-            * bool(summary["unreached"])
-        )
+        unreached = len(summary["unreached"])
+        return f"holds for all but the {counted(unreached, 'site')} never reached" if unreached else "holds"
     if summary["cut_off"]:
         return f"BROKEN: {counted(len(summary['cut_off']), 'site')} cut off"
     if summary["at_risk"]:
@@ -140,6 +136,10 @@ def _under(label: str, texts: list[str]) -> Iterator[tuple[str, str]]:
 
 def _named(nodes: list[dict[str, Any]], noun: str) -> str:
     return f"{counted(len(nodes), noun)}: {listed([node['name'] for node in nodes])}"
+
+
+def _any_of(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"any one of {listed(names, 3)}"
 
 
 def _ends(link: dict[str, Any]) -> str:

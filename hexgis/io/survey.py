@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import copy
 import dataclasses
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PureWindowsPath
@@ -16,7 +17,7 @@ import pandas as pd
 from ..analysis.check import Findings, check_network
 from ..arrays import Floats, Ints
 from ..engine.record import Record
-from ..errors import InputError
+from ..errors import HexgisWarning, InputError
 from ..geo.geodesics import azimuth_and_length, length_m
 from ..graphs import component_labels
 from ..ground.constraints import Ground
@@ -78,6 +79,15 @@ class Survey:
         return length_m(*self.nodes.lonlat[self.links.T])
 
     @cached_property
+    def clearance_m(self) -> Floats | None:
+        sight, mast_m = self.sight, self.mast_m
+        return (
+            None
+            if sight is None or mast_m is None
+            else sight.clearance_m(self.nodes.lonlat, mast_m, self.links)
+        )
+
+    @cached_property
     def bearings_deg(self) -> Floats:
         """A row a link: from its first node, and from its second. They need not be opposite."""
         ends = self.nodes.lonlat[self.links]
@@ -120,9 +130,14 @@ def survey_of(plan: PlanLayers) -> Survey:
     attributes = layer.drop(columns=[*_PLAN_FIELDS, *_TERRAIN_FIELDS * on_terrain], errors="ignore")
     links, is_edited = _recorded_links(plan.links, nodes)
     survey = Survey(plan.record, nodes, attributes, links, is_edited, ground, lost_ground, elevation_m)
-    if is_edited:
-        return dataclasses.replace(survey, links=survey.check(trials=0, weak_points=False).links)
-    return survey
+    for text in nodes.warnings:
+        warnings.warn(text, HexgisWarning, stacklevel=2)
+    if not is_edited and (survey.clearance_m is None or (survey.clearance_m >= 0).all()):
+        return survey
+    if "dem" in lost_ground:
+        text = f"The plan was edited and {lost_ground['dem']} cannot be read, so its links may be blocked."
+        warnings.warn(text, HexgisWarning, stacklevel=2)
+    return dataclasses.replace(survey, links=survey.check(trials=0, weak_points=False).links, is_edited=True)
 
 
 def _recorded_links(layer: pd.DataFrame, nodes: Nodes) -> tuple[Ints, bool]:

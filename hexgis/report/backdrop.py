@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
+from scipy.ndimage import map_coordinates
 
 from ..arrays import Floats
 from ..ground.terrain import Terrain
@@ -13,6 +14,7 @@ from .frame import Frame
 from .scene import COLOURS
 
 _TINTS = LinearSegmentedColormap.from_list("heights", ["#dde6d2", "#ebe9d6", "#eadfcd", "#fbfaf7"])
+_MESH_LINES = 100
 _SUN = np.array([-0.5, 0.5, 0.5**0.5])  # east, north and up
 _SHADOW = np.array([0.36, 0.40, 0.48])
 
@@ -20,7 +22,7 @@ _SHADOW = np.array([0.36, 0.40, 0.48])
 def hillshade(terrain: Terrain, frame: Frame, pixels_across: int) -> Floats:
     """An RGB image of the frame, lit from the north-west. Ground of unknown height is left plain."""
     columns, rows = np.maximum(np.rint(pixels_across * frame.size_m / frame.size_m.max()), 2).astype(int)
-    heights_m = terrain.elevation_m(frame.lonlat_grid(columns, rows).reshape(-1, 2)).reshape(rows, columns)
+    heights_m = terrain.sample_m(_raster_pixels(terrain, frame, columns, rows)).reshape(rows, columns)
     known = np.isfinite(heights_m)
     image = np.full((rows, columns, 3), to_rgb(COLOURS["paper"]))
     if not known.any():
@@ -37,6 +39,17 @@ def hillshade(terrain: Terrain, frame: Frame, pixels_across: int) -> Floats:
     return image
 
 
+def _raster_pixels(terrain: Terrain, frame: Frame, columns: int, rows: int) -> Floats:
+    """Where each pixel of the image lies on the raster: from a coarse mesh, unless a seam runs through it."""
+    edge_to_edge = frame.grown(frame.size_m / (2 * _MESH_LINES - 2))
+    mesh = terrain.lonlat_to_pixel(edge_to_edge.lonlat_grid(_MESH_LINES, _MESH_LINES).reshape(-1, 2))
+    mesh = mesh.T.reshape(2, _MESH_LINES, _MESH_LINES)
+    if not all((np.abs(np.diff(mesh, 2, axis)) < 1).all() for axis in (1, 2)):
+        return terrain.lonlat_to_pixel(frame.lonlat_grid(columns, rows).reshape(-1, 2))
+    places = (np.indices((rows, columns)).reshape(2, -1) + 0.5) / [[rows], [columns]] * (_MESH_LINES - 1)
+    return np.column_stack([map_coordinates(axis, places, order=1) for axis in mesh])
+
+
 def zone_rings(zones: Zones | None, frame: Frame, tolerance_m: float) -> list[Floats]:
     """The rings in the frame, in metres. Shells run anticlockwise and holes clockwise."""
     if zones is None or not zones.rings:
@@ -48,7 +61,9 @@ def zone_rings(zones: Zones | None, frame: Frame, tolerance_m: float) -> list[Fl
     for shift in (-360, 0, 360):
         # Cut first: a ring that runs round the far side of the Earth would turn inside out.
         window = shapely.box(west + shift, south, east + shift, north)
-        parts, sources = shapely.get_parts(shapely.intersection(shapely.polygons(rings), window), True)
+        parts, sources = shapely.get_parts(
+            shapely.intersection(shapely.polygons(rings), window), return_index=True
+        )
         has_area = shapely.area(parts) > 0
         smooth = shapely.segmentize(shapely.get_exterior_ring(parts[has_area]), (east - west) / 200)
         drawn = shapely.simplify(shapely.transform(smooth, frame.projection.lonlat_to_metres), tolerance_m)

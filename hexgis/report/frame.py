@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..geo.geodesics import wrap_degrees
+from ..geo.geodesics import EARTH_RADIUS_M, wrap_degrees
 from ..geo.projection import Projection
 
-_STEPS_DEG = [digit * 10.0**power for power in range(-6, 1) for digit in (1, 2, 5)] + [10, 15, 30, 45]
-_LINES_ACROSS = 7
+_STEPS_DEG = [digit * 10.0**power for power in range(-6, 1) for digit in (1, 2, 5)] + [10, 15, 30]
+_LINES_ACROSS = 9
 
 
 class GridLine(NamedTuple):
@@ -54,9 +54,9 @@ class Frame:
 
     def graticule(self, extent: Frame | None = None) -> list[GridLine]:
         """Spaced to suit this frame, and drawn over all of `extent`."""
-        west, south, east, north = self.lonlat_bounds()
-        aspect = self.size_m / self.size_m.max()
-        lon_step, lat_step = _step((east - west) / aspect[0]), _step((north - south) / aspect[1])
+        span_deg = math.degrees(self.size_m.max() / EARTH_RADIUS_M)
+        middle_lat = self.lonlat_grid(1, 1)[0, 0, 1]
+        lon_step, lat_step = _step(span_deg / math.cos(math.radians(middle_lat))), _step(span_deg)
         west, south, east, north = (extent or self).lonlat_bounds()
 
         def line(label: str, is_meridian: bool, start: list[float], end: list[float]) -> GridLine:
@@ -79,7 +79,7 @@ def round_length_m(at_most_m: float) -> float:
 
 
 def _step(span_deg: float) -> float:
-    return next((step for step in _STEPS_DEG if span_deg / step <= _LINES_ACROSS + 1), _STEPS_DEG[-1])
+    return next((step for step in _STEPS_DEG if span_deg / step <= _LINES_ACROSS), _STEPS_DEG[-1])
 
 
 def _multiples(low: float, high: float, step: float) -> list[float]:

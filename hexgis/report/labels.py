@@ -16,6 +16,7 @@ from scipy.ndimage import maximum_filter
 from ..arrays import Floats, ragged_range
 from .scene import COLOURS
 
+_HALO = patheffects.withStroke(linewidth=2, foreground=COLOURS["paper"], alpha=0.85)
 _SIZE_PT = 7.5
 _LONGEST_NAME = 32
 _MOST_TRIES = 1500
@@ -91,9 +92,7 @@ class Labeller:
                     color=COLOURS["fault" if is_fault else "ink"],
                     parse_math=False,
                     usetex=False,
-                    path_effects=[
-                        patheffects.withStroke(linewidth=2, foreground=COLOURS["paper"], alpha=0.85)
-                    ],
+                    path_effects=[_HALO],
                     zorder=9,
                 )
         return np.reshape(named_m, (-1, 2))

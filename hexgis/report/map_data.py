@@ -40,6 +40,7 @@ def map_data(scene: Scene) -> dict[str, Any]:
         "box": [*frame.low_m, *frame.high_m],
         "reach": settings.reach_m,
         "range": settings.range_m,
+        "showsRanges": scene.shows_ranges,
         "hexagon": flat(survey.record.grid.corners_m(settings.reach_m / 2))
         if settings.shape == "hexagon"
         else None,

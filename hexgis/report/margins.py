@@ -25,9 +25,8 @@ def band_height_pt(width_pt: float) -> float:
 
 def draw_title(ax: Axes, survey: Survey, width_pt: float) -> None:
     settings, sites = survey.record.settings, int(survey.nodes.is_gateway.sum())
-    title = f"{counted(sites - len(survey.reasons), 'site')}, {counted(len(survey.roles) - sites, 'relay')}"
-    if survey.reasons:
-        title += f", {len(survey.reasons):,} not reached"
+    unreached = f" ({len(survey.reasons):,} not reached)" if survey.reasons else ""
+    title = f"{counted(sites, 'site')}{unreached}, {counted(len(survey.roles) - sites, 'relay')}"
     facts = [
         drawable(survey.record.source or "", 40) if width_pt >= _WIDE_PT else "",
         f"range {format_length(settings.range_m)}, drift {format_length(settings.drift_m)}",
@@ -80,9 +79,10 @@ def draw_scale_bar(ax: Axes, frame: Frame, metres_per_pt: float) -> None:
             corner_m, length_m / 2, 3.5 * metres_per_pt, fc=colour, ec=COLOURS["ink"], lw=0.6, zorder=9
         )
         ax.add_artist(bar)
+    backing = {"fc": COLOURS["paper"], "lw": 0, "pad": 1.5, "alpha": 0.9}
     for share, text in ((0, "0"), (1, format_length(length_m))):
-        place_m = (left_m + share * length_m, bottom_m + 7 * metres_per_pt)
-        ax.text(*place_m, text, ha="center", fontsize=7.5, color=COLOURS["ink"], zorder=9)
+        place_m = (left_m + share * length_m, bottom_m + 8 * metres_per_pt)
+        ax.text(*place_m, text, ha="center", fontsize=7.5, color=COLOURS["ink"], bbox=backing, zorder=9)
 
 
 def draw_key(ax: Axes, entries: list[Artist], width_pt: float) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..analysis.cuts import Cuts
 from ..analysis.verdict import fault_lines, headline, summarise_findings
+from ..arrays import Ints
 from ..io.layers import PlanLayers
 from ..io.survey import Survey, file_names
 from ..units import counted, format_length
@@ -21,7 +22,7 @@ from . import picture, profiles
 from .map_data import data_address, map_data
 from .scene import COLOURS, Scene
 
-_WEAK_POINTS = 10
+_WEAK_POINT_ROWS = 8
 _GROUND_LABELS = {"avoid": "No-go zones", "only_at": "Relays only at", "dem": "Terrain"}
 _WITHOUT = {
     "avoid": "The no-go zones are not drawn or tested",
@@ -38,9 +39,6 @@ def write(plan: PlanLayers, path: Path) -> None:
     sites_lost = findings.sites_lost
     if sites_lost is None:
         sites_lost = Cuts(len(nodes.ids), survey.links, nodes.is_gateway.astype(np.int64)).cut_off_by_node()
-    weak = [node for node in np.argsort(-sites_lost, kind="stable").tolist() if sites_lost[node]]
-    weak_relays = [node for node in weak if not nodes.is_gateway[node]]
-    weak_sites = [node for node in weak if nodes.is_gateway[node]]
     picture.save(scene, still, dpi=80)  # a phone's preview of an attachment runs no script
     link_profiles = list(_profiles(survey))
 
@@ -53,9 +51,10 @@ def write(plan: PlanLayers, path: Path) -> None:
         faults=list(fault_lines(verdict)),
         notes=list(_notes(survey)),
         figures=list(_figures(survey, link_profiles)),
-        weak_points={"relay": weak_relays, "site": weak_sites},
-        most_weak_points=_WEAK_POINTS,
-        sites_lost=sites_lost.tolist(),
+        weak_points={
+            "Relay": _worst(sites_lost * ~nodes.is_gateway),
+            "Site": _worst(sites_lost * nodes.is_gateway),
+        },
         rows=_schedule(survey),
         profiles=link_profiles,
         profile_size=(profiles.WIDTH, profiles.HEIGHT),
@@ -104,6 +103,12 @@ def _figures(survey: Survey, link_profiles: list[dict[str, Any]]) -> Iterator[tu
         yield "Least clearance", format_length(min(clearances_m))
 
 
+def _worst(sites_lost: Ints) -> list[tuple[int, list[int]]]:
+    """The greatest losses, each with the nodes whose failure would cause it."""
+    losses = np.unique(sites_lost[sites_lost > 0])[::-1][:_WEAK_POINT_ROWS].tolist()
+    return [(loss, np.flatnonzero(sites_lost == loss).tolist()) for loss in losses]
+
+
 def _schedule(survey: Survey) -> Iterator[dict[str, Any]]:
     for node, ((lon, lat), neighbours) in enumerate(zip(survey.nodes.lonlat.tolist(), survey.neighbours())):
         heights = [
@@ -121,9 +126,9 @@ def _schedule(survey: Survey) -> Iterator[dict[str, Any]]:
 
 def _profiles(survey: Survey) -> Iterator[dict[str, Any]]:
     sight, lonlat, mast_m = survey.sight, survey.nodes.lonlat, survey.mast_m
-    if sight is None or mast_m is None:
+    if sight is None or mast_m is None or survey.clearance_m is None:
         return
-    clearances_m = sight.clearance_m(lonlat, mast_m, survey.links).tolist()
+    clearances_m = survey.clearance_m.tolist()
     for ends, length_m, clearance_m in zip(survey.links, survey.length_m.tolist(), clearances_m):
         yield {
             "ends": ends.tolist(),

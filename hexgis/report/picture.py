@@ -10,7 +10,6 @@ import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -82,8 +81,8 @@ def _draw(ax: Axes, scene: Scene) -> None:
 
     ground_key = list(_draw_ground(ax, scene, frame, metres_per_pt))
     key = [*_draw_nodes(ax, scene, site_pt, relay_pt), *_draw_links(ax, scene, relay_pt)]
-    if 6 <= reach_pt <= size_pt.max() and len(scene.points_m) <= _MOST_RANGES:
-        key.append(_draw_ranges(ax, scene))
+    if scene.shows_ranges and 6 <= reach_pt <= size_pt.max() and len(scene.points_m) <= _MOST_RANGES:
+        key.append(_draw_ranges(ax, scene, len(scene.points_m) * reach_pt**2 / size_pt.prod()))
     draw_graticule(ax, frame, metres_per_pt)
     draw_scale_bar(ax, frame, metres_per_pt)
     draw_key(ax, key + ground_key, size_pt[0])
@@ -98,7 +97,9 @@ def _draw(ax: Axes, scene: Scene) -> None:
     names = ((survey.nodes.names[site], scene.points_m[site], site in survey.reasons) for site in sites)
     is_crowded = site_pt < _SMALLEST_NAMED_PT
     named_m = labeller.write(
-        names, max(site_pt, _SMALLEST_NAMED_PT) / 2 + 2.5, most=50 if is_crowded else 160
+        names,
+        max(site_pt, _SMALLEST_NAMED_PT) / 2 + 2.5,
+        most=int(size_pt.prod() / (8000 if is_crowded else 4200)),
     )
     if is_crowded:  # or nobody could tell which speck a name belongs to
         ax.plot(*named_m.T, "o", ms=_SMALLEST_NAMED_PT, mew=0, color=COLOURS["site"], zorder=7)
@@ -143,7 +144,7 @@ def _draw_nodes(ax: Axes, scene: Scene, site_pt: float, relay_pt: float) -> Iter
         (scene.points_m[is_gateway & ~is_unreached], "Site", site_pt, 7, "o", "site"),
         (scene.points_m[~is_gateway], "Relay", relay_pt, 6, "o", "relay"),
         (scene.points_m[is_unreached], "Not reached", max(1.4 * site_pt, 6), 8, "X", "fault"),
-        (scene.members_m, "Sensor", min(site_pt, 2.6), 4, "o", "member"),
+        (scene.members_m, "Sensor", min(site_pt, 3.4), 4, "o", "member"),
     ):
         if len(points_m):
             style = {
@@ -158,29 +159,29 @@ def _draw_nodes(ax: Axes, scene: Scene, site_pt: float, relay_pt: float) -> Iter
 def _draw_links(ax: Axes, scene: Scene, relay_pt: float) -> Iterator[Artist]:
     style: dict[str, Any]
     width_pt = float(np.clip(0.32 * relay_pt, 0.25, 1.3))
-    for chosen, label, style in (
-        (~scene.is_too_long, "Link", {"color": COLOURS["link"], "lw": width_pt}),
-        (scene.is_too_long, "Too long", {"color": COLOURS["fault"], "lw": 1.4, "ls": (0, (2, 1.5))}),
+    for chosen, label, line_pt, style in (
+        (~scene.is_too_long, "Link", width_pt, {"color": COLOURS["link"]}),
+        (scene.is_too_long, "Too long", 1.4, {"color": COLOURS["fault"], "ls": (0, (2, 1.5))}),
     ):
         ends_m = scene.points_m[scene.survey.links[chosen]]
         if len(ends_m):
             # One line with gaps draws far faster than a collection of many.
             broken_m = np.concatenate([ends_m, np.full((len(ends_m), 1, 2), np.nan)], axis=1).reshape(-1, 2)
             for start in range(0, len(broken_m), 30_000):
-                ax.plot(*broken_m[start : start + 30_000].T, zorder=5, **style)
-            yield Line2D([], [], label=label, **{**style, "lw": 1.3})
+                ax.plot(*broken_m[start : start + 30_000].T, lw=line_pt, zorder=5, **style)
+            yield Line2D([], [], label=label, lw=1.3, **style)
 
 
-def _draw_ranges(ax: Axes, scene: Scene) -> Artist:
-    style: dict[str, Any] = {"fc": to_rgba(COLOURS["range"], 0.13), "ec": to_rgba(COLOURS["range"], 0.55)}
-    is_faint = scene.survey.ground.terrain is not None  # so that the relief shows through
-    rings_m = list(scene.range_rings_m()[~scene.is_unreached])
-    faces = to_rgba(COLOURS["range"], 0.03) if is_faint else style["fc"]
-    ax.add_collection(PolyCollection(rings_m, fc=faces, ec=style["ec"], lw=0.4, zorder=3), autolim=False)
-    marker = "h" if scene.survey.record.settings.shape == "hexagon" else "o"
-    return Line2D(
-        [], [], ls="", marker=marker, ms=11, mfc=style["fc"], mec=style["ec"], mew=0.6, label="Range"
+def _draw_ranges(ax: Axes, scene: Scene, cover: float) -> Artist:
+    """`cover` is how many times over they would fill the map."""
+    face, edge = to_rgba(COLOURS["range"], 0.15), to_rgba(COLOURS["range"], 0.55 / max(cover, 1))
+    rings_m = scene.range_rings_m()[~scene.is_unreached]
+    # As one shape, so that they do not darken where they overlap.
+    ax.add_artist(
+        PathPatch(Outline.make_compound_path_from_polys(rings_m), fc=face, ec=edge, lw=0.4, zorder=3)
     )
+    marker = "h" if scene.survey.record.settings.shape == "hexagon" else "o"
+    return Line2D([], [], ls="", marker=marker, ms=11, mfc=face, mec=edge, mew=0.6, label="Range")
 
 
 def _marks(

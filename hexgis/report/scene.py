@@ -23,7 +23,7 @@ COLOURS = {
     "relay": "#ee7623",
     "link": "#33566f",
     "range": "#3a9ca6",
-    "member": "#6f9bc4",
+    "member": "#5b8fc7",
     "fault": "#c8102e",
     "avoid": "#b5495b",
     "allowed": "#3f8f4f",
@@ -53,11 +53,17 @@ class Scene:
         """For each link. Only an edit can make one so."""
         return self.survey.length_m > self.survey.record.settings.reach_m
 
+    @property
+    def shows_ranges(self) -> bool:
+        """On terrain it is sight that limits a link, and ranges would only hide the relief."""
+        return self.survey.record.settings.mast_m is None
+
     def frame(self) -> Frame:
         """Round the nodes with their ranges, and the sensors."""
         points_m, record = np.concatenate([self.points_m, self.members_m]), self.survey.record
         tight = Frame(record.projection, points_m.min(axis=0), points_m.max(axis=0))
-        return tight.grown(min(record.settings.reach_m / 2, 0.15 * tight.size_m.max() or np.inf))
+        most_m = (0.15 if self.shows_ranges else 0.04) * tight.size_m.max()
+        return tight.grown(min(record.settings.reach_m / 2, most_m or np.inf))
 
     def range_rings_m(self) -> Floats:
         """Each node's hexagon or circle. Two touch when their nodes can link."""

@@ -74,14 +74,18 @@ function drawNetwork(chosen) {
   const reached = plan.sites.filter((site) => !unreached.has(site)), sites = visible(reached);
   const room = Math.sqrt((view.width * view.height) / Math.max(sites.length, 1));
   const siteRadius = clamp(Math.min(0.22 * room ** 0.7, 2.6 + 0.13 * reach), 0.7, 6);
-  const relayRadius = clamp(Math.min(0.17 * reach, 0.75 * siteRadius), Math.min(siteRadius, 1), 4.5);
+  const relayRadius = clamp(Math.min(0.17 * reach, 0.85 * siteRadius), Math.min(siteRadius, 1), 4.5);
 
-  const ranges = reach > 9 ? visible([...reached, ...relays], plan.points, reach / 2) : [];
+  const ranges = plan.showsRanges && reach > 9 ? visible([...reached, ...relays], plan.points, reach / 2) : [];
   if (ranges.length < 2000) {
-    const style = { fill: plan.relief ? null : `${colours.range}18`, stroke: `${colours.range}80`, width: 0.6 };
+    const cover = (ranges.length * reach ** 2) / (view.width * view.height);
+    pen.globalAlpha = 1 / Math.max(cover, 1); // where ranges pile up, they must not hide the rest
+    const style = { fill: `${colours.range}18`, stroke: `${colours.range}80`, width: 0.6 };
     paint(ranges, plan.hexagon ? polygon(plan.hexagon, view.scale) : disc(reach / 2), style);
+    pen.globalAlpha = 1;
   }
-  const links = Array.from(plan.lengths.keys(), linkPixels).filter(([start]) => inView(start, 1.2 * reach));
+  const showing = [...plan.lengths.keys()].filter((link) => plan.lengths[link] * view.scale > relayRadius);
+  const links = showing.map(linkPixels).filter(([start]) => inView(start, 1.2 * reach));
   paint(links, segment, { stroke: colours.link, width: clamp(0.6 * relayRadius, 0.5, 2) });
   paint(plan.tooLong.map(linkPixels), segment, { stroke: "white", width: 3 });
   paint(plan.tooLong.map(linkPixels), segment, { stroke: colours.fault, width: 2.5, dashes: [6, 4] });
@@ -90,7 +94,10 @@ function drawNetwork(chosen) {
 
   const dots = visible(relays), crosses = visible(plan.unreached);
   for (const [pixels, radius, fill] of [[dots, relayRadius, colours.relay], [sites, siteRadius, colours.site]]) {
-    paint(pixels, disc(radius), { fill, stroke: radius > 2.5 ? "white" : null });
+    pen.fillStyle = fill;
+    // Specks are far quicker to draw as squares.
+    if (radius < 1.6) for (const [x, y] of pixels) pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+    else paint(pixels, disc(radius), { fill, stroke: radius > 2.5 ? "white" : null });
   }
   paint(crosses, polygon([-1, -1, 1, 1, 0, 0, -1, 1, 1, -1, 0, 0], 5), { stroke: colours.fault, width: 3 });
   drawNames([...sites, ...crosses, ...dots], reach > 60 ? [...plan.sites, ...relays] : plan.sites, siteRadius);
@@ -102,7 +109,7 @@ function drawNames(marks, nodes, radius) {
   for (const [x, y] of marks) taken.add(key(x, y));
   Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle", lineWidth: 3 });
   pen.strokeStyle = `${plan.colours.paper}e0`;
-  let left = (view.width * view.height) / (radius < 2 ? 20000 : 5000);
+  let left = (view.width * view.height) / (radius < 2 ? 20000 : 7000);
   for (const node of nodes.filter((each) => inView(pixelOf(each), 0)).slice(0, 600)) {
     const name = plan.names[node].slice(0, 40), width = pen.measureText(name).width;
     const [x, y] = pixelOf(node), gap = radius + 5;

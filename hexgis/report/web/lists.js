@@ -13,6 +13,7 @@ function paged(section, pageSize) {
     more.hidden = all.hidden = shown.length === matching.length;
     const [some, total] = [shown, items].map((list) => list.length.toLocaleString("en"));
     status.textContent = shown.length < items.length ? `${some} of ${total} ${section.dataset.noun}s.` : "";
+    if (count > limit && !more.hidden) status.append(" To print the rest, choose Show all first.");
   }
 
   more.onclick = () => show((limit += 4 * pageSize));

@@ -124,7 +124,9 @@ canvas.onpointermove = (event) => {
 };
 canvas.onpointerup = (event) => {
   const isTap = fingers.delete(event.pointerId) && travelled < 6;
-  if (isTap) choose(pick(pixelAt(event), event.pointerType === "touch" ? 18 : 9));
+  if (!isTap) return;
+  details.classList.toggle("aside", pixelAt(event)[0] < view.width / 2); // clear of what was picked
+  choose(pick(pixelAt(event), event.pointerType === "touch" ? 18 : 9));
 };
 canvas.onpointercancel = (event) => fingers.delete(event.pointerId);
 canvas.ondblclick = (event) => move(2, pixelAt(event));
