@@ -20,9 +20,9 @@ from ...progress import Reporter
 from ...settings import Settings
 from ..constraints import Ground, Places
 from ..siting import Siting
-from .first_plan import first_plan
+from .first_plan import find_first_plan
 from .graph import LinkGraph
-from .improve import improve
+from .improve import improve_plan
 from .reasons import explain_unreached
 from .relief import Relief
 from .spots import Scout
@@ -67,9 +67,9 @@ def site_on_ground(
     rule = LinkRule(problem.shape, problem.reach_m, rotation_deg)
     graph = LinkGraph.of_sites(scout.spots_of(sites), rule, sight, relief).extended(scout.at(seeds_m), relief)
     seed_count = len(graph)
-    graph, members = first_plan(graph, trouble_m, scout, relief, problem.redundancy, reporter)
+    graph, members = find_first_plan(graph, trouble_m, scout, relief, problem.redundancy, reporter)
     detours_m = np.concatenate([trouble_m, graph.spots.points_m[seed_count:][members[seed_count:]]])
-    plan = improve(
+    plan = improve_plan(
         graph.restricted(members), detours_m if only_zones else None, problem, scout, relief, reporter
     )
 

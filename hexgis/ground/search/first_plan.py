@@ -12,16 +12,9 @@ from ...progress import Reporter
 from .ears import add_ears, drop_spare_relays
 from .graph import BLOCKED, LinkGraph
 from .relief import Relief
-from .spots import Scout, cells_near
+from .spots import Scout
+from .survey import Survey
 from .trees import join_by_shortest_paths, shortest_tree, without_dead_ends
-
-_SPOTS_A_SQUARE_REACH = 12
-_SPOTS_A_SQUARE_REACH_ON_TERRAIN = 50
-_LEAST_SPOTS = 1200
-_SPOTS_FOR_WIDE_LOOK = 40_000
-_MOST_SPOTS_AT_ONCE = 400_000
-# In reaches, round the sites still cut off: near, for the way out of a hollow; far, for a way round.
-_RESCUE_RADII = (0.3, 1, 0.05, 3, 0.3, 1, 9, 0.1, 27, 1, 81, 2)
 
 
 class FirstPlan(NamedTuple):
@@ -29,7 +22,7 @@ class FirstPlan(NamedTuple):
     members: Bools  # the sites that are reached, and their relays
 
 
-def first_plan(
+def find_first_plan(
     graph: LinkGraph,
     trouble_m: Floats,
     scout: Scout,
@@ -38,50 +31,19 @@ def first_plan(
     reporter: Reporter,
 ) -> FirstPlan:
     """`graph` holds the sites and any relays worth keeping; `trouble_m` is where more are needed."""
-    seed_count, reach_m = len(graph), scout.reach_m
+    seed_count, survey = len(graph), Survey(scout, relief)
     reporter.step("Scouting for relay spots")
-    if scout.towers is not None:
-        graph, rescue_radii_m = graph.extended(scout.towers, relief), []
-    else:
-        rescue_radii_m = [reach_m * radius for radius in _RESCUE_RADII]
-        if len(trouble_m):
-            radius_m = _affordable_radius_m(graph, trouble_m, reach_m, relief)
-            graph = _scouted(graph, trouble_m, radius_m, scout, relief)
+    graph = graph.extended(survey.first_look(graph.spots, trouble_m), relief)
     while True:
         reporter.pulse()
         usable = _largest_group(graph, redundancy)
-        stranded_m = _stranded_m(graph, usable)
-        if len(stranded_m) and rescue_radii_m:
-            graph = _scouted(graph, stranded_m, rescue_radii_m.pop(0), scout, relief)
+        more = survey.look_again(graph.spots, _stranded_m(graph, usable))
+        if more is not None:
+            graph = graph.extended(more, relief)
             continue
         members = _confirmed_network(graph, usable, seed_count, redundancy, scout.rng, reporter)
         if members is not None:
             return FirstPlan(graph, members)
-
-
-def _spot_count(foci_m: Floats, radius_m: float, reach_m: float, relief: Relief | None) -> float:
-    square_reaches = len(cells_near(foci_m, radius_m / 2)) * (radius_m / 2 / reach_m) ** 2
-    return square_reaches * (_SPOTS_A_SQUARE_REACH if relief is None else _SPOTS_A_SQUARE_REACH_ON_TERRAIN)
-
-
-def _affordable_radius_m(graph: LinkGraph, foci_m: Floats, reach_m: float, relief: Relief | None) -> float:
-    """Round a zone the best way may lie far from the trouble, so look as widely as is cheap."""
-    extent_m = float(np.ptp(graph.spots.points_m, axis=0).max())
-    radius_m = min(reach_m, extent_m / 2 + reach_m / 10)
-    while relief is None and radius_m < extent_m / 2:
-        if _spot_count(foci_m, 2 * radius_m, reach_m, relief) > _SPOTS_FOR_WIDE_LOOK:
-            break
-        radius_m *= 2
-    return radius_m
-
-
-def _scouted(
-    graph: LinkGraph, foci_m: Floats, radius_m: float, scout: Scout, relief: Relief | None
-) -> LinkGraph:
-    count = np.clip(_spot_count(foci_m, radius_m, scout.reach_m, relief), _LEAST_SPOTS, _MOST_SPOTS_AT_ONCE)
-    # Spots that crowd within one reach all pair with each other, so there fewer must do.
-    count = count if radius_m >= scout.reach_m / 2 else max(_LEAST_SPOTS / 3, count / 3)
-    return graph.extended(scout.around(foci_m, radius_m, int(count), relief), relief)
 
 
 def _largest_group(graph: LinkGraph, redundancy: int) -> Bools:

@@ -23,12 +23,12 @@ _WINDOW_SPOTS = 2000
 _SPOTS_A_RELAY = 300
 _SPOTS_SCREENED_FOR_EACH_KEPT = 12
 _MOST_VIEWERS = 150
-_STEPS_A_RELAY = 25
-_MOST_VISITS = 10  # to each window of a small plan
+_STEPS_A_RELAY = 18
+_MOST_VISITS = 8  # to each window of a small plan
 _LEAST_VISITS = 2
 
 
-def improve(
+def improve_plan(
     plan: LinkGraph,
     trouble_m: Floats | None,
     problem: Problem,

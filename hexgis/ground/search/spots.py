@@ -80,16 +80,21 @@ class Scout:
         """About `count` spots near the foci: towers, or else open ground, zones' rims and high places."""
         if self.towers is not None:
             return self.towers[self._some_within(self.towers.points_m, foci_m, radius_m, count)]
-        cell_m = radius_m / 2
-        cells = cells_near(foci_m, cell_m)
-        points_m: Floats = (
-            cells[self.rng.integers(0, len(cells), count)] + self.rng.random((count, 2))
-        ) * cell_m
+        return self.in_cells(cells_near(foci_m, radius_m / 2), radius_m / 2, count, relief)
+
+    def in_cells(self, cells: Ints, cell_m: float, count: int, relief: Relief | None) -> Spots:
+        """About `count` spots in these square cells of the plane."""
+        picked = cells[self.rng.integers(0, len(cells), count)]
+        points_m: Floats = (picked + self.rng.random((count, 2))) * cell_m
         if relief is not None:
-            points_m = self._climbed(points_m, relief, min(radius_m, self.reach_m))
-        rim_m = self._rim_m[self._some_within(self._rim_m, foci_m, radius_m, int(_RIM_SHARE * count))]
-        rim_m = rim_m.repeat(3, axis=0) + self.rng.normal(0, 4 * _ZONE_MARGIN_M, (3 * len(rim_m), 2))
-        return self.at(np.concatenate([points_m, rim_m]))
+            points_m = self._climbed(points_m, relief, min(2 * cell_m, self.reach_m))
+        rim_rows = self._some_within(
+            self._rim_m, (cells + 0.5) * cell_m, 0.71 * cell_m, int(_RIM_SHARE * count)
+        )
+        rim_m = self._rim_m[rim_rows].repeat(3, axis=0)
+        return self.at(
+            np.concatenate([points_m, rim_m + self.rng.normal(0, 4 * _ZONE_MARGIN_M, rim_m.shape)])
+        )
 
     def _spots(self, points_m: Floats, lonlat: Floats, mast_m: Floats) -> Spots:
         terrain = self.ground.terrain

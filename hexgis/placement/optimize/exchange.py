@@ -29,21 +29,24 @@ class Exchanger:
         length: Callable[[int, int], float],
         rng: np.random.Generator,
     ) -> None:
-        self._beside, self._nearest, self._length = beside, nearest, length
+        self.beside, self._nearest, self._length = beside, nearest, length
         self._random = _uniforms(rng).__next__
         self._chains_at: list[list[int]] = [[] for _ in beside]
         self._costs: dict[Edge, float] = {}
-        self.relay_count = 0
         for a, b in chains.tolist():
             self._add(a, b)
 
-    def chains(self) -> list[Edge]:
-        return [(a, b) for a, ends in enumerate(self._chains_at) for b in ends if a < b]
+    def chains(self) -> Ints:
+        found = [(a, b) for a, ends in enumerate(self._chains_at) for b in ends if a < b]
+        return np.array(found, dtype=np.int64).reshape(-1, 2)
 
-    def try_exchange(self, anchor: int, temperature: float) -> None:
+    def try_exchanges(self, anchors: list[int], temperature: float) -> None:
+        for anchor in anchors:
+            if self._chains_at[anchor]:
+                self._try_exchange(anchor, temperature)
+
+    def _try_exchange(self, anchor: int, temperature: float) -> None:
         """Drop a chain at `anchor`, then add and drop by turns until the network closes cheaply enough."""
-        if not self._chains_at[anchor]:
-            return
         loose = self._pick(self._chains_at[anchor])
         budget = self._cost(anchor, loose) - temperature * math.log(1 - self._random())
         dropped, added = [(anchor, loose)], []
@@ -93,32 +96,29 @@ class Exchanger:
         return False
 
     def _holds(self, dropped: list[Edge]) -> bool:
-        beside = self._beside
+        beside = self.beside
         if any(len(beside[a]) < 2 or len(beside[b]) < 2 for a, b in dropped):
             return False
         return all(has_two_routes(beside, a, b) for a, b in dropped)
 
     def _is_new(self, a: int, b: int, dropped: list[Edge]) -> bool:
-        return a != b and b not in self._beside[a] and (a, b) not in dropped and (b, a) not in dropped
+        return a != b and b not in self.beside[a] and (a, b) not in dropped and (b, a) not in dropped
 
     def _cost(self, a: int, b: int) -> float:
         if (a, b) not in self._costs:
-            self._costs[a, b] = self._costs[b, a] = self._relays(a, b) + _LENGTH_WEIGHT * self._length(a, b)
+            length = self._length(a, b)
+            relays = max(math.ceil(length - HOP_TOLERANCE), 1) - 1
+            self._costs[a, b] = self._costs[b, a] = relays + _LENGTH_WEIGHT * length
         return self._costs[a, b]
 
-    def _relays(self, a: int, b: int) -> int:
-        return max(math.ceil(self._length(a, b) - HOP_TOLERANCE), 1) - 1
-
     def _add(self, a: int, b: int) -> None:
-        self.relay_count += self._relays(a, b)
         for near, far in ((a, b), (b, a)):
-            self._beside[near].add(far)
+            self.beside[near].add(far)
             self._chains_at[near].append(far)
 
     def _drop(self, a: int, b: int) -> None:
-        self.relay_count -= self._relays(a, b)
         for near, far in ((a, b), (b, a)):
-            self._beside[near].remove(far)
+            self.beside[near].remove(far)
             self._chains_at[near].remove(far)
 
     def _pick(self, options: list[int]) -> int:

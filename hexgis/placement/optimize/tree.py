@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from ...progress import Reporter
@@ -17,13 +19,12 @@ from .slack import longest_hop, spread_slack
 
 # Work is counted in nodes visited by a round.
 _DEFAULT_WORK = 200_000
-_MIN_ROUNDS = 5
+_MIN_ROUNDS = 4
 _MAX_ROUNDS_A_GROUP = 40
 _POLISH_WORK = 4_000
 
-# The rotations race: after each of these counts of rounds, the worse half leaves.
-_HEAT_ROUNDS = (4, 8, 20, 40)
-_ROUNDS_A_ROTATION = 50  # one more rotation enters for each so many rounds of the whole search
+_HEAT_SHARE = 0.14  # of the effort, after which the worse half of the rotations leave the race
+_ROUNDS_A_ROTATION = 30  # one more rotation enters for each so many rounds of the whole search
 _ROUNDS_A_SECOND = 100_000  # of one node; only sizes the race when the user gives a time
 
 _FIRST_DROP_SHARE = 0.04
@@ -41,9 +42,7 @@ def optimize_tree(problem: Problem, reporter: Reporter) -> Layout:
         rounds = int(problem.time_s * _ROUNDS_A_SECOND / field.round_work)
 
     rivals = rotations_deg[1 : rounds // _ROUNDS_A_ROTATION]
-    field = _race(
-        [field, *(Field(problem, site_pairs, rotation, rng) for rotation in rivals)], rounds, effort
-    )
+    field = _race([field, *(Field(problem, site_pairs, rotation, rng) for rotation in rivals)], effort)
     _cool(field, effort)
 
     reporter.step("Spreading the slack")
@@ -51,16 +50,18 @@ def optimize_tree(problem: Problem, reporter: Reporter) -> Layout:
     return _no_worse_than_smt(problem, layout, reporter)
 
 
-def _race(fields: list[Field], rounds: int, effort: Effort) -> Field:
+def _race(fields: list[Field], effort: Effort) -> Field:
     """Successive halving: only a search shows what a rotation is worth."""
-    stretch = max(1, rounds // (_ROUNDS_A_ROTATION * len(fields)))
-    for heat_rounds in _HEAT_ROUNDS if len(fields) > 1 else ():
-        for field in fields * (heat_rounds * stretch):
-            if not field.is_solved and effort.remains(min(each.relay_count for each in fields)):
+    while len(fields) > 1 and not fields[0].is_solved:
+        heat_end = effort.fraction + _HEAT_SHARE
+        for field in itertools.cycle(fields):
+            if not effort.remains(min(each.relay_count for each in fields)) or effort.fraction > heat_end:
+                break
+            if not field.is_solved:
                 field.step(0.0)
-                effort.spend(1)
+            effort.spend(1)
         fields = sorted(fields, key=lambda field: field.relay_count)[: (len(fields) + 1) // 2]
-    return fields[0]
+    return min(fields, key=lambda field: field.relay_count)
 
 
 def _cool(field: Field, effort: Effort) -> None:
