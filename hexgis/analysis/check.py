@@ -14,7 +14,7 @@ from ..progress import Progress, Reporter
 from ..settings import Settings, positive, whole
 from .cuts import Cuts
 from .reach import Reach
-from .relink import best_tree, missing_routes, with_second_routes
+from .relink import best_tree, with_missing_routes, with_second_routes, without_needless
 from .space import chord_m
 from .survival import Perturbation, Survival
 
@@ -100,7 +100,8 @@ def check_network(
         single_points = _sites_lost(mesh, needed) > 0
         links = with_second_routes(reach, links, mesh)
         if single_points.any():
-            links = np.concatenate([links, missing_routes(reach, links)])
+            links = with_missing_routes(reach, links)
+        links = without_needless(reach, links)
 
     links = unique_pairs(links)
     length_m, clearance_m = reach.length_m(links), np.full(len(links), np.nan)

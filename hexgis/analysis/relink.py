@@ -14,6 +14,9 @@ from .cuts import Cuts
 from .parts import merged
 from .reach import Reach
 
+_GAPS_CLOSED_SINGLY = 5
+_THINNING_EFFORT = 300_000  # links visited
+
 
 def best_tree(reach: Reach, settings: Settings, sound: Ints, needed: Bools, left_out: Bools) -> Ints:
     """The `sound` links, and the least faulty others that join every needed node.
@@ -68,9 +71,21 @@ def with_second_routes(reach: Reach, tree: Ints, spare: Ints) -> Ints:
     return np.concatenate([tree, np.array(added, dtype=np.int64).reshape(-1, 2)])
 
 
-def missing_routes(reach: Reach, links: Ints) -> Ints:
-    """Where a ring has come open: from each loose end, the shortest gap that passes by no nearer node."""
+def with_missing_routes(reach: Reach, links: Ints) -> Ints:
+    """Close the rings that have come open. A short gap may spare a longer one, so the first go one by one."""
+    for _ in range(_GAPS_CLOSED_SINGLY):
+        gaps = _gaps_at_loose_ends(reach, links)
+        if not len(gaps):
+            return links
+        links = np.concatenate([links, gaps[[reach.length_m(gaps).argmin()]]])
+    return np.concatenate([links, _gaps_at_loose_ends(reach, links)])
+
+
+def _gaps_at_loose_ends(reach: Reach, links: Ints) -> Ints:
+    """From each block that hangs by one node, the shortest gap that passes by no nearer node."""
     nodes, found = np.unique(links), blocks(len(reach.lonlat), links)
+    if len(found) == 1:
+        return no_pairs()
     is_hinge = np.bincount(np.concatenate(found), minlength=len(reach.lonlat)) > 1
     lonlat = reach.lonlat[nodes]
     corners = nodes[triangles(Projection.about(lonlat).lonlat_to_metres(lonlat))]
@@ -88,7 +103,20 @@ def missing_routes(reach: Reach, links: Ints) -> Ints:
     ends = loose_end[gaps]
     leaves = ends[:, 0] != ends[:, 1]
     numbers, firsts = np.unique(ends[leaves], return_index=True)
-    return unique_pairs(np.concatenate([no_pairs(), gaps[leaves][firsts[numbers >= 0] // 2]]))
+    return unique_pairs(gaps[leaves][firsts[numbers >= 0] // 2])
+
+
+def without_needless(reach: Reach, links: Ints) -> Ints:
+    """Drop, longest first, links that leave no new single point of failure. Large networks keep some."""
+    count = len(reach.lonlat)
+    block_count, kept = len(blocks(count, links)), np.ones(len(links), dtype=bool)
+    degrees, tries = np.bincount(links.ravel(), minlength=count), _THINNING_EFFORT // len(links)
+    for link in np.argsort(-reach.length_m(links), kind="stable").tolist():
+        if tries and degrees[links[link]].min() > 2:
+            kept[link], tries = False, tries - 1
+            kept[link] = len(blocks(count, links[kept])) != block_count
+            degrees[links[link]] -= not kept[link]
+    return links[kept]
 
 
 def _fault_ranks(reach: Reach, settings: Settings, pairs: Ints) -> Floats:

@@ -23,6 +23,7 @@ _Z_95 = 1.959964
 _VALUES_AT_ONCE = 500_000
 _MOST_PAIRS = 1_000_000
 _BRIDGES_TRIED_FIRST = 256
+_PARTS_TRIED_FIRST = 30
 
 
 class Survival(NamedTuple):
@@ -148,10 +149,13 @@ class Perturbation:
         """Whether the pairs that were not tried join the needed nodes."""
         needed, labels = self._needed(), np.unique(labels, return_inverse=True)[1]
         # A trial that fails mostly leaves a small part stranded, and that takes little to see.
-        candidates = np.unique(labels[needed])
-        inside = labels == candidates[np.bincount(labels)[candidates].argmin()]
-        low, high = moved_m[inside].min(axis=0) - self.range_m, moved_m[inside].max(axis=0) + self.range_m
-        around = ((moved_m >= low) & (moved_m <= high)).all(axis=1)
-        if all_pairs_across(moved_m[around], inside[around].astype(np.int64), self.range_m, 0) is not None:
+        parts = np.unique(labels[needed])
+        smallest = parts[np.argsort(np.bincount(labels)[parts])][:_PARTS_TRIED_FIRST]
+        if any(self._is_stranded(moved_m, labels == part) for part in smallest):
             return False
         return bool(np.ptp(join_parts(moved_m, labels, self.range_m, self.can_link)[0][needed]) == 0)
+
+    def _is_stranded(self, moved_m: Floats, inside: Bools) -> bool:
+        low, high = moved_m[inside].min(axis=0) - self.range_m, moved_m[inside].max(axis=0) + self.range_m
+        around = ((moved_m >= low) & (moved_m <= high)).all(axis=1)
+        return all_pairs_across(moved_m[around], inside[around].astype(np.int64), self.range_m, 0) is not None

@@ -147,12 +147,12 @@ def _ends(link: dict[str, Any]) -> str:
 
 
 def _excess(link: dict[str, Any]) -> str:
-    text = (
-        f"{format_length(link['length_m'])}, {format_length(max(link['past_reach_m'], 0.01))} past the reach"
+    length, reach, range_ = (
+        format_length(max(link[key], 0.01)) for key in ("length_m", "past_reach_m", "past_range_m")
     )
-    if link["past_range_m"]:
-        return f"{text} and {format_length(max(link['past_range_m'], 0.01))} past the range"
-    return f"{text}, but still in range"
+    if not link["past_range_m"]:
+        return f"{length}, {reach} past the reach, but still in range"
+    return f"{length}, {range_} past the range" + f" and {reach} past the reach" * (reach != range_)
 
 
 def _obstacle(link: dict[str, Any]) -> str:

@@ -80,8 +80,9 @@ def test_redundancy_matches_networkx(seed):
     assert found.holds == nx.is_biconnected(sound)
     assert set(np.flatnonzero(found.single_points)) == set(nx.articulation_points(sound))
     if found.holds:
-        assert nx.is_biconnected(nx.Graph(found.links.tolist()))
-        assert len(found.links) < 2 * 40
+        links = nx.Graph(found.links.tolist())
+        assert nx.is_biconnected(links)
+        assert not any(nx.is_biconnected(nx.restricted_view(links, [], [link])) for link in links.edges)
 
 
 def test_an_opened_ring_names_its_gap():
