@@ -81,7 +81,7 @@ class Perturbation:
         self,
         trials: int,
         near: Ints,
-        random: np.random.Generator,
+        rng: np.random.Generator,
         reporter: Reporter,
         most_pairs: int = _MOST_PAIRS,
     ) -> Survival:
@@ -103,7 +103,7 @@ class Perturbation:
         step = max(_VALUES_AT_ONCE // max(len(pairs), len(nodes), int(self.parts.max())), 1)
         for done in range(0, trials, step):
             reporter.step("Trying drifts", done / trials)
-            angles = 2 * np.pi * random.random((min(step, trials - done), len(nodes)), dtype=np.float32).T
+            angles = 2 * np.pi * rng.random((min(step, trials - done), len(nodes)), dtype=np.float32).T
             angles = angles[:, self._in_range(nodes, angles, bridges).all(axis=0)]
             if not angles.shape[1]:
                 continue
