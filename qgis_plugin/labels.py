@@ -27,6 +27,7 @@ LABELS = {
 SHAPE_LABELS = {"hexagon": "Hexagon", "circle": "Circle (fewer relays)"}
 
 _FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
+_LATTICE_ADVICE = re.compile(r", or a --lattice below \d+")  # the plugin has no such parameter
 
 
 def quoted_label(parameter: str) -> str:
@@ -38,4 +39,4 @@ def in_qgis_words(message: str) -> str:
         parameter = flag[1].upper().replace("-", "_")
         return quoted_label(parameter) if parameter in LABELS else flag[0]
 
-    return _FLAG.sub(label, message)
+    return _FLAG.sub(label, _LATTICE_ADVICE.sub("", message))

@@ -17,7 +17,7 @@ def photograph(qgis: Qgis) -> None:
     qgis.window.arrange(_WIDTH, _HEIGHT)
     qgis.window.add_coastlines()
     towns = qgis.project.add(PROJECT / "sample_data" / "iceland_towns.geojson", "Iceland towns")
-    qgis.project.look_at(towns, "EPSG:3057", margin=1.2)
+    qgis.project.look_at(towns, "EPSG:3057", margin=1.3)
     qgis.dock.plan(INPUT=towns, RANGE=25_000)
     qgis.window.photograph(_IMAGES / "qgis.png")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,11 +15,14 @@ from qgis.core import (
 from hexgis.engine.record import Record
 from hexgis.errors import Cancelled
 from hexgis.progress import Update
+from hexgis.units import counted
 
 from ..labels import in_qgis_words
 from ..layers.source import wgs84
 from ..layers.tables import Table
 from .written import Written
+
+_QUIET_S = 2.0  # each progress text is also a line of the log
 
 
 class Outputs:
@@ -27,14 +31,16 @@ class Outputs:
         self.written = Written()
         self._algorithm, self._parameters = algorithm, parameters
         self._context, self._feedback = context, feedback
-        self._stage = ""
+        self._said, self._quiet_until = Update("", 0), 0.0
 
     def progress(self, update: Update) -> None:
         """The engine's callback."""
         self._stop_if_cancelled()
-        if update.stage != self._stage:
-            self._stage = update.stage
-            self._feedback.setProgressText(update.stage)
+        is_better = update.relays not in (None, self._said.relays) and time.monotonic() > self._quiet_until
+        if update.stage != self._said.stage or is_better:
+            self._said, self._quiet_until = update, time.monotonic() + _QUIET_S
+            so_far = "" if update.relays is None else f": {counted(update.relays, 'relay')} so far"
+            self._feedback.setProgressText(update.stage + so_far)
         self._feedback.setProgress(100 * update.fraction)
 
     def report(self, lines: Iterable[tuple[str, str]], warnings: Iterable[str]) -> None:

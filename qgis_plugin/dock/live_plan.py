@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any
 
-from qgis.core import QgsDefaultValue, QgsFeatureRequest, QgsLayerTree, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsDefaultValue,
+    QgsFeatureRequest,
+    QgsLayerTree,
+    QgsProject,
+    QgsProxyFeatureSink,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..compat import plain
@@ -43,7 +51,7 @@ class LivePlan(QObject):
         self._timer.setInterval(_SETTLE_MS)
         self._timer.timeout.connect(self._check)
         self._watched_id = ""
-        self._checked_ids: list[int] = []
+        self._moved_ids: set[int] = set()
 
     @property
     def is_settled(self) -> bool:
@@ -83,7 +91,8 @@ class LivePlan(QObject):
         self.stop_watching()
         nodes = self.layers().get("nodes")
         if nodes is not None:
-            self._watched_id = nodes.id()
+            self._watched_id, self._moved_ids = nodes.id(), set()
+            nodes.geometryChanged.connect(self._note_move)
             for signal in _EDIT_SIGNALS:
                 getattr(nodes, signal).connect(self.check_soon)
 
@@ -91,12 +100,17 @@ class LivePlan(QObject):
         self._timer.stop()
         self._runner.abandon()
         nodes, self._watched_id = QgsProject.instance().mapLayer(self._watched_id), ""
-        for signal in _EDIT_SIGNALS if nodes is not None else ():
-            getattr(nodes, signal).disconnect(self.check_soon)
+        if nodes is not None:
+            nodes.geometryChanged.disconnect(self._note_move)
+            for signal in _EDIT_SIGNALS:
+                getattr(nodes, signal).disconnect(self.check_soon)
 
     def check_soon(self, *_: Any) -> None:
         self._runner.cancel()
         self._timer.start()
+
+    def _note_move(self, feature_id: int, geometry: Any) -> None:
+        self._moved_ids.add(feature_id)
 
     def _check(self) -> None:
         nodes = self.layers().get("nodes")
@@ -104,9 +118,6 @@ class LivePlan(QObject):
             self._timer.start()
         elif nodes is not None:
             # The worker reads a copy, since the user goes on editing.
-            self._checked_ids = [
-                feature.id() for feature in nodes.getFeatures() if not feature.geometry().isEmpty()
-            ]
             copy = nodes.materialize(QgsFeatureRequest())
             copy.setCustomProperties(nodes.customProperties())
             self._runner.start({"INPUT": copy, "TRIALS": 0}, [copy])
@@ -124,14 +135,28 @@ class LivePlan(QObject):
 
     def _update_nodes(self, nodes: QgsVectorLayer, checked: QgsVectorLayer) -> None:
         """Beneath the edit buffer, so that Undo takes back the user's edit and nothing else."""
-        stored = nodes.dataProvider().fields()
+        provider = nodes.dataProvider()
+        stored = provider.fields()
+        if not {"node_id", "connected"} <= set(stored.names()):
+            return
+        # Only these can have changed. A Python loop over all of a large plan would freeze the window.
+        touched = chain(
+            nodes.getFeatures(QgsFeatureRequest().setFilterFids(list(self._moved_ids))),
+            nodes.getFeatures("NOT connected"),
+            checked.getFeatures("NOT connected"),
+        )
+        ids = {node["node_id"] for node in touched if isinstance(node["node_id"], int)}
+        if not ids:
+            return
+        chosen = QgsFeatureRequest().setFilterExpression(f"node_id IN ({', '.join(map(str, ids))})")
         names = [name for name in _WORKED_OUT if name in stored.names() and name in checked.fields().names()]
-        changes = {
-            feature_id: {stored.indexOf(name): plain(feature[name]) for name in names}
-            for feature_id, feature in zip(self._checked_ids, checked.getFeatures())
-            if feature_id >= 0
+        fresh = {
+            node["node_id"]: {stored.indexOf(name): plain(node[name]) for name in names}
+            for node in checked.getFeatures(chosen)
         }
-        nodes.dataProvider().changeAttributeValues(changes)
+        provider.changeAttributeValues(
+            {node.id(): fresh.pop(node["node_id"], {}) for node in provider.getFeatures(chosen)}
+        )
         nodes.triggerRepaint()
 
 
@@ -144,7 +169,7 @@ def _refill(layer: QgsVectorLayer, fresh: QgsVectorLayer) -> None:
         provider.deleteAttributes(provider.attributeIndexes())
         provider.addAttributes(fresh.fields().toList())
         layer.updateFields()
-    provider.addFeatures(list(fresh.getFeatures()))
+    QgsProxyFeatureSink(provider).addFeatures(fresh.getFeatures())  # only a sink takes an iterator, in C++
     layer.updateExtents()
     layer.triggerRepaint()
 

@@ -55,7 +55,7 @@ class Dock(QgsDockWidget):
         self._lay_out()
 
         self.plan_button.clicked.connect(self._start_planning)
-        self.cancel_button.clicked.connect(self.runner.cancel)
+        self.cancel_button.clicked.connect(self._cancel)
         self.form.click_sites.clicked.connect(self._click_sites)
         self.adjust_button.clicked.connect(self._adjust_relays)
         self.open_button.clicked.connect(self._choose_plan_to_open)
@@ -147,9 +147,14 @@ class Dock(QgsDockWidget):
         self.form.remember()
         self.form.remember_project_choices()
         self.progress.setValue(0)
+        self.progress.setFormat("")
         self.summary.show_note("Planning. You can go on working meanwhile.")
         self.runner.start(self.form.parameters(), self.form.layers())
         self._show_state()
+
+    def _cancel(self) -> None:
+        self.progress.setFormat("Cancelling")
+        self.runner.cancel()
 
     def _show_progress(self, percent: float) -> None:
         self.progress.setValue(int(percent))
@@ -194,9 +199,7 @@ class Dock(QgsDockWidget):
         self._put_tool_down()
         if is_on:
             self.summary.show_note(f"{_HOW_TO_EDIT.format('relay')} Links that break turn red.")
-            self._take_tool(
-                self.plan.layers()["nodes"], lambda node: node["role"] != "gateway", self.adjust_button
-            )
+            self._take_tool(self.plan.layers()["nodes"], _is_relay, self.adjust_button)
 
     def _take_tool(self, layer: QgsVectorLayer, may_edit: Callable[[Any], bool], button: Any) -> None:
         self._iface.setActiveLayer(layer)  # Undo works on the active layer
@@ -246,6 +249,10 @@ class Dock(QgsDockWidget):
         scroll.setWidget(body)
         scroll.setVerticalOnly(True)
         self.setWidget(scroll)
+
+
+def _is_relay(node: Any) -> bool:
+    return "role" in node.fields().names() and node["role"] != "gateway"
 
 
 def _button(icon: str, text: str, tip: str) -> QPushButton:

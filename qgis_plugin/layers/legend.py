@@ -29,7 +29,9 @@ def put_in_group(layer: QgsVectorLayer, group: QgsLayerTreeGroup, project: QgsPr
     """Wherever it was before."""
     before = project.layerTreeRoot().findLayer(layer.id())
     above = TOP_DOWN[: TOP_DOWN.index(layer.customProperty(_PART))]
-    node = group.insertLayer(sum(part_of(each.layer()) in above for each in group.findLayers()), layer)
+    rows = [row + 1 for row, each in enumerate(group.findLayers()) if part_of(each.layer()) in above]
+    node = group.insertLayer(max(rows, default=0), layer)
     node.setExpanded(part_of(layer) in ("nodes", "links"))
     if before is not None:
         before.parent().removeChildNode(before)
+    group.setExpanded(True)

@@ -83,7 +83,9 @@ def test_a_dragged_relay_turns_its_links_red_until_it_is_undone(qgis, dock, plan
     assert (red_links(qgis), len(cut_off(qgis))) == (2, 1)
     ranges = shapely.from_wkt([row["wkt"] for row in qgis.project.rows("Ranges")])
     assert shapely.contains_xy(ranges, 10.15, 0.09).sum() == 1
+    moved = qgis.project.rows("Nodes")
     assert "holds" in dock.undo()
+    assert sum(now["hcs_y"] != then["hcs_y"] for now, then in zip(qgis.project.rows("Nodes"), moved)) == 1
     assert (red_links(qgis), cut_off(qgis)) == (0, [])
 
 
@@ -171,18 +173,19 @@ def test_the_plan_can_be_removed_while_it_is_adjusted(qgis, dock, planned):
 
 def test_a_saved_plan_has_its_edits_and_opens_again(qgis, dock, planned, tmp_path):
     path = tmp_path / "plan.gpkg"
-    dock.save(path)
+    dock.press_and_choose_file("save_button", path.with_suffix(""))
     assert hexgis.check(path).holds
     dock.edit_node(4)
     dock.save(path)
     assert len(hexgis.check(path).summary()["too_long"]) == 1
     qgis.project.clear()
-    assert "BROKEN" in dock.open_saved(path)
+    assert "BROKEN" in dock.press_and_choose_file("open_button", path)
     assert red_links(qgis) == 1
     qgis.project.clear()
     qgis.project.add(f"{path}|layername=links", "Links")
     assert red_links(qgis) == 1
-    assert "is open as the layer “Links”" in dock.open_saved(path) + dock.save(path)
+    dock.open_saved(path)
+    assert "is open as the layer “Links”" in dock.save(path)
 
 
 def test_a_plan_of_the_command_line_opens_in_any_crs(qgis, dock, tmp_path):

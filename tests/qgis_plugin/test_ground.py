@@ -130,12 +130,13 @@ def test_a_ridge_takes_a_relay_as_on_the_command_line(qgis, tmp_path):
     assert qgis.dock.loaded_modules("rasterio", "shapely", "geopandas", "hexgis") == []
 
 
-def test_no_link_crosses_unknown_ground(qgis, tmp_path):
-    dem, sites = (
-        write_ridge(tmp_path / "void.tif", void_east=True),
-        qgis.project.add_scratch("Point", ACROSS_THE_RIDGE),
-    )
-    assert qgis.algorithms.place(INPUT=sites, DEM=dem, TIME=1, **RADIOS, **MASTS)["UNREACHED_COUNT"] == 1
+@pytest.mark.parametrize("void_east", [False, True])
+def test_no_link_crosses_unknown_ground(qgis, tmp_path, void_east):
+    dem = write_ridge(tmp_path / "ridge.tif", void_east=void_east)
+    sites = qgis.project.add_scratch("Point", ACROSS_THE_RIDGE)
+    crest = qgis.project.add_scratch("Point", [("POINT(9 45.2)", "Crest")])
+    made = qgis.algorithms.place(INPUT=sites, DEM=dem, ONLY_AT=crest, **RADIOS, **MASTS)
+    assert made["UNREACHED_COUNT"] == void_east
 
 
 def test_ground_that_cannot_be_used_gets_a_plain_message(qgis, tmp_path):

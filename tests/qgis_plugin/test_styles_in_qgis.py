@@ -9,7 +9,7 @@ def assert_styled(qgis):
     looks = {(node["role"], symbol["shape"], tuple(symbol["rgba"])) for node, symbol in nodes}
     assert [len(set(aspect)) for aspect in zip(*looks)] == [2, 2, 2]
     assert len(looks) == 2
-    assert all(symbol["rgba"][3] < 64 for symbol in qgis.project.symbols("Ranges"))
+    assert all(symbol["opacity"] < 0.3 for symbol in qgis.project.symbols("Ranges"))
     assert {symbol["shape"] for symbol in qgis.project.symbols("Members")} == {"circle"}
 
     links = zip(qgis.project.rows("Links"), qgis.project.symbols("Links"))
@@ -30,7 +30,7 @@ def test_each_run_of_the_toolbox_gives_a_styled_group(qgis):
     towns = qgis.project.add(ICELAND, "towns")
     qgis.algorithms.place_and_load(INPUT=towns, RANGE=20_000, METHOD=SMT, CLUSTER_RANGE=3000)
     assert_styled(qgis)
-    qgis.algorithms.place_and_load(INPUT=towns, RANGE=30_000, METHOD=SMT)
+    qgis.algorithms.run_from_dialog("hexgis:placerelays", INPUT=towns, RANGE=30_000, METHOD=SMT)
     assert qgis.project.tree() == [
         {"Plan: towns, 30 km": ["Nodes", "Links", "Ranges"]},
         {"Plan: towns, 20 km": ["Nodes", "Links", "Members", "Ranges"]},

@@ -18,6 +18,13 @@
       <symbol name="0" type="line">
         <layer class="SimpleLine">
           <Option type="Map">
+            <Option name="line_color" type="QString" value="255,255,255,150"/>
+            <Option name="line_width" type="QString" value="1.1"/>
+            <Option name="capstyle" type="QString" value="round"/>
+          </Option>
+        </layer>
+        <layer class="SimpleLine">
+          <Option type="Map">
             <Option name="line_color" type="QString" value="35,160,120,255"/>
             <Option name="line_width" type="QString" value="0.6"/>
             <Option name="capstyle" type="QString" value="round"/>
@@ -27,6 +34,13 @@
       <symbol name="1" type="line">
         <layer class="SimpleLine">
           <Option type="Map">
+            <Option name="line_color" type="QString" value="255,255,255,150"/>
+            <Option name="line_width" type="QString" value="1.1"/>
+            <Option name="capstyle" type="QString" value="round"/>
+          </Option>
+        </layer>
+        <layer class="SimpleLine">
+          <Option type="Map">
             <Option name="line_color" type="QString" value="35,120,190,255"/>
             <Option name="line_width" type="QString" value="0.6"/>
             <Option name="capstyle" type="QString" value="round"/>
@@ -34,6 +48,13 @@
         </layer>
       </symbol>
       <symbol name="2" type="line">
+        <layer class="SimpleLine">
+          <Option type="Map">
+            <Option name="line_color" type="QString" value="255,255,255,150"/>
+            <Option name="line_width" type="QString" value="1.1"/>
+            <Option name="capstyle" type="QString" value="round"/>
+          </Option>
+        </layer>
         <layer class="SimpleLine">
           <Option type="Map">
             <Option name="line_color" type="QString" value="75,45,135,255"/>

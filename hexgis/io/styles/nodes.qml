@@ -81,7 +81,7 @@
           </text-style>
           <text-format/>
           <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="8"/>
-          <rendering drawLabels="1" obstacle="1" obstacleFactor="1.2"/>
+          <rendering drawLabels="1" obstacle="1" obstacleFactor="2"/>
         </settings>
       </rule>
       <rule key="tower-names" filter="role IS NOT 'gateway' AND name NOT LIKE 'Relay %'">
@@ -91,7 +91,7 @@
           </text-style>
           <text-format/>
           <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="4"/>
-          <rendering drawLabels="1" obstacle="1" obstacleFactor="1.2"/>
+          <rendering drawLabels="1" obstacle="1" obstacleFactor="2"/>
         </settings>
       </rule>
       <rule key="relay-numbers" filter="role IS NOT 'gateway' AND name LIKE 'Relay %'" scalemaxdenom="400000">
@@ -101,7 +101,7 @@
           </text-style>
           <text-format/>
           <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="2"/>
-          <rendering drawLabels="1" obstacle="1" obstacleFactor="1.2"/>
+          <rendering drawLabels="1" obstacle="1" obstacleFactor="2"/>
         </settings>
       </rule>
       <rule key="keep-names-off-relays" filter="role IS NOT 'gateway'">

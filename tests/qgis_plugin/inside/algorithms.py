@@ -1,7 +1,6 @@
 """The algorithms through QGIS's Python API."""
 
 import gc
-import time
 
 import processing
 from qgis.core import (
@@ -99,9 +98,8 @@ def place_in_background(parameters, cancel_at_stage=None):
         project.wait_until(lambda: ended or cancel_at_stage in log.said["stages"])
         project.pause(0.3)
         log.cancel()
-    began = time.monotonic()
     project.wait_until(lambda: ended)
-    return {"results": ended[0], "waited_s": time.monotonic() - began, **log.said}
+    return {"results": ended[0], **log.said}
 
 
 def garbage_of_placing(**parameters):
@@ -115,6 +113,15 @@ def garbage_of_placing(**parameters):
     finally:
         gc.set_debug(0)
         gc.garbage.clear()
+
+
+def run_from_dialog(algorithm_id, **parameters):
+    """With every other parameter as the toolbox's dialog leaves it."""
+    dialog = processing.createAlgorithmDialog(algorithm_id, parameters)
+    dialog.show()
+    dialog.runButton().click()
+    project.wait_until(dialog.runButton().isEnabled)
+    dialog.close()
 
 
 def _run(algorithm_id, parameters):

@@ -12,9 +12,9 @@ from qgis.core import (
     QgsPointXY,
     QgsProject,
 )
-from qgis.PyQt.QtCore import QEvent, QPointF, Qt
+from qgis.PyQt.QtCore import QEvent, QMetaObject, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QFileDialog, QLineEdit
 from qgis.utils import iface
 
 from . import project
@@ -90,6 +90,20 @@ def save(path):
 
 def open_saved(path):
     dock().open_plan(Path(path))
+    return settle()
+
+
+def press_and_choose_file(button, path):
+    def choose():
+        dialog = QApplication.activeModalWidget()
+        if isinstance(dialog, QFileDialog):
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(path)
+            QMetaObject.invokeMethod(dialog, "accept")
+
+    timer = QTimer(interval=100, timeout=choose)
+    timer.start()
+    press(button)
+    timer.stop()
     return settle()
 
 

@@ -19,16 +19,11 @@ from qgis.utils import iface
 
 
 def wait_until(is_done):
-    """Returns the longest time for which the window did not answer."""
-    last = time.monotonic()
-    longest_s = 0
     while True:
         QApplication.processEvents()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-        now = time.monotonic()
-        longest_s, last = max(longest_s, now - last), now
         if is_done():
-            return longest_s
+            return
         time.sleep(0.005)
 
 
@@ -111,7 +106,9 @@ def symbols(name):
         context.expressionContext().setFeature(feature)
         (symbol,) = renderer.symbolsForFeature(feature, context)
         top = symbol.symbolLayer(symbol.symbolLayerCount() - 1)
-        drawn.append({"rgba": top.color().getRgb(), "shape": top.properties().get("name")})
+        drawn.append(
+            {"rgba": top.color().getRgb(), "opacity": layer.opacity(), "shape": top.properties().get("name")}
+        )
     renderer.stopRender(context)
     return drawn
 

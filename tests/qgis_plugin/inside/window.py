@@ -1,6 +1,5 @@
 """Arrange QGIS's window, and take its picture."""
 
-import processing
 from qgis.core import QgsApplication, QgsFillSymbol, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
@@ -37,12 +36,3 @@ def photograph(path):
     iface.messageBar().clearWidgets()
     project.pause(0.5)
     iface.mainWindow().grab().save(path)
-
-
-def photograph_dialog(path, algorithm_id, parameters, width, height):
-    dialog = processing.createAlgorithmDialog(algorithm_id, parameters)
-    dialog.show()
-    dialog.resize(width, height)
-    project.pause(0.5)
-    dialog.grab().save(path)
-    dialog.close()
