@@ -65,7 +65,7 @@ class Export:
 
     def write(self, plan: PlanLayers) -> list[Path]:
         """Write every output or none, and return the files."""
-        names = list(plan.layers())
+        names = plan.layer_names()
         jobs = [(output, file) for output in self.outputs for file in output.files(names)]
         try:
             with staged([file for _, file in jobs]) as drafts:

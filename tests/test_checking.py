@@ -152,6 +152,11 @@ def test_a_stray_relay_is_no_fault_but_a_stray_site_is(path):
     assert (result.exit_code, "[red]\ufffd[2JFar" in result.stdout) == (1, True)
 
 
+def test_a_deleted_gateway_brings_a_warning(path):
+    edit(path, lambda nodes: nodes.iloc[1:])
+    assert "1 gateway fewer" in run(path).stderr
+
+
 def test_the_links_layer_is_never_trusted(path):
     edit(path, lambda links: links.assign(length_m=1e6, to_id=99).iloc[:2], layer="links")
     assert findings(path)["holds"]

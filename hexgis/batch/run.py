@@ -13,6 +13,7 @@ from typing import Any, Callable
 from .. import api
 from ..errors import InputError
 from ..export import Export
+from ..io.geopackage import DamagedGeoPackage
 from ..io.targets import staged
 from ..settings import whole
 from .cluster import connected, run_on_cluster
@@ -122,11 +123,8 @@ class _Batch:
             write_summary(self.folder, self.rows.values())
 
     def _store(self, label: str, outcome: Outcome, target: Path) -> None:
-        try:
+        with contextlib.suppress(DamagedGeoPackage):  # the batch's own plan, and past saving
             Export.to([target])  # refuses a GeoPackage to which the user has added layers
-        except InputError as error:
-            if "malformed" not in str(error):  # SQLite's word for a file that is past saving
-                raise
         with _writing_to(target):
             with staged([target]) as (draft,):
                 draft.write_bytes(outcome.plan)

@@ -58,6 +58,7 @@ def plan_network(
         settings,
         projection,
         siting.layout.grid,
+        gateway_count=len(site_rows),
         ground_sources=ground.sources,
         smt_relays=None if ground.options() or settings.redundancy > 1 else smt_relays,
         stopped_early=reporter.stopped_early,

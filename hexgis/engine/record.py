@@ -18,6 +18,7 @@ class Record:
     settings: Settings
     projection: Projection
     grid: Grid
+    gateway_count: int | None = None
     ground_sources: dict[str, Any] = field(default_factory=dict)
     smt_relays: int | None = None  # the baseline's count, where it solves the same problem
     stopped_early: bool = False

@@ -25,6 +25,10 @@ _GEOMETRY_TYPES = {"nodes": "Point", "ranges": "Polygon", "links": "LineString",
 _SQLITE_MARK = b"SQLite format 3\0"
 
 
+class DamagedGeoPackage(InputError):
+    """A file that is past reading, as opposed to one that is locked."""
+
+
 def write_geopackage(
     path: Path, layers: dict[str, gpd.GeoDataFrame], metadata: dict[str, Any], crs: pyproj.CRS | None
 ) -> None:
@@ -77,7 +81,8 @@ def foreign_layers(path: Path) -> list[str]:
             marks = "SELECT 1 FROM gpkg_metadata WHERE metadata LIKE '%\"hexgis\"%'"
             is_plan = "gpkg_metadata" in tables and database.execute(marks).fetchone()
     except sqlite3.Error as error:
-        raise InputError(f"{path} may hold other layers, and cannot be read to see ({error}).") from None
+        kind = InputError if isinstance(error, sqlite3.OperationalError) else DamagedGeoPackage
+        raise kind(f"{path} may hold other layers, and cannot be read to see ({error}).") from None
     return [name for name in own if not (is_plan and name in (*LAYER_NAMES, "layer_styles"))]
 
 

@@ -49,6 +49,7 @@ def load_ground(avoid: Any = None, only_at: Any = None, dem: Any = None) -> Load
             raise InputError(f"{label_of(only_at)} mixes points and polygons. --only-at takes one kind.")
         if _POINTS in dimensions:
             towers = read_sites(only_at)
+            warnings += [text for text in towers.warnings if text not in warnings]
             parts["towers"] = places_of(towers, label_of(only_at), with_masts=dem is not None)
             tower_attributes = towers.attributes
         else:

@@ -22,6 +22,7 @@ from .ground import reopen_ground
 
 WGS84 = "EPSG:4326"
 LAYER_NAMES = ("nodes", "ranges", "links", "members")
+_NOT_TEXT = ("boolean", "integer", "floating", "mixed-integer-float")
 
 
 class PlanLayers:
@@ -46,7 +47,9 @@ class PlanLayers:
     @cached_property
     def ranges(self) -> gpd.GeoDataFrame:
         """Drawn on first use: for a large plan they take more memory than all the rest."""
-        outlines = shapely.from_wkb(range_outlines(self.lonlat(), self.record))
+        lonlat, rows = shapely.get_coordinates(self.nodes.geometry.values, return_index=True)
+        outlines = np.full(len(self.nodes), None)  # an edit may have left a node with no position
+        outlines[rows] = shapely.from_wkb(range_outlines(lonlat, self.record))
         return gpd.GeoDataFrame(self.nodes[["node_id", "role"]], geometry=outlines, crs=WGS84)
 
     @property
@@ -59,11 +62,11 @@ class PlanLayers:
             self.record, self.nodes, self.links, None if self.members is None else len(self.members)
         )
 
-    def lonlat(self) -> Floats:
-        return shapely.get_coordinates(self.nodes.geometry.values)
+    def layer_names(self) -> list[str]:
+        return [name for name in LAYER_NAMES if name != "members" or self.members is not None]
 
     def layers(self) -> dict[str, gpd.GeoDataFrame]:
-        return {name: getattr(self, name) for name in LAYER_NAMES if getattr(self, name) is not None}
+        return {name: getattr(self, name) for name in self.layer_names()}
 
     def ground(self, **replacements: Any) -> Ground:
         """The ground that the plan was made on, or with `avoid`, `only_at` or `dem` replaced.
@@ -107,8 +110,8 @@ def _nullable(attributes: pd.DataFrame) -> pd.DataFrame:
     """Types that every format can write, and that stay themselves when the relays' rows are empty."""
     typed = {}
     for name, column in attributes.items():
-        if column.dtype == object:
-            column = column.convert_dtypes(convert_string=False)
+        if column.dtype == object and pd.api.types.infer_dtype(column) in _NOT_TEXT:
+            column = column.convert_dtypes()
         if column.dtype.kind == "b":
             typed[name] = column.astype("boolean")
         elif column.dtype.kind in "iu" and not (column > np.iinfo(np.int64).max).any():

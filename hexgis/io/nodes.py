@@ -55,6 +55,9 @@ def nodes_of(plan: PlanLayers, label: str = "The plan") -> Nodes:
         for text, odd in oddities.items()
         if odd.any()
     ]
+    deleted = (plan.record.gateway_count or 0) - int(is_gateway.sum())
+    if deleted > 0:
+        warnings.append(f"The plan has {counted(deleted, 'gateway')} fewer than it was made with.")
     rows = np.flatnonzero(placed)
     if not len(rows):
         raise InputError(f"{label} has no node with a position.")

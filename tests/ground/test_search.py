@@ -171,13 +171,17 @@ def test_one_relay_on_the_ridge_or_none_with_tall_masts(tmp_path):
     plan = hexgis.plan(sites_at(lonlat), **RADIO, **SIGHT, dem=dem)
     assert_in_sight(plan, dem)
     assert relays_of(plan)["elevation_m"].tolist() == [pytest.approx(55, abs=10)]
+    assert plan.links["clearance_m"].min() >= 5
 
     plan = hexgis.plan(sites_at(lonlat, mast_m=[150, None]), **RADIO, **SIGHT, dem=dem)
     assert_in_sight(plan, dem)
     assert plan.nodes["mast_m"].tolist() == [150, 15]
 
     hidden = hexgis.plan(sites_at(lonlat), **RADIO, **SIGHT, dem=dem, only_at=sites_at([(9.985, 45.01)]))
-    assert "Terrain" in hidden.summary()["unreached"][0]["reason"]
+    reason = hidden.summary()["unreached"][0]["reason"]
+    advised = sites_at(lonlat, mast_m=[None, float(reason.split("A mast of ")[1].split(" m")[0])])
+    helped = hexgis.plan(advised, **RADIO, **SIGHT, dem=dem, only_at=sites_at([(9.985, 45.01)]))
+    assert helped.nodes["connected"].all()
     tall = sites_at([(9.985, 45.01)], mast_m=[200])
     assert hexgis.plan(sites_at(lonlat), **RADIO, **SIGHT, dem=dem, only_at=tall).nodes["connected"].all()
 

@@ -28,7 +28,7 @@ def plan():
 
 
 def gaps_m(frame, plan):
-    return GEOD.inv(frame.geometry.x, frame.geometry.y, *plan.lonlat().T)[2]
+    return GEOD.inv(frame.geometry.x, frame.geometry.y, *plan.nodes.get_coordinates().to_numpy().T)[2]
 
 
 def schedule(plan, folder, **options):
@@ -75,7 +75,7 @@ def test_gdal_reads_the_gpx_back(plan, tmp_path):
 
 
 def test_the_schedule_has_every_link_from_both_ends(plan, tmp_path):
-    found, lonlat = neighbours(schedule(plan, tmp_path)), plan.lonlat()
+    found, lonlat = neighbours(schedule(plan, tmp_path)), plan.nodes.get_coordinates().to_numpy()
     links = list(zip(plan.links.from_id, plan.links.to_id))
     assert set(found) == {*links, *(link[::-1] for link in links)}
     for (start, end), figures in found.items():

@@ -61,7 +61,9 @@ def test_the_antimeridian_is_no_seam_and_the_scale_bar_is_true():
     plan = plan_of([179.5, -179.5], [-17, -17.2])
     ax = drawn(plan)
     assert {"179.6°E", "180°", "179.6°W"} <= set(texts(ax.get_xticklabels()))
-    sites_px = ax.transData.transform(plan.record.projection.lonlat_to_metres(plan.lonlat()[:2]))
+    sites_px = ax.transData.transform(
+        plan.record.projection.lonlat_to_metres(plan.nodes.get_coordinates().to_numpy()[:2])
+    )
     metres_per_px = GEOD.inv(179.5, -17, -179.5, -17.2)[2] / np.linalg.norm(sites_px[0] - sites_px[1])
     bar_px = sum(half.get_window_extent().width for half in ax.patches if hasattr(half, "get_width"))
     assert f"{bar_px * metres_per_px / 1000:.0f} km" in texts(ax.texts)

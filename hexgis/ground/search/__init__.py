@@ -22,6 +22,7 @@ from ..constraints import Ground, Places
 from ..siting import Siting
 from .first_plan import find_first_plan
 from .graph import LinkGraph
+from .headroom import with_headroom
 from .improve import improve_plan
 from .reasons import explain_unreached
 from .relief import Relief
@@ -75,7 +76,10 @@ def site_on_ground(
 
     reporter.step("Choosing the links")
     plan, links = _links_to_build(plan, problem.redundancy, reporter)
-    relays = plan.spots[plan.site_count :]
+    spots = plan.spots
+    if sight is not None and ground.towers is None:
+        spots = with_headroom(spots, plan.site_count, links, rule, sight, scout, reporter)
+    relays = spots[plan.site_count :]
     rows = np.concatenate(
         [np.flatnonzero(members[: graph.site_count]), graph.site_count + np.arange(len(relays))]
     )

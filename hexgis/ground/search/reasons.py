@@ -11,6 +11,9 @@ from ...units import format_length
 from ..constraints import Ground
 from .graph import LinkGraph
 
+_USUAL_MASTS_M = (10.0, 15.0, 20.0, 30.0, 45.0, 60.0, 90.0, 120.0, 150.0)
+_SPOTS_TRIED = 30
+
 
 def explain_unreached(graph: LinkGraph, members: Bools, ground: Ground, settings: Settings) -> dict[int, str]:
     """`graph` holds every spot that was looked at."""
@@ -27,7 +30,11 @@ def explain_unreached(graph: LinkGraph, members: Bools, ground: Ground, settings
     return {
         site: _unknown_ground(graph, site, ground)
         or _too_far(gap_reaches, ground, settings)
-        or (_one_route(ground) if labels[site] == labels[root] else _hidden(ground))
+        or (
+            _one_route(ground)
+            if labels[site] == labels[root]
+            else _hidden(graph, site, labels == labels[root], ground)
+        )
         for site, gap_reaches in zip(sites.tolist(), widest.tolist())
     }
 
@@ -72,11 +79,28 @@ def _one_route(ground: Ground) -> str:
     )
 
 
-def _hidden(ground: Ground) -> str:
+def _hidden(graph: LinkGraph, site: int, reached: Bools, ground: Ground) -> str:
     places = "the usable towers" if ground.towers is not None else "the spots where a relay may stand"
     if ground.terrain is None:
         return f"No way to it was found over {places}. A longer range would help."
-    return (
-        f"Terrain, or ground of unknown height, blocks every way to it over {places}. "
-        "A taller mast there (the mast_m column), or taller masts throughout, would help."
-    )
+    cause = f"Terrain, or ground of unknown height, blocks every way to it over {places}."
+    mast_m = _mast_that_clears_m(graph, site, reached)
+    if mast_m is None:
+        return f"{cause} Taller masts throughout, or a longer range, may help."
+    return f"{cause} A mast of {format_length(mast_m)} there (the mast_m column) would help."
+
+
+def _mast_that_clears_m(graph: LinkGraph, site: int, reached: Bools) -> float | None:
+    """The lowest of some usual heights at which the site sees a spot that the network can reach."""
+    spots = graph.spots
+    near = np.flatnonzero(reached & (graph.rule.reaches(spots.points_m - spots.points_m[site]) <= 1))
+    if graph.sight is None or not len(near):
+        return None
+    ends = spots[np.append(site, near[np.argsort(-spots.antenna_m[near], kind="stable")[:_SPOTS_TRIED]])]
+    pairs = np.column_stack([np.zeros(len(ends) - 1, dtype=np.int64), np.arange(1, len(ends))])
+    for mast_m in _USUAL_MASTS_M:
+        if mast_m > ends.mast_m[0]:
+            clearance_m = graph.sight.clearance_m(ends.lonlat, np.append(mast_m, ends.mast_m[1:]), pairs)
+            if (clearance_m > 0.01).any():
+                return mast_m
+    return None
