@@ -76,9 +76,7 @@ def main() -> None:
 
     answered = np.array([verdict is not None for verdict in verdicts])
     clearance_m, theirs = clearance_m[known[answered]], np.array(verdicts)[answered].astype(bool)
-    print(
-        f"{((clearance_m >= 0) == theirs).sum()} of {len(theirs)} verdicts agree; {(~answered).sum()} not given"
-    )
+    print(f"{((clearance_m >= 0) == theirs).sum()} of {len(theirs)} agree; {(~answered).sum()} not given")
     for low_m, high_m in itertools.pairwise([-np.inf, -30, -5, 0, 5, np.inf]):
         band = (clearance_m >= low_m) & (clearance_m < high_m)
         print(

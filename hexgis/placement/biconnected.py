@@ -1,81 +1,88 @@
-"""Local tests on a graph that must survive the loss of any one node."""
+"""Local tests on a network that must survive the loss of any one node."""
 
 from __future__ import annotations
 
+from heapq import heappop, heappush
 from typing import Callable
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 
-# Looking further than this for a second route is rarely repaid, and "no" is always a safe answer.
-_MOST_NODES_SEARCHED = 1500
-
-
-def neighbour_sets(node_count: int, pairs: Ints) -> list[set[int]]:
-    beside: list[set[int]] = [set() for _ in range(node_count)]
-    for a, b in pairs.tolist():
-        beside[a].add(b)
-        beside[b].add(a)
-    return beside
+# Looking further than this for a route is rarely repaid, and "no" is always a safe answer.
+_MOST_NODES_SEARCHED = 600
 
 
-def has_two_routes(beside: list[set[int]], start: int, end: int) -> bool:
-    """Whether two routes with no node in common join two nodes that are not neighbours.
+class Web:
+    """A graph on the plane that can be changed in place. Its searches head for their goal."""
 
-    A biconnected graph stays so after any change if this holds for the ends of each edge that it lost.
-    """
-    route = _shortest_route(beside, start, end)
-    if route is None:
-        return False
-    # Leapfrog along the route: a node of it may be searched from once a detour has landed beyond it.
-    place = {node: position for position, node in enumerate(route)}
-    queue, seen, furthest = [start], set(), 1
-    for node in queue:
-        for other in beside[node]:
-            if other not in place:
-                if other not in seen:
-                    seen.add(other)
-                    queue.append(other)
-            elif place[other] > furthest:
-                if other == end:
+    def __init__(self, points: Floats, pairs: Ints) -> None:
+        self._places: list[complex] = (points[:, 0] + 1j * points[:, 1]).tolist()
+        self.beside: list[set[int]] = [set() for _ in self._places]
+        for a, b in pairs.tolist():
+            self.add(a, b)
+
+    def add(self, a: int, b: int) -> None:
+        self.beside[a].add(b)
+        self.beside[b].add(a)
+
+    def remove(self, a: int, b: int) -> None:
+        self.beside[a].remove(b)
+        self.beside[b].remove(a)
+
+    def has_two_routes(self, start: int, end: int) -> bool:
+        """Whether two routes with no node in common join two nodes that are not neighbours.
+
+        A biconnected graph stays so after any change if this holds for the ends of each edge that it lost.
+        """
+        beside, places, goal = self.beside, self._places, self._places[end]
+        if len(beside[start] & beside[end]) > 1:
+            return True
+        route = self._route(start, end)
+        if route is None:
+            return False
+        # Leapfrog along the route: a node of it may be searched from once a detour has landed beyond it.
+        position = {node: index for index, node in enumerate(route)}
+        waiting, seen, furthest = [(0.0, start)], set[int](), 1
+        while waiting and len(seen) < _MOST_NODES_SEARCHED:
+            for other in beside[heappop(waiting)[1]]:
+                if other not in position:
+                    if other not in seen:
+                        seen.add(other)
+                        heappush(waiting, (abs(places[other] - goal), other))
+                elif other == end:
                     return True
-                queue.extend(route[furthest : place[other]])
-                furthest = place[other]
-        if len(queue) > _MOST_NODES_SEARCHED:
-            break
-    return False
+                elif position[other] > furthest:
+                    for node in route[furthest : position[other]]:
+                        heappush(waiting, (abs(places[node] - goal), node))
+                    furthest = position[other]
+        return False
 
+    def drop_spare_edges(self, edges: Ints, on_progress: Callable[[float], None] | None = None) -> Ints:
+        """Take out, in their order, those of `edges` that a biconnected web can spare; return the rest."""
+        kept = np.ones(len(edges), dtype=bool)
+        for row, (a, b) in enumerate(edges.tolist()):
+            if on_progress and row % 200 == 0:
+                on_progress(row / len(edges))
+            if len(self.beside[a]) > 2 and len(self.beside[b]) > 2:
+                self.remove(a, b)
+                kept[row] = not self.has_two_routes(a, b)
+                if kept[row]:
+                    self.add(a, b)
+        return edges[kept]
 
-def drop_spare_edges(beside: list[set[int]], edges: Ints, on_progress: Callable[[float], None]) -> Ints:
-    """Take from a biconnected graph, in their order, those of `edges` that it can spare; return the rest."""
-    kept = np.ones(len(edges), dtype=bool)
-    for row, (a, b) in enumerate(edges.tolist()):
-        if row % 500 == 0:
-            on_progress(row / len(edges))
-        if len(beside[a]) > 2 and len(beside[b]) > 2:
-            beside[a].remove(b)
-            beside[b].remove(a)
-            if len(beside[a] & beside[b]) > 1 or has_two_routes(beside, a, b):
-                kept[row] = False
-            else:
-                beside[a].add(b)
-                beside[b].add(a)
-    return edges[kept]
-
-
-def _shortest_route(beside: list[set[int]], start: int, end: int) -> list[int] | None:
-    came_from, queue = {end: end}, [end]
-    for node in queue:
-        for other in beside[node]:
-            if other not in came_from:
-                came_from[other] = node
-                queue.append(other)
-        if start in came_from:
-            route = [start]
-            while route[-1] != end:
-                route.append(came_from[route[-1]])
-            return route
-        if len(queue) > _MOST_NODES_SEARCHED:
-            break
-    return None
+    def _route(self, start: int, end: int) -> list[int] | None:
+        beside, places, goal = self.beside, self._places, self._places[start]
+        came_from, waiting = {end: end}, [(0.0, end)]
+        while waiting and len(came_from) < _MOST_NODES_SEARCHED:
+            node = heappop(waiting)[1]
+            for other in beside[node]:
+                if other not in came_from:
+                    came_from[other] = node
+                    heappush(waiting, (abs(places[other] - goal), other))
+            if start in came_from:
+                route = [start]
+                while route[-1] != end:
+                    route.append(came_from[route[-1]])
+                return route
+        return None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -11,22 +10,13 @@ import numpy as np
 from qgis.core import QgsFeature, QgsField, QgsFieldConstraints, QgsGeometry, QgsPointXY, QgsWkbTypes
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
+from hexgis.column_names import guess_name_column
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Places, parse_masts_m
 from hexgis.units import counted
 
 from ..compat import plain
 from .source import POINTS, POLYGONS, Source, parts_of
-
-_NAME = "(name|nom|nombre|nome|naam|navn|namn|nimi|nazwa|nama|bezeichnung|название|名称)"
-_SUBJECT = "(site|station|place|label|title|waypoint|location|village|town|city|sensor|node|school|tower)"
-_NAME_FIELDS = (  # the likeliest first
-    _NAME,
-    rf"{_SUBJECT}[\W_]?{_NAME}",
-    _SUBJECT,
-    rf".*name|(.*[\W_])?{_NAME}([\W_].*)?",
-    rf"({_SUBJECT}[\W_]?)?(id|code|ref)",
-)
 
 
 @dataclass(frozen=True)
@@ -141,11 +131,8 @@ def _required(table: Attributes, name: str, source: Source) -> int:
 
 
 def _guess_name(table: Attributes) -> int | None:
-    for pattern in _NAME_FIELDS:
-        for index, field in enumerate(table.fields):
-            if re.fullmatch(pattern, field.name().lower()) and any(map(text_of, table.column(index))):
-                return index
-    return None
+    header = [field.name() for field in table.fields]
+    return guess_name_column(header, lambda index, most: list(map(text_of, table.column(index)[:most])))
 
 
 def _cluster_keys(values: list[Any]) -> list[Hashable | None]:

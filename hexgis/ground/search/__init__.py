@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...geo.projection import Projection
-from ...placement.biconnected import drop_spare_edges, neighbour_sets
+from ...placement.biconnected import Web
 from ...placement.neighbours import delaunay_pairs
 from ...placement.optimize import place_optimize
 from ...placement.optimize.rotation import promising_rotations_deg
@@ -106,7 +106,7 @@ def _links_to_build(plan: LinkGraph, redundancy: int, reporter: Reporter) -> tup
         return plan.restricted(members), (np.cumsum(members) - 1)[links]
     links = links[np.argsort(-plan.rule.pair_reaches(plan.spots.points_m, links), kind="stable")]
     on_progress = partial(reporter.step, "Choosing the links")
-    return plan, drop_spare_edges(neighbour_sets(len(plan), links), links, on_progress)
+    return plan, Web(plan.spots.points_m, links).drop_spare_edges(links, on_progress)
 
 
 def _unknown_share(relief: Relief, low_m: Floats, high_m: Floats) -> float:

@@ -74,14 +74,10 @@ def drop_spare_relays(
     """Take from a biconnected network each suspect, with any chain through it, that it can do without."""
     links = graph.links_among(members)
     for relay in rng.permutation(suspects).tolist():
-        reporter.pulse()
-        rest = links[(links != relay).all(axis=1)]
-        enough = min(graph.site_count - 1, 2)
-        if (
-            not members[relay]
-            or np.bincount(rest.ravel(), minlength=len(graph))[: graph.site_count].min() < enough
-        ):
+        if not members[relay] or _is_plainly_needed(links, relay, graph.site_count):
             continue
+        reporter.pulse()
+        rest = links[(links[:, 0] != relay) & (links[:, 1] != relay)]
         nodes, compact = np.unique(rest, return_inverse=True)
         for block in blocks(len(nodes), compact.reshape(-1, 2)):
             if (nodes[block] < graph.site_count).sum() == graph.site_count:
@@ -89,6 +85,19 @@ def drop_spare_relays(
                 members[nodes[block]] = True
                 links = rest[members[rest].all(axis=1)]
     return members
+
+
+def _is_plainly_needed(links: Ints, relay: int, site_count: int) -> bool:
+    """Whether its loss, and that of the chains that then lead nowhere, leaves a site with too few links."""
+    degree, ends, lost = np.bincount(links.ravel()), links.ravel(), [relay]
+    for node in lost:
+        for other in ends[np.flatnonzero(ends == node) ^ 1].tolist():
+            degree[other] -= 1
+            if other < site_count and degree[other] < min(site_count - 1, 2):
+                return True
+            if other >= site_count and degree[other] < 2 and other not in lost:
+                lost.append(other)
+    return False
 
 
 def _blocks_among(graph: LinkGraph, members: Bools) -> tuple[Ints, list[list[int]]]:
@@ -101,18 +110,23 @@ def _shortest_ear(
     graph: LinkGraph, members: Bools, inner: Ints, block: list[int], rng: np.random.Generator
 ) -> list[int] | None:
     """A shortest path from a block's inner nodes to a member outside it, that member included."""
+    goals = members.copy()
+    goals[block] = False
+    _, goal_of_row, beside_goal = graph.rows_at(np.flatnonzero(goals))
+    goals_seen = np.bincount(beside_goal, minlength=len(graph))
     came_from = np.full(len(graph), -1)
     came_from[block] = block
     frontier = inner
     while len(frontier):
+        if goals_seen[frontier].any():
+            # A spot that sees many members may mend other blocks too.
+            last = int(frontier[np.argmax(goals_seen[frontier] * rng.uniform(0.4, 1, len(frontier)))])
+            ear = [int(rng.choice(goal_of_row[beside_goal == last])), last]
+            while not members[ear[-1]]:
+                ear.append(int(came_from[ear[-1]]))
+            return ear[:-1]
         _, near, far = graph.rows_at(frontier)
         fresh = rng.permutation(np.flatnonzero(came_from[far] < 0))
         frontier, first = np.unique(far[fresh], return_index=True)
         came_from[frontier] = near[fresh[first]]
-        arrivals = fresh[members[far[fresh]]]
-        if len(arrivals):
-            ear = [int(far[arrivals[0]]), int(near[arrivals[0]])]
-            while not members[ear[-1]]:
-                ear.append(int(came_from[ear[-1]]))
-            return ear[:-1]
     return None

@@ -5,11 +5,12 @@ from __future__ import annotations
 import statistics
 from typing import NamedTuple
 
+from ...column_names import words_of
 from ...errors import InputError
 from .angles import parse_angle, side_of, split_pair
 from .cells import is_gap, texts_of
 from .coordinates import looks_like_number, looks_like_shape
-from .headers import meaning_of, part_of, words_of
+from .headers import meaning_of, part_of
 from .records import Records, Request, listed
 
 _SAMPLE_ROWS = 200

@@ -7,9 +7,9 @@ import re
 import numpy as np
 
 from ...arrays import Bools
+from ...column_names import words_of
 from .angles import parse_angle
 from .cells import is_gap, text_of
-from .headers import words_of
 from .records import Records
 
 _SUMS = (

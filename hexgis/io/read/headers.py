@@ -2,37 +2,22 @@
 
 from __future__ import annotations
 
-import functools
 import re
-import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
+from ...column_names import folded, guess_name_column, name_rank, vocabulary, words_of
 from .cells import texts_of
 
-_WORD = re.compile(r"[^\W\d_]+|\d+")
-_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
-_UNACCENTED = str.maketrans({"ł": "l", "đ": "d", "ø": "o", "æ": "ae", "ı": "i"})
-
-
-def _folded(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text).casefold().translate(_UNACCENTED)
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
-def _vocabulary(words: str) -> frozenset[str]:
-    return frozenset(_folded(words).split())
-
-
 _DEGREE_WORDS = {
-    "y": _vocabulary(
+    "y": vocabulary(
         """lat lati latit latitude latitudes lattitude latitud latitudine latitudo latitudi breite breitengrad
         breedte breedtegraad breddegrad bredde leveysaste szerokość šířka širina szélesség enlem lintang vido
         широта ширина πλάτος 纬度 緯度 北纬 北緯 위도 العرض عرض अक्षांश ละติจูด"""
     ),
-    "x": _vocabulary(
+    "x": vocabulary(
         """lon long lng longi longit longitude longitudes longtitude logitude longitud longitudine longitudo
         longitudi länge laenge längengrad laengengrad lengte lengtegraad lengdegrad lengde længdegrad længde
         pituusaste długość délka dĺžka dužina hosszúság boylam bujur kinhdo долгота довгота дължина μήκος
@@ -40,49 +25,29 @@ _DEGREE_WORDS = {
     ),
 }
 _GRID_WORDS = {
-    "y": _vocabulary("y northing northings north norte nord noord hochwert nordwert hoch n у"),
-    "x": _vocabulary("x easting eastings east este leste est ost oost rechtswert ostwert rechts e х"),
+    "y": vocabulary("y northing northings north norte nord noord hochwert nordwert hoch n у"),
+    "x": vocabulary("x easting eastings east este leste est ost oost rechtswert ostwert rechts e х"),
 }
-_PAIR_WORDS = _vocabulary(
+_PAIR_WORDS = vocabulary(
     """coordinates coordinate coords coord coordenadas coordonnées koordinaten coördinaten координаты 坐标
     経緯度 经纬度 location position posición ubicación gps geolocation geopoint point"""
 )
-_SHAPE_WORDS = _vocabulary("wkt ewkt wkb geometry geom geometrie geometría shape")
-_PLAIN_WORDS = _vocabulary(
+_SHAPE_WORDS = vocabulary("wkt ewkt wkb geometry geom geometrie geometría shape")
+_PLAIN_WORDS = vocabulary(
     """deg degree degrees dd dms ddm dm d dec decimal decimales grad grados graus degrés wgs 84 epsg 4326 gps
     geo geographic geografische geographische geograficzna coord coords coordinate coordenada in m utm
     n s e w north south east west x y"""
 )
-_OTHER_QUANTITIES = _vocabulary(
+_OTHER_QUANTITIES = vocabulary(
     "error err accuracy acc precision sd std sigma uncertainty rad radians offset delta diff speed"
 )
 _PART_WORDS = {
-    "minutes": _vocabulary("min mins minute minutes minutos minuten minuti m mm"),
-    "seconds": _vocabulary("sec secs second seconds seg segundos sek sekunden secondes secondi s ss"),
-    "side": _vocabulary("ns ew we eo hem hemi hemisphere hemisferio dir direction ref h"),
+    "minutes": vocabulary("min mins minute minutes minutos minuten minuti m mm"),
+    "seconds": vocabulary("sec secs second seconds seg segundos sek sekunden secondes secondi s ss"),
+    "side": vocabulary("ns ew we eo hem hemi hemisphere hemisferio dir direction ref h"),
 }
-_GLUED = re.compile(
-    r"(decimal|dec|gps|geo|site|station|stn|sta|intpt|point|utm|coord|dd|[xy])?"
-    r"(latitude|longitude|lat|long?|lng|[xy])(latitude|longitude|lat|long?|lng|[xy])?"
-    r"(decimal|dec|degrees|deg|dd|dms|wgs|utm|coord|min|sec|ref)?|(utm)([en])|(site|station|place)(name|id)"
-)
-_UNSPACED = re.compile("([纬緯经経經]度|名称|名稱|名前|위도|경도)")
-_NAME_WORDS = _vocabulary(
-    """name names nom nombre nome naam navn namn nimi nazwa název naziv név nume ad adı isim nama tên
-    bezeichnung denominación libellé название наименование имя назва όνομα
-    名称 名稱 名前 名 이름 명칭 الاسم اسم"""
-)
-_SUBJECT_WORDS = _vocabulary(
-    """site station place label title waypoint wpt point location village town city settlement sensor node
-    gateway school tower sitio estación estação lugar localidad localidade lieu commune standort ort stazione
-    località locatie stacja пункт станция 站点 地点 站名 地名"""
-)
-_CODE_WORDS = _vocabulary("id code código ident identifier ref")
-_PLACE_NAME = re.compile(r"[^\W\d_][^\n<>:=]{0,59}")
-_O_IS_EAST = _vocabulary(
-    "länge laenge längengrad laengengrad lengte lengtegraad breite breedte standort naam"
-)
-_O_IS_WEST = _vocabulary(
+_O_IS_EAST = vocabulary("länge laenge längengrad laengengrad lengte lengtegraad breite breedte standort naam")
+_O_IS_WEST = vocabulary(
     "longitud longitudine nom nombre nome sitio estación localidad coordenadas coordonnées"
 )
 _OLD_DATUM = re.compile(
@@ -98,25 +63,14 @@ class Meaning(NamedTuple):
     qualified: bool = False  # start_lat, as against lat or "Latitude (deg)"
 
 
-@functools.lru_cache(maxsize=4096)
-def words_of(name: str) -> tuple[str, ...]:
-    spaced = _UNSPACED.sub(r" \1 ", _CAMEL_HUMP.sub(" ", name[:200]))
-    spaced = re.sub(r"\b(vi|kinh) do\b", r"\1do", _folded(spaced))
-    words: list[str] = []
-    for word in _WORD.findall(spaced):
-        glued = _GLUED.fullmatch(word)
-        words += filter(None, glued.groups()) if glued else [word]
-    return tuple(words)
-
-
 def meaning_of(name: str) -> Meaning | None:
     words = words_of(name)
     if _OTHER_QUANTITIES.intersection(words):
         return None
-    for degrees, vocabulary in ((True, _DEGREE_WORDS), (False, _GRID_WORDS)):
-        axes = "".join(dict.fromkeys(axis for word in words for axis in "xy" if word in vocabulary[axis]))
+    for degrees, known in ((True, _DEGREE_WORDS), (False, _GRID_WORDS)):
+        axes = "".join(dict.fromkeys(axis for word in words for axis in "xy" if word in known[axis]))
         if axes:
-            qualified = bool(set(words) - vocabulary["x"] - vocabulary["y"] - _PLAIN_WORDS)
+            qualified = bool(set(words) - known["x"] - known["y"] - _PLAIN_WORDS)
             if not (qualified and not degrees and _is_stray_letter(words)):
                 return Meaning(axes, degrees, qualified)
     if _SHAPE_WORDS.intersection(words):
@@ -135,7 +89,7 @@ def part_of(name: str) -> str | None:
 
 
 def may_hold_names(name: str) -> bool:
-    return _name_rank(name) is not None
+    return name_rank(name) is not None
 
 
 def counts_backwards(name: str, axis: str) -> bool:
@@ -161,7 +115,7 @@ def old_datum_in(name: str) -> str | None:
 
 def find_column(header: Sequence[str], wanted: str, *, by_number: bool = True) -> int | None:
     """The column of that name, in any letter case, or of that number, counted from 1."""
-    for fold in (str, _folded):
+    for fold in (str, folded):
         names = [fold(" ".join(name.split())) for name in header]
         if (key := fold(" ".join(wanted.split()))) in names:
             return names.index(key)
@@ -171,40 +125,8 @@ def find_column(header: Sequence[str], wanted: str, *, by_number: bool = True) -
 
 
 def name_column(fields: pd.DataFrame) -> str | None:
-    """The column most likely to name the sites."""
-    ranked = sorted((rank, index) for index, name in enumerate(fields) if (rank := _name_rank(name)))
-    for _, index in ranked:
-        column = fields.iloc[:, index]
-        if any(texts_of(column.head(100))) or any(texts_of(column)):
-            return fields.columns[index]
-    for name in fields:  # under a name in no known language, the sites' names are words that never repeat
-        cells = texts_of(fields[name].head(100))
-        if len(set(cells)) == len(cells) > 2 and all(map(_PLACE_NAME.fullmatch, cells)):
-            return name
-    return None
-
-
-def _name_rank(name: str) -> int | None:
-    words = set(words_of(name))
-    if not words:
-        return None
-    if words <= _NAME_WORDS:
-        return 1 if name == "name" else 2
-    if words <= _SUBJECT_WORDS:
-        return 4
-    if words & _NAME_WORDS and words <= _NAME_WORDS | _SUBJECT_WORDS | {
-        "de",
-        "del",
-        "da",
-        "do",
-        "du",
-        "la",
-        "of",
-    }:
-        return 3
-    if words & _NAME_WORDS or any(word.endswith(("name", "naam", "navn")) for word in words):
-        return 5
-    return 6 if words & _CODE_WORDS and words <= _CODE_WORDS | _SUBJECT_WORDS else None
+    index = guess_name_column(list(fields), lambda index, most: texts_of(fields.iloc[:most, index]))
+    return None if index is None else fields.columns[index]
 
 
 def _is_stray_letter(words: Sequence[str]) -> bool:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Bools, Floats
+from ...column_names import words_of
 from .cells import texts_of
-from .headers import words_of
 from .records import Records, quoted
 
 _FEWEST_WITNESSES = 4

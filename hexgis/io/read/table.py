@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Bools, Floats
+from ...column_names import words_of
 from ...errors import InputError
 from ...settings import MAX_SITES
 from .angles import parse_angle, split_pair
@@ -14,7 +15,7 @@ from .columns import choose_columns, part_columns
 from .coordinates import looks_like_number, read_angles, read_grid_numbers, read_shapes
 from .crs import WGS84
 from .footers import rows_without_sites
-from .headers import counts_backwards, meaning_of, old_datum_in, words_of
+from .headers import counts_backwards, meaning_of, old_datum_in
 from .records import Records, Request, check_count, quoted
 from .slips import check_slipped_cells, check_split_decimals
 

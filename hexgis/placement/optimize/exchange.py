@@ -9,7 +9,7 @@ from typing import Callable
 import numpy as np
 
 from ...arrays import Ints
-from ..biconnected import has_two_routes
+from ..biconnected import Web
 from ..shapes import HOP_TOLERANCE
 
 _MOST_SWAPS = 5
@@ -19,19 +19,19 @@ Edge = tuple[int, int]
 
 
 class Exchanger:
-    """A chain is an edge that needs relays. The links that need none are always there, in `beside`."""
+    """A chain is an edge that needs relays. The links that need none are always there, in `web`."""
 
     def __init__(
         self,
-        beside: list[set[int]],
+        web: Web,
         chains: Ints,
         nearest: list[list[int]],
         length: Callable[[int, int], float],
         rng: np.random.Generator,
     ) -> None:
-        self.beside, self._nearest, self._length = beside, nearest, length
+        self.web, self._nearest, self._length = web, nearest, length
         self._random = _uniforms(rng).__next__
-        self._chains_at: list[list[int]] = [[] for _ in beside]
+        self._chains_at: list[list[int]] = [[] for _ in nearest]
         self._costs: dict[Edge, float] = {}
         for a, b in chains.tolist():
             self._add(a, b)
@@ -96,13 +96,13 @@ class Exchanger:
         return False
 
     def _holds(self, dropped: list[Edge]) -> bool:
-        beside = self.beside
+        beside = self.web.beside
         if any(len(beside[a]) < 2 or len(beside[b]) < 2 for a, b in dropped):
             return False
-        return all(has_two_routes(beside, a, b) for a, b in dropped)
+        return all(self.web.has_two_routes(a, b) for a, b in dropped)
 
     def _is_new(self, a: int, b: int, dropped: list[Edge]) -> bool:
-        return a != b and b not in self.beside[a] and (a, b) not in dropped and (b, a) not in dropped
+        return a != b and b not in self.web.beside[a] and (a, b) not in dropped and (b, a) not in dropped
 
     def _cost(self, a: int, b: int) -> float:
         if (a, b) not in self._costs:
@@ -112,14 +112,14 @@ class Exchanger:
         return self._costs[a, b]
 
     def _add(self, a: int, b: int) -> None:
-        for near, far in ((a, b), (b, a)):
-            self.beside[near].add(far)
-            self._chains_at[near].append(far)
+        self.web.add(a, b)
+        self._chains_at[a].append(b)
+        self._chains_at[b].append(a)
 
     def _drop(self, a: int, b: int) -> None:
-        for near, far in ((a, b), (b, a)):
-            self.beside[near].remove(far)
-            self._chains_at[near].remove(far)
+        self.web.remove(a, b)
+        self._chains_at[a].remove(b)
+        self._chains_at[b].remove(a)
 
     def _pick(self, options: list[int]) -> int:
         return options[int(self._random() * len(options))]

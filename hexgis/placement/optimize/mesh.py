@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ...arrays import Ints, ragged_range, unique_pairs
 from ...graphs import blocks
 from ...progress import Reporter
-from ..biconnected import drop_spare_edges, neighbour_sets
+from ..biconnected import Web
 from ..effort import Effort
 from ..neighbours import delaunay_pairs
 from ..problem import Layout, Problem
@@ -62,7 +62,7 @@ def _search(problem: Problem, sites: Points, pairs: Ints, geometry: Geometry, re
     pairs = _longest_first(sites, pairs, geometry)
     is_free = hops_between(geometry, sites[pairs[:, 0]], sites[pairs[:, 1]]) == 1
     on_progress = partial(reporter.step, "Finding a first plan")
-    chains = drop_spare_edges(neighbour_sets(len(sites), pairs), pairs[~is_free], on_progress)
+    chains = Web(as_xy(sites), pairs).drop_spare_edges(pairs[~is_free], on_progress)
 
     rng = np.random.default_rng(problem.seed)
     best = skeleton = Skeleton(sites, len(sites), chains)
@@ -79,13 +79,13 @@ def _search(problem: Problem, sites: Points, pairs: Ints, geometry: Geometry, re
                 exchanger.try_exchanges(anchors.tolist(), temperature)
                 effort.spend(_BATCH)
         skeleton = straighten(
-            Skeleton(skeleton.points, len(sites), exchanger.chains()), exchanger.beside, geometry
+            Skeleton(skeleton.points, len(sites), exchanger.chains()), exchanger.web, geometry
         )
         best = min(skeleton, best, key=lambda each: each.relay_count(geometry))
 
     edges = _longest_first(best.points, unique_pairs(np.concatenate([best.edges, pairs[is_free]])), geometry)
     on_progress = partial(reporter.step, "Choosing the links")
-    edges = drop_spare_edges(neighbour_sets(len(best.points), edges), edges, on_progress)
+    edges = Web(as_xy(best.points), edges).drop_spare_edges(edges, on_progress)
     return spread_slack(Skeleton(best.points, len(sites), edges), geometry, rng)
 
 
@@ -104,7 +104,7 @@ def _exchanger(
         nearest[b].append(a)
     places, chains = points.tolist(), skeleton.edges[is_chain]
     return Exchanger(
-        neighbour_sets(len(points), free),
+        Web(as_xy(points), free),
         chains,
         nearest,
         lambda a, b: geometry.length_of(places[a] - places[b]),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..biconnected import drop_spare_edges
+from ..biconnected import Web
 from .geometry import Geometry, as_xy, hops_between
 from .skeleton import Skeleton
 
@@ -36,12 +36,12 @@ def bend_chains(skeleton: Skeleton, geometry: Geometry, rng: np.random.Generator
     return Skeleton(np.concatenate([points, candidates.ravel()[found[first]]]), skeleton.site_count, edges)
 
 
-def straighten(skeleton: Skeleton, beside: list[set[int]], geometry: Geometry) -> Skeleton:
+def straighten(skeleton: Skeleton, web: Web, geometry: Geometry) -> Skeleton:
     """Take out the junctions whose third links are not needed.
 
-    `beside` is the whole network. The edges returned are the chains and every link of a junction.
+    `web` is the whole network. The edges returned are the chains and every link of a junction.
     """
-    points, site_count = skeleton.points, skeleton.site_count
+    points, site_count, beside = skeleton.points, skeleton.site_count, web.beside
 
     def junction_edges() -> np.ndarray:
         found = [(a, b) for a in range(site_count, len(points)) for b in sorted(beside[a]) if b < a]
@@ -49,7 +49,7 @@ def straighten(skeleton: Skeleton, beside: list[set[int]], geometry: Geometry) -
 
     legs = junction_edges()
     longest_first = np.argsort(-geometry.length(points[legs[:, 0]] - points[legs[:, 1]]), kind="stable")
-    drop_spare_edges(beside, legs[longest_first], lambda _: None)
+    web.drop_spare_edges(legs[longest_first])
     gone, spliced = np.zeros(len(points), dtype=bool), []
     for junction in range(site_count, len(points)):
         if len(beside[junction]) == 2:
