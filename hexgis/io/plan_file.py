@@ -76,5 +76,6 @@ def _typed(layer: gpd.GeoDataFrame, types: dict[str, str], every_field: set[str]
         with contextlib.suppress(ValueError, TypeError):
             if kind.startswith("datetime"):
                 column = pd.to_datetime(column, format="ISO8601", utc="," in kind)
-            layer[field] = column.astype(kind)
+            # Before pandas 3, astype("str") would spell a missing value out.
+            layer[field] = column.astype(kind).mask(column.isna()) if kind == "str" else column.astype(kind)
     return layer

@@ -66,9 +66,11 @@ def site_on_ground(
 
     reporter.step("Scouting for relay spots")
     rule = LinkRule(problem.shape, problem.reach_m, rotation_deg)
-    graph = LinkGraph.of_sites(scout.spots_of(sites), rule, sight, relief).extended(scout.at(seeds_m), relief)
+    graph = LinkGraph.of_sites(scout.spots_of(sites), rule, sight, relief, reporter).extended(
+        scout.at(seeds_m), relief
+    )
     seed_count = len(graph)
-    graph, members = find_first_plan(graph, trouble_m, scout, relief, problem.redundancy, reporter)
+    graph, members = find_first_plan(graph, trouble_m, scout, relief, problem.redundancy)
     detours_m = np.concatenate([trouble_m, graph.spots.points_m[seed_count:][members[seed_count:]]])
     plan = improve_plan(
         graph.restricted(members), detours_m if only_zones else None, problem, scout, relief, reporter

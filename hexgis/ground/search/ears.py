@@ -8,7 +8,6 @@ import numpy as np
 
 from ...arrays import Bools, Ints
 from ...graphs import blocks
-from ...progress import Reporter
 from .graph import LinkGraph
 from .trees import without_dead_ends
 
@@ -38,15 +37,15 @@ class MeshRebuilder:
         ruined = self._members.copy()
         ruined[relays[np.argsort(gaps_m * rng.uniform(1, 2.5, len(relays)))[: rng.integers(1, 5)]]] = False
         ruined = without_dead_ends(graph.site_count, ruined, graph.links_among(ruined))[0]
-        mended = add_ears(graph, ruined, rng, Reporter())
+        mended = add_ears(graph, ruined, rng)
         if mended is None or mended.sum() > self._members.sum() + 3:
             return
-        mended = drop_spare_relays(graph, mended, np.flatnonzero(mended & self._movable), rng, Reporter())
+        mended = drop_spare_relays(graph, mended, np.flatnonzero(mended & self._movable), rng)
         if mended.sum() <= self._members.sum():
             self._members = mended
 
 
-def add_ears(graph: LinkGraph, members: Bools, rng: np.random.Generator, reporter: Reporter) -> Bools | None:
+def add_ears(graph: LinkGraph, members: Bools, rng: np.random.Generator) -> Bools | None:
     """Add shortest paths out of the blocks at the ends of the network, until it is one block."""
     members = members.copy()
     while True:
@@ -59,7 +58,7 @@ def add_ears(graph: LinkGraph, members: Bools, rng: np.random.Generator, reporte
         relieved, mended_any = np.zeros(len(graph), dtype=bool), False
         leaves.sort(key=lambda block: (len(block), rng.random()))
         for block in leaves[: max(len(leaves) // 4, 1)]:
-            reporter.pulse()
+            graph.reporter.pulse()
             inner = np.array([node for node in block if times_seen[node] == 1])
             ear = None if relieved[inner].any() else _shortest_ear(graph, members, inner, block, rng)
             if ear is not None:
@@ -68,15 +67,13 @@ def add_ears(graph: LinkGraph, members: Bools, rng: np.random.Generator, reporte
             return None
 
 
-def drop_spare_relays(
-    graph: LinkGraph, members: Bools, suspects: Ints, rng: np.random.Generator, reporter: Reporter
-) -> Bools:
+def drop_spare_relays(graph: LinkGraph, members: Bools, suspects: Ints, rng: np.random.Generator) -> Bools:
     """Take from a biconnected network each suspect, with any chain through it, that it can do without."""
     links = graph.links_among(members)
     for relay in rng.permutation(suspects).tolist():
         if not members[relay] or _is_plainly_needed(links, relay, graph.site_count):
             continue
-        reporter.pulse()
+        graph.reporter.pulse()
         rest = links[(links[:, 0] != relay) & (links[:, 1] != relay)]
         nodes, compact = np.unique(rest, return_inverse=True)
         for block in blocks(len(nodes), compact.reshape(-1, 2)):

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...arrays import Bools, Floats
 from ...graphs import blocks, component_labels
-from ...progress import Reporter
 from .ears import add_ears, drop_spare_relays
 from .graph import BLOCKED, LinkGraph
 from .relief import Relief
@@ -23,25 +22,20 @@ class FirstPlan(NamedTuple):
 
 
 def find_first_plan(
-    graph: LinkGraph,
-    trouble_m: Floats,
-    scout: Scout,
-    relief: Relief | None,
-    redundancy: int,
-    reporter: Reporter,
+    graph: LinkGraph, trouble_m: Floats, scout: Scout, relief: Relief | None, redundancy: int
 ) -> FirstPlan:
     """`graph` holds the sites and any relays worth keeping; `trouble_m` is where more are needed."""
     seed_count, survey = len(graph), Survey(scout, relief)
-    reporter.step("Scouting for relay spots")
+    graph.reporter.step("Scouting for relay spots")
     graph = graph.extended(survey.first_look(graph.spots, trouble_m), relief)
     while True:
-        reporter.pulse()
+        graph.reporter.pulse()
         usable = _largest_group(graph, redundancy)
         more = survey.look_again(graph.spots, _stranded_m(graph, usable))
         if more is not None:
             graph = graph.extended(more, relief)
             continue
-        members = _confirmed_network(graph, usable, seed_count, redundancy, scout.rng, reporter)
+        members = _confirmed_network(graph, usable, seed_count, redundancy, scout.rng)
         if members is not None:
             return FirstPlan(graph, members)
 
@@ -72,32 +66,27 @@ def _stranded_m(graph: LinkGraph, usable: Bools) -> Floats:
 
 
 def _confirmed_network(
-    graph: LinkGraph,
-    usable: Bools,
-    seed_count: int,
-    redundancy: int,
-    rng: np.random.Generator,
-    reporter: Reporter,
+    graph: LinkGraph, usable: Bools, seed_count: int, redundancy: int, rng: np.random.Generator
 ) -> Bools | None:
     """The members of a network over the usable spots; None if hoped-for links proved blocked."""
     part = graph.restricted(usable)
     rows = np.flatnonzero(usable[graph.pairs].all(axis=1) & (graph.states != BLOCKED))
     seeds = np.arange(len(part)) < usable[:seed_count].sum()
     seeds = without_dead_ends(part.site_count, seeds, part.links_among(seeds))[0]
-    members = _tree(part, seeds, reporter)
+    members = _tree(part, seeds)
     if members is not None and redundancy > 1:
-        members = add_ears(part, members | seeds, rng, reporter)
+        members = add_ears(part, members | seeds, rng)
         if members is not None:
-            members = drop_spare_relays(part, members, np.flatnonzero(members & ~seeds), rng, reporter)
+            members = drop_spare_relays(part, members, np.flatnonzero(members & ~seeds), rng)
     graph.states[rows] = part.states
     return None if members is None else np.isin(np.arange(len(graph)), np.flatnonzero(usable)[members])
 
 
-def _tree(graph: LinkGraph, seeds: Bools, reporter: Reporter) -> Bools | None:
+def _tree(graph: LinkGraph, seeds: Bools) -> Bools | None:
     """Each pass keeps what proved clear, and joins it up again round what did not."""
     members = seeds
     while True:
-        reporter.pulse()
+        graph.reporter.pulse()
         grown = join_by_shortest_paths(graph, members)
         is_stuck = (grown == members).all()
         members, tree = without_dead_ends(

@@ -2,54 +2,67 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ...arrays import Bools, Floats, Ints, no_pairs, ragged_range, unique_pairs
-from ...placement.neighbours import delaunay_pairs
-from ...placement.shapes import HOP_TOLERANCE, LinkRule
+from ...arrays import Bools, Ints, ragged_range
+from ...placement.shapes import LinkRule
+from ...progress import Reporter
 from ..sight import Sight
+from .pairs import close_pairs, likely_links, shortest_forests
 from .relief import Relief
 from .spots import Spots
 
-_MOST_PAIRS = 4_000_000
+_PAIRS_WORTH_A_FULL_TEST = 5000
+_CONFIRMED_AT_ONCE = 1000
 HOPED, CLEAR, BLOCKED = 0, 1, 2
 
 
+@dataclass(frozen=True)
 class LinkGraph:
     """The sites come first among the spots. On terrain a pair is only `HOPED` clear until a plan needs it."""
 
-    def __init__(
-        self, spots: Spots, site_count: int, pairs: Ints, states: Ints, rule: LinkRule, sight: Sight | None
-    ) -> None:
-        self.spots, self.site_count, self.pairs, self.states = spots, site_count, pairs, states
-        self.rule, self.sight = rule, sight
+    spots: Spots
+    site_count: int
+    pairs: Ints
+    states: Ints
+    rule: LinkRule
+    sight: Sight | None
+    reporter: Reporter
 
     @classmethod
-    def of_sites(cls, sites: Spots, rule: LinkRule, sight: Sight | None, relief: Relief | None) -> LinkGraph:
-        empty = cls(sites[:0], len(sites), no_pairs(), np.empty(0, dtype=np.int8), rule, sight)
-        return empty.extended(sites, relief)
+    def of_sites(
+        cls, sites: Spots, rule: LinkRule, sight: Sight | None, relief: Relief | None, reporter: Reporter
+    ) -> LinkGraph:
+        pairs = close_pairs(sites.points_m, 0, rule, reporter)
+        # A clear link between two sites is free, so while they are few only the raster may rule one out.
+        screen = relief if len(pairs) > _PAIRS_WORTH_A_FULL_TEST else None
+        pairs = pairs[likely_links(sites, sites, pairs, rule, screen)]
+        if len(pairs) > _PAIRS_WORTH_A_FULL_TEST:
+            pairs = shortest_forests(sites.points_m, pairs, reporter)
+        return cls(sites, len(sites), pairs, _first_states(len(pairs), sight), rule, sight, reporter)
 
     def __len__(self) -> int:
         return len(self.spots)
 
     def extended(self, more: Spots, relief: Relief | None) -> LinkGraph:
         spots = self.spots + more
-        pairs = _close_pairs(spots.points_m, len(self), self.rule)
-        in_sight = likely_links(spots, spots, pairs, self.rule, relief)
-        # A clear link between two sites is free, so only the raster itself may rule one out.
-        in_sight |= (pairs[:, 1] < self.site_count) & likely_links(spots, spots, pairs, self.rule, None)
-        states = np.full(int(in_sight.sum()), CLEAR if self.sight is None else HOPED, dtype=np.int8)
-        pairs, states = np.concatenate([self.pairs, pairs[in_sight]]), np.concatenate([self.states, states])
-        return LinkGraph(spots, self.site_count, pairs, states, self.rule, self.sight)
+        pairs = close_pairs(spots.points_m, len(self), self.rule, self.reporter)
+        self.reporter.pulse()
+        pairs = pairs[likely_links(spots, spots, pairs, self.rule, relief)]
+        self.reporter.pulse()
+        states = np.concatenate([self.states, _first_states(len(pairs), self.sight)])
+        return replace(self, spots=spots, pairs=np.concatenate([self.pairs, pairs]), states=states)
 
     def restricted(self, kept: Bools) -> LinkGraph:
         """Only these spots, and the pairs among them that are not known to be blocked."""
         rows = kept[self.pairs[:, 0]] & kept[self.pairs[:, 1]] & (self.states != BLOCKED)
         pairs, site_count = (np.cumsum(kept) - 1)[self.pairs[rows]], int(kept[: self.site_count].sum())
-        return LinkGraph(self.spots[kept], site_count, pairs, self.states[rows], self.rule, self.sight)
+        return replace(
+            self, spots=self.spots[kept], site_count=site_count, pairs=pairs, states=self.states[rows]
+        )
 
     def sites_mask(self) -> Bools:
         return np.arange(len(self)) < self.site_count
@@ -73,10 +86,14 @@ class LinkGraph:
 
     def confirm(self, rows: Ints) -> Bools:
         """Whether each pair is clear, by the audit's own test."""
+        if self.sight is None:
+            return self.states[rows] == CLEAR
         hoped = rows[self.states[rows] == HOPED]
-        if self.sight is not None and len(hoped):
-            clearance_m = self.sight.clearance_m(self.spots.lonlat, self.spots.mast_m, self.pairs[hoped])
-            self.states[hoped] = np.where(clearance_m > 1e-3, CLEAR, BLOCKED)
+        for first in range(0, len(hoped), _CONFIRMED_AT_ONCE):
+            self.reporter.pulse()
+            batch = hoped[first : first + _CONFIRMED_AT_ONCE]
+            clearance_m = self.sight.clearance_m(self.spots.lonlat, self.spots.mast_m, self.pairs[batch])
+            self.states[batch] = np.where(clearance_m > 1e-3, CLEAR, BLOCKED)
         return self.states[rows] == CLEAR
 
     @cached_property
@@ -85,41 +102,5 @@ class LinkGraph:
         return np.cumsum(degree) - degree, degree, np.argsort(self.pairs.ravel(), kind="stable")
 
 
-def likely_links(first: Spots, second: Spots, pairs: Ints, rule: LinkRule, relief: Relief | None) -> Bools:
-    """For pairs of a row of `first` and a row of `second`: within reach, and in sight by the relief."""
-    starts_m, ends_m = first.points_m[pairs[:, 0]], second.points_m[pairs[:, 1]]
-    likely = rule.reaches(ends_m - starts_m) <= 1 + HOP_TOLERANCE
-    if relief is not None:
-        antennas_m = first.antenna_m[pairs[likely, 0]], second.antenna_m[pairs[likely, 1]]
-        likely[likely] = relief.probably_clear(starts_m[likely], ends_m[likely], *antennas_m)
-    return likely
-
-
-def pairs_within(first_m: Floats, second_m: Floats, reach_m: float) -> Ints:
-    near = cKDTree(first_m).sparse_distance_matrix(
-        cKDTree(second_m), reach_m * (1 + 1e-8), output_type="ndarray"
-    )
-    keys = np.sort(near["i"].astype(np.int64) << 32 | near["j"])  # one order, whichever scipy this is
-    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
-
-
-def _close_pairs(points_m: Floats, first_new: int, rule: LinkRule) -> Ints:
-    """The pairs within reach that have a new point: all of them, or in a crowd enough to lose no route."""
-    new_m, everything = points_m[first_new:], cKDTree(points_m)
-    if not len(new_m):
-        return no_pairs()
-    if cKDTree(new_m).count_neighbors(everything, rule.reach_m) <= 2 * _MOST_PAIRS:
-        pairs = pairs_within(points_m, new_m, rule.reach_m) + np.array([0, first_new])
-        return pairs[pairs[:, 0] < pairs[:, 1]]
-    nearest = everything.query(new_m, min(max(_MOST_PAIRS // len(new_m), 4), 16))[1]
-    close = np.column_stack([first_new + np.arange(len(new_m)).repeat(nearest.shape[1]), nearest.ravel()])
-    # Near neighbours keep a crowd joined. The long links that cross it come from a thinned crowd.
-    stride = 2
-    while (
-        cKDTree(points_m[::stride]).count_neighbors(cKDTree(points_m[::stride]), rule.reach_m) > _MOST_PAIRS
-    ):
-        stride *= 2
-    thinned = stride * pairs_within(points_m[::stride], points_m[::stride], rule.reach_m)
-    delaunay = delaunay_pairs(points_m)
-    pairs = unique_pairs(np.concatenate([close, thinned, delaunay, rule.spanning_tree(points_m, delaunay)]))
-    return pairs[pairs[:, 1] >= first_new]
+def _first_states(count: int, sight: Sight | None) -> Ints:
+    return np.full(count, CLEAR if sight is None else HOPED, dtype=np.int8)

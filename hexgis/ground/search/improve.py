@@ -12,7 +12,8 @@ from ...placement.effort import Effort
 from ...placement.problem import Problem
 from ...progress import Reporter
 from .ears import MeshRebuilder
-from .graph import LinkGraph, likely_links, pairs_within
+from .graph import LinkGraph
+from .pairs import likely_links, pairs_within
 from .rebuild import TreeRebuilder
 from .relief import Relief
 from .spots import Scout, Spots

@@ -34,19 +34,26 @@ _COOLING_ROUNDS = 150
 def optimize_tree(problem: Problem, reporter: Reporter) -> Layout:
     rng = np.random.default_rng(problem.seed)
     site_pairs = delaunay_pairs(problem.sites_m)
+
+    def field_at(rotation_deg: float) -> Field:
+        reporter.pulse()
+        return Field(problem, site_pairs, rotation_deg, rng)
+
+    reporter.pulse()
     rotations_deg = promising_rotations_deg(problem, site_pairs)
-    field = Field(problem, site_pairs, rotations_deg[0], rng)
+    field = field_at(rotations_deg[0])
     rounds = min(max(_DEFAULT_WORK // field.round_work, _MIN_ROUNDS), _MAX_ROUNDS_A_GROUP * field.group_count)
     effort = Effort(rounds, problem.time_s, reporter)
     if problem.time_s is not None:
         rounds = int(problem.time_s * _ROUNDS_A_SECOND / field.round_work)
 
     rivals = rotations_deg[1 : rounds // _ROUNDS_A_ROTATION]
-    field = _race([field, *(Field(problem, site_pairs, rotation, rng) for rotation in rivals)], effort)
+    field = _race([field, *map(field_at, rivals)], effort)
     _cool(field, effort)
 
     reporter.step("Spreading the slack")
     layout = _polished(problem, field, rng)
+    reporter.pulse()
     return _no_worse_than_smt(problem, layout, reporter)
 
 
