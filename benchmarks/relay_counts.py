@@ -57,8 +57,8 @@ def measure(count_relays: Callable[[np.ndarray], int], fields: list[np.ndarray])
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="just the fields with this text in their name")
-    paths = sorted((Path(__file__).parent / "fields").glob(f"*{parser.parse_args().only}*"))
-    fields = [read_field(path) for path in paths]
+    only, paths = parser.parse_args().only, sorted((Path(__file__).parent / "fields").glob("*.csv"))
+    fields = [read_field(path) for path in paths if only in path.name]
 
     runs = [
         ("optimize", "circle"),

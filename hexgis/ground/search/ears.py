@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
+from scipy.sparse import csgraph
 
-from ...arrays import Bools, Ints
-from ...graphs import blocks
+from ...arrays import Bools, Floats, Ints
+from ...graphs import adjacency, blocks
 from .graph import LinkGraph
 from .trees import without_dead_ends
+
+_MOST_WORTH = 40  # in cut nodes; also the worth of reaching a part that has come loose
 
 
 class MeshRebuilder:
@@ -35,7 +36,9 @@ class MeshRebuilder:
             return
         gaps_m = np.hypot(*(graph.spots.points_m[relays] - graph.spots.points_m[rng.choice(relays)]).T)
         ruined = self._members.copy()
-        ruined[relays[np.argsort(gaps_m * rng.uniform(1, 2.5, len(relays)))[: rng.integers(1, 5)]]] = False
+        ruined[
+            relays[np.argsort(gaps_m * rng.uniform(1, 2.5, len(relays)))[: rng.choice([1, 2, 3, 4, 6, 10])]]
+        ] = False
         ruined = without_dead_ends(graph.site_count, ruined, graph.links_among(ruined))[0]
         mended = add_ears(graph, ruined, rng)
         if mended is None or mended.sum() > self._members.sum() + 3:
@@ -46,21 +49,30 @@ class MeshRebuilder:
 
 
 def add_ears(graph: LinkGraph, members: Bools, rng: np.random.Generator) -> Bools | None:
-    """Add shortest paths out of the blocks at the ends of the network, until it is one block."""
+    """Add paths out of the blocks at the ends of the network, until it is one block."""
     members = members.copy()
     while True:
-        nodes, found = _blocks_among(graph, members)
-        found += [[node] for node in set(nodes.tolist()).difference(*found)]
+        nodes = np.flatnonzero(members)
+        links = (np.cumsum(members) - 1)[graph.links_among(members)]
+        found = blocks(len(nodes), links)
+        found += [[node] for node in set(range(len(nodes))).difference(*found)]
         if len(found) == 1:
             return members
-        times_seen = Counter(node for block in found for node in block)
-        leaves = [block for block in found if sum(times_seen[node] > 1 for node in block) < 2]
-        relieved, mended_any = np.zeros(len(graph), dtype=bool), False
+        is_cut = np.bincount(np.concatenate(found)) > 1
+        # A step onto a cut node costs one and any other next to nothing, so distances count cut nodes.
+        steps = adjacency(len(nodes), links)
+        steps.data = is_cut[steps.indices] + 1e-6
+        leaves = [np.array(block) for block in found if is_cut[block].sum() < 2]
         leaves.sort(key=lambda block: (len(block), rng.random()))
+        relieved, mended_any = np.zeros(len(graph), dtype=bool), False
         for block in leaves[: max(len(leaves) // 4, 1)]:
             graph.reporter.pulse()
-            inner = np.array([node for node in block if times_seen[node] == 1])
-            ear = None if relieved[inner].any() else _shortest_ear(graph, members, inner, block, rng)
+            inner = block[~is_cut[block]]
+            if relieved[nodes[inner]].any():
+                continue
+            worth = np.zeros(len(graph))
+            worth[nodes] = np.minimum(csgraph.dijkstra(steps, indices=inner[0]) - is_cut, _MOST_WORTH).round()
+            ear = _best_ear(graph, members, nodes[inner], worth, rng)
             if ear is not None:
                 members[ear] = relieved[ear] = mended_any = True
         if not mended_any:
@@ -97,33 +109,35 @@ def _is_plainly_needed(links: Ints, relay: int, site_count: int) -> bool:
     return False
 
 
-def _blocks_among(graph: LinkGraph, members: Bools) -> tuple[Ints, list[list[int]]]:
-    nodes = np.flatnonzero(members)
-    found = blocks(len(nodes), (np.cumsum(members) - 1)[graph.links_among(members)])
-    return nodes, [nodes[block].tolist() for block in found]
-
-
-def _shortest_ear(
-    graph: LinkGraph, members: Bools, inner: Ints, block: list[int], rng: np.random.Generator
+def _best_ear(
+    graph: LinkGraph, members: Bools, inner: Ints, worth: Floats, rng: np.random.Generator
 ) -> list[int] | None:
-    """A shortest path from a block's inner nodes to a member outside it, that member included."""
-    goals = members.copy()
-    goals[block] = False
-    _, goal_of_row, beside_goal = graph.rows_at(np.flatnonzero(goals))
-    goals_seen = np.bincount(beside_goal, minlength=len(graph))
-    came_from = np.full(len(graph), -1)
-    came_from[block] = block
-    frontier = inner
+    """The path from a block's inner nodes to a member, included, that mends the most for each relay.
+
+    `worth` gives the cut nodes that a path to each member would bypass.
+    """
+    _, goal_of_row, beside_goal = graph.rows_at(np.flatnonzero(worth > 0))
+    mends = np.zeros(len(graph))
+    np.maximum.at(mends, beside_goal, worth[goal_of_row])
+    # Of equals, a spot that sees many members may mend other blocks too.
+    mends *= rng.uniform(0.6, 1, len(graph)) * (1 + 0.05 * np.bincount(beside_goal, minlength=len(graph)))
+    came_from = np.where(members, np.arange(len(graph)), -1)
+    frontier, relays, last, best_rate = inner, 0, None, 0.0
     while len(frontier):
-        if goals_seen[frontier].any():
-            # A spot that sees many members may mend other blocks too.
-            last = int(frontier[np.argmax(goals_seen[frontier] * rng.uniform(0.4, 1, len(frontier)))])
-            ear = [int(rng.choice(goal_of_row[beside_goal == last])), last]
-            while not members[ear[-1]]:
-                ear.append(int(came_from[ear[-1]]))
-            return ear[:-1]
+        spot = int(frontier[mends[frontier].argmax()])
+        if mends[spot] / max(relays, 0.1) > best_rate:
+            last, best_rate = spot, mends[spot] / max(relays, 0.1)
+        relays += 1
+        if best_rate and worth.max() / relays <= best_rate:
+            break
         _, near, far = graph.rows_at(frontier)
         fresh = rng.permutation(np.flatnonzero(came_from[far] < 0))
-        frontier, first = np.unique(far[fresh], return_index=True)
-        came_from[frontier] = near[fresh[first]]
-    return None
+        came_from[far[fresh]] = near[fresh]
+        frontier = np.flatnonzero(np.bincount(far[fresh]))
+    if last is None:
+        return None
+    goals = goal_of_row[beside_goal == last]
+    ear = [int(goals[worth[goals].argmax()]), last]
+    while not members[ear[-1]]:
+        ear.append(int(came_from[ear[-1]]))
+    return ear[:-1]
