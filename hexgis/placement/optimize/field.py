@@ -15,7 +15,7 @@ from .walk import Walk
 
 _FINALISTS = 8
 _FINALIST_GAP_ROUNDS = 10  # plans of consecutive rounds are too alike to be worth comparing
-_ROUND_OVERHEAD_NODES = 150  # numpy's fixed cost of a round, as the number of nodes that cost as much
+_ROUND_OVERHEAD_NODES = 250  # numpy's fixed cost of a round, as the number of nodes that cost as much
 
 
 class Field:

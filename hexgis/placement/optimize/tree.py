@@ -18,9 +18,9 @@ from .rotation import promising_rotations_deg
 from .slack import longest_hop, spread_slack
 
 # Work is counted in nodes visited by a round.
-_DEFAULT_WORK = 200_000
+_DEFAULT_WORK = 170_000
 _MIN_ROUNDS = 4
-_MAX_ROUNDS_A_GROUP = 40
+_MAX_ROUNDS_A_GROUP = 12
 _POLISH_WORK = 4_000
 
 _HEAT_SHARE = 0.14  # of the effort, after which the worse half of the rotations leave the race
