@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, unique_pairs
 from ..errors import InputError
-from ..graphs import SpanningForest
+from ..graphs import SpanningForest, blocks
 from ..ground.constraints import Ground
 from ..progress import Progress, Reporter
 from ..settings import Settings, positive, whole
@@ -87,16 +87,18 @@ def check_network(
     reach = Reach(lonlat, ground.sight(settings), masts_m, reporter)
 
     parts, sound = reach.parts(settings.reach_m)
-    needed = _needed_sites(parts, is_gateway, was_unreached)
+    mesh = reach.mesh(settings.reach_m) if settings.redundancy > 1 else None
+    needed = _needed_sites(parts, mesh, is_gateway, was_unreached)
     unreached = is_gateway & ~needed
     sound = sound[SpanningForest(count, sound, reach.length_m(sound)).edges]
-    links = best_tree(reach, settings, sound, needed, np.isin(parts, parts[unreached]))
+    links = best_tree(
+        reach, settings, sound, needed, np.isin(parts, np.setdiff1d(parts[unreached], parts[needed]))
+    )
     in_network = np.isin(parts, parts[needed]) | np.isin(parts, parts[links[len(sound) :]])
     links = links[in_network[links[:, 0]]]
 
     single_points = np.zeros(count, dtype=bool)
-    if settings.redundancy > 1 and len(links):
-        mesh = reach.mesh(settings.reach_m)
+    if mesh is not None and len(links):
         single_points = _sites_lost(mesh, needed) > 0
         links = with_second_routes(reach, links, mesh)
         if single_points.any():
@@ -130,10 +132,18 @@ def check_network(
     )
 
 
-def _needed_sites(parts: Ints, is_gateway: Bools, was_unreached: Bools | None) -> Bools:
-    """A site that the plan gave up counts again once an edit has joined it to one that it did not."""
+def _needed_sites(parts: Ints, mesh: Ints | None, is_gateway: Bools, was_unreached: Bools | None) -> Bools:
+    """A site that the plan gave up counts again once an edit has joined it to one that it did not.
+
+    `mesh` is given under redundancy, where one route is not enough.
+    """
     promised = is_gateway if was_unreached is None else is_gateway & ~was_unreached
-    return is_gateway & np.isin(parts, parts[promised]) if promised.any() else is_gateway
+    if not promised.any() or (promised == is_gateway).all():
+        return is_gateway
+    if mesh is None:
+        return is_gateway & np.isin(parts, parts[promised])
+    core: list[int] = max(blocks(len(parts), mesh), key=lambda block: promised[block].sum(), default=[])
+    return promised | (is_gateway & np.isin(np.arange(len(parts)), core) & promised[core].any())
 
 
 def _largest(labels: Ints, counted: Bools) -> Bools:

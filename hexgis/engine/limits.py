@@ -71,6 +71,12 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
             "Use a raster that covers them, and check the CRS of both."
         )
     inside = [sites.name_of(row) for row in np.flatnonzero(ground.in_no_go_zone(sites.lonlat)).tolist()]
-    if inside:
-        return [f"Kept {counted(len(inside), 'gateway')} inside a no-go zone: {listed(inside)}."]
-    return []
+    warnings = [f"Kept {counted(len(inside), 'gateway')} inside a no-go zone: {listed(inside)}."] * bool(
+        inside
+    )
+    if any(zones is not None and zones.goes_the_long_way for zones in (ground.avoid, ground.only_inside)):
+        warnings.append(
+            "A zone has an edge of over 180° of longitude, which runs the long way round the globe. "
+            "If it should cross the antimeridian, cut it there, or let its longitudes run on past 180."
+        )
+    return warnings

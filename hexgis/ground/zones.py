@@ -24,6 +24,12 @@ class Zones:
         self.starts = np.concatenate([np.empty((0, 2)), *(ring[:-1] for ring in self.rings)])
         self.ends = np.concatenate([np.empty((0, 2)), *(ring[1:] for ring in self.rings)])
 
+    @property
+    def goes_the_long_way(self) -> bool:
+        """Whether an edge spans over half the globe, as one does that was meant to cross the antimeridian."""
+        spans_deg = np.abs(self.ends[:, 0] - self.starts[:, 0])
+        return bool(((spans_deg > 180) & (spans_deg < 360)).any())
+
     def contains(self, lonlat: Floats) -> Bools:
         inside = self._winding(lonlat) > 0
         for shift in (-360, 360):  # a zone drawn across the antimeridian may run on past ±180

@@ -1,3 +1,5 @@
+import dataclasses
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -137,6 +139,15 @@ def test_a_site_that_was_never_reached_is_no_fault_until_it_is_joined():
     assert (found.holds, found.unreached.tolist(), found.survival.probability) == (True, [0, 0, 1], 1)
     found = check_network(lonlat, is_gateway, SETTINGS, was_unreached=np.arange(4) == 2)
     assert (found.holds, found.unreached.any(), found.sites_lost[3]) == (True, False, 1)
+
+
+def test_under_redundancy_one_route_to_a_site_given_up_is_no_fault():
+    settings = dataclasses.replace(SETTINGS, redundancy=2)
+    lonlat, given_up = at([(0, 0), (800, 0), (400, 600), (1600, 0), (1200, 600)]), np.arange(5) == 3
+    found = check_network(lonlat[:4], np.ones(4, bool), settings, was_unreached=given_up[:4])
+    assert (found.holds, found.unreached.tolist()) == (True, [0, 0, 0, 1])
+    found = check_network(lonlat, np.arange(5) < 4, settings, was_unreached=given_up)
+    assert (found.holds, found.unreached.any()) == (True, False)
 
 
 def test_only_pairs_in_sight_count():

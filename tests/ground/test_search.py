@@ -92,6 +92,11 @@ def test_an_invalid_polygon_is_mended_and_still_avoided():
     assert not relays_of(plan).intersects(shapely.make_valid(bow_tie)).any()
 
 
+def test_a_zone_that_wraps_the_wrong_way_round_the_globe_brings_a_warning():
+    with pytest.warns(hexgis.HexgisWarning, match="long way round"):
+        hexgis.plan(EITHER_SIDE, **RADIO, avoid=zones(shapely.box(179.5, -18, -179.5, -17)))
+
+
 def test_relays_keep_to_small_allowed_plots():
     plots = shapely.buffer(shapely.points([(9.96, 45.02), (10.0, 45.04), (10.04, 45.02), (10, 44.9)]), 0.0003)
     plan = hexgis.plan(EITHER_SIDE, **RADIO, shape="circle", only_at=zones(*plots))
