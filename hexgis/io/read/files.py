@@ -16,18 +16,8 @@ MAX_MEMBERS = 10_000
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".xlsx", ".xlsm", ".xls", ".ods")
 SITE_SUFFIXES = (
     *TABLE_SUFFIXES,
-    *(
-        ".geojson",
-        ".json",
-        ".geojsonl",
-        ".geojsons",
-        ".jsonl",
-        ".ndjson",
-        ".topojson",
-        ".kml",
-        ".kmz",
-        ".gpx",
-    ),
+    *(".geojson", ".json", ".geojsonl", ".geojsons", ".jsonl", ".ndjson", ".topojson"),
+    *(".kml", ".kmz", ".gpx"),
     *(".gpkg", ".shp", ".fgb", ".gml", ".sqlite", ".tab", ".mif", ".dxf", ".gdb", ".zip", ".gz"),
 )
 UNPACKING_ERRORS = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError)

@@ -78,9 +78,9 @@ def _read_text(path: Path, label: str, request: Request) -> Records:
     head = text[:65536].lstrip()
     tag = _XML_ROOT.search(re.sub(r"<!--.*?-->", "", head, flags=re.DOTALL)) if head.startswith("<") else None
     root = tag[1].lower() if tag else ""
-    if root in ("kml", "document", "folder", "placemark") or (
-        head[:1] == "<" and path.suffix.lower() == ".kml"
-    ):
+    if root not in ("kml", "gpx") and head[:1] == "<" and path.suffix.lower() in (".kml", ".gpx"):
+        root = root if root == "html" else path.suffix.lower()[1:]  # perhaps cut off before its root
+    if root in ("kml", "document", "folder", "placemark"):
         records = read_kml([text], label, request)
     elif root == "gpx":
         records = read_gpx(text, label, request)

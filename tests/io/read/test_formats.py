@@ -86,6 +86,9 @@ def test_a_cut_off_file_is_refused_and_a_damaged_one_never_crashes(tmp_path, nam
     path = tmp_path / name
     if name == "a.xlsx":
         workbook(path, sites=ROWS)
+    elif name == "a.gpx":  # pyogrio before 0.13 writes the names into the height field
+        waypoints = (f'<wpt lat="{y}" lon="{x}"><name>{n}</name></wpt>' for n, (x, y) in zip(NAMES, LONLAT))
+        path.write_text(f'<?xml version="1.0"?>\n<gpx version="1.1">{"".join(waypoints)}</gpx>', "utf-8")
     else:
         frame()[["name", "geometry"]].to_file(path, driver="KML" if name == "a.kml" else None)
     whole, dice = path.read_bytes(), random.Random(1)
@@ -240,6 +243,7 @@ def test_kml_folders_data_and_other_shapes(save, tmp_path):
         ("a.json", collection({"type": "LineString", "coordinates": LONLAT}), "only lines"),
         ("a.json", json.dumps(LONLAT), "not GeoJSON"),
         ("a.csv", "<!DOCTYPE html><html></html>", "web page"),
+        ("a.kml", "<!DOCTYPE html><html></html>", "web page"),
     ],
 )
 def test_refusals(save, name, text, message):
