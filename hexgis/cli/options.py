@@ -53,7 +53,7 @@ ToCrs = Annotated[
     str | None,
     typer.Option("--to-crs", metavar="CRS", show_default=False, help="The CRS of .gpkg and .csv outputs."),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
+AsJson = Annotated[bool, typer.Option("--json", metavar="", help="Print the result as one JSON object.")]
 
 
 def _plan_arguments(

@@ -17,7 +17,7 @@ _NAMES = typer.Argument(
 _FOLDER = typer.Option(
     "-o", "--output", metavar="FOLDER", show_default=False, help="Where the .csv and .png files go."
 )
-_QUICK = typer.Option("--quick", help="Use fewer fields: about two minutes in all, not twenty.")
+_QUICK = typer.Option("--quick", metavar="", help="Use fewer fields: about two minutes in all, not twenty.")
 _JOBS = typer.Option("--jobs", metavar="N", help="Processes to use. The results do not depend on it.")
 
 

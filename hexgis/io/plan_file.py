@@ -54,6 +54,8 @@ def load_plan(path: Path) -> tuple[Record, dict[str, gpd.GeoDataFrame]]:
 def _read(path: Path) -> tuple[Any, dict[str, gpd.GeoDataFrame]]:
     if not path.is_dir():
         is_geopackage = is_sqlite(path) or path.suffix.lower() == ".gpkg"
+        if not is_geopackage and path.suffix.lower() in (".csv", ".gpx", ".html", ".kml", ".png"):
+            raise InputError(f"{path} is not a hexgis plan. Give the plan's .gpkg, .geojson or folder.")
         return read_geopackage(path) if is_geopackage else read_geojson(path)
     files = {name: path / f"{name}.geojson" for name in LAYER_NAMES}
     contents = {name: read_geojson(file, name) for name, file in files.items() if file.exists()}

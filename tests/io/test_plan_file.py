@@ -114,6 +114,12 @@ def test_a_folder_loses_the_members_of_an_earlier_plan(tmp_path, plan):
     assert hexgis.read_plan(tmp_path).members is None
 
 
+def test_a_field_output_is_refused_with_the_formats_that_serve(tmp_path, plan):
+    (schedule,) = plan.to_file(tmp_path / "masts.csv")
+    with pytest.raises(hexgis.InputError, match=r"not a hexgis plan\. Give the plan's \.gpkg"):
+        hexgis.read_plan(schedule)
+
+
 def test_files_that_are_not_whole_plans_are_refused(tmp_path, plan):
     for name in ("sites.gpkg", "sites.geojson"):
         sites_at(ACROSS).to_file(tmp_path / name)
