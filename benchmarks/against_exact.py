@@ -7,9 +7,9 @@ Thirty seeded fields a row, of the paper's Section 6.1: a square of 4.5 km, hexa
 
 import numpy as np
 
+from hexgis.common.progress import Reporter
 from hexgis.placement.methods import METHODS
 from hexgis.placement.problem import Problem
-from hexgis.progress import Reporter
 
 FIELDS, SIDE_M, REACH_M = 30, 4500.0, 700.0
 COMPARED = ("exact", "optimize", "egdo")

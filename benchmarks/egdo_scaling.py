@@ -8,9 +8,9 @@ import time
 
 import numpy as np
 
+from hexgis.common.progress import Reporter
 from hexgis.placement.methods import METHODS
 from hexgis.placement.problem import Problem
-from hexgis.progress import Reporter
 
 REACH_M = 8700.0
 AREA_PER_SITE_M2 = 200_000.0**2 / 200

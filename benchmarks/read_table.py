@@ -14,7 +14,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from hexgis.io.read import read_sites
+from hexgis.read import read_sites
 
 TARGET_RATIO = 3
 

@@ -19,11 +19,11 @@ import numpy as np
 from networkx.algorithms.approximation import steiner_tree
 from scipy.spatial import cKDTree
 
+from hexgis.common.progress import Reporter
 from hexgis.geo.projection import ROUNDING_ALLOWANCE_M, Projection
 from hexgis.hcs import Grid
 from hexgis.placement.methods import METHODS
 from hexgis.placement.problem import Problem
-from hexgis.progress import Reporter
 
 REACH_M = 9100 - 2 * 200 - ROUNDING_ALLOWANCE_M
 CLOSE_ENOUGH = 1.05  # times smt's count, for the lattice

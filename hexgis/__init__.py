@@ -12,9 +12,9 @@ from .errors import AuditError, Cancelled, HexgisError, HexgisWarning, InputErro
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .api import plan, read_plan
-    from .checking import Check, check
-    from .result import Plan
+    from .api.checking import Check, check
+    from .api.planning import plan, read_plan
+    from .api.result import Plan
 
 __all__ = [
     "AuditError",
@@ -32,11 +32,11 @@ __all__ = [
 
 # Loaded on first use, so that `hexgis --help` and the engine inside QGIS never import geopandas.
 _MODULE_OF = {
-    "plan": ".api",
-    "read_plan": ".api",
-    "Plan": ".result",
-    "check": ".checking",
-    "Check": ".checking",
+    "plan": ".api.planning",
+    "read_plan": ".api.planning",
+    "Plan": ".api.result",
+    "check": ".api.checking",
+    "Check": ".api.checking",
 }
 
 

@@ -12,7 +12,10 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parent.parent
 PLUGIN, LIBRARY = PROJECT / "qgis_plugin", PROJECT / "hexgis"
 TOP_FOLDER = "hexgis_qgis"
-ENGINE_PACKAGES = ("hcs", "placement", "geo", "ground", "analysis", "engine", "io/styles")
+ENGINE = (
+    *("errors.py", "version.py", "common", "options", "hcs", "placement", "geo", "ground", "radio"),
+    *("scouting", "siting", "analysis", "engine", "styles"),
+)
 SUFFIXES = (".py", ".qml", ".svg")
 
 
@@ -25,11 +28,9 @@ def plugin_files() -> Iterator[tuple[str, str]]:
         inside = path.relative_to(PLUGIN)
         yield inside.as_posix(), _with_vendored_imports(_text(path), depth=len(inside.parts))
 
-    # The library's own two would offer its API, which is not here.
+    # The library's own would offer its API, which is not here.
     yield "hexgis/__init__.py", '"""The engine of hexgis, copied here when the plugin was built."""\n'
-    yield "hexgis/io/__init__.py", '"""Of the files that hexgis reads and writes, only the styles."""\n'
-    engine = [path for package in ENGINE_PACKAGES for path in _walk(LIBRARY / package)]
-    for path in [*engine, *_base_modules(engine + _walk(PLUGIN))]:
+    for path in (path for part in ENGINE for path in _walk(LIBRARY / part)):
         yield path.relative_to(PROJECT).as_posix(), _text(path)
 
 
@@ -42,25 +43,14 @@ def build(target: Path) -> None:
             archive.writestr(entry, text, zipfile.ZIP_DEFLATED)
 
 
-def _base_modules(importers: list[Path]) -> set[Path]:
-    """The modules at the top of the library that these files import, directly or through one another."""
-    found: set[Path] = set()
-    while importers:
-        path = importers.pop()
-        top = r"hexgis\." if PLUGIN in path.parents else r"\." * len(path.relative_to(LIBRARY).parts)
-        modules = {LIBRARY / f"{name}.py" for name in re.findall(rf"from {top}(\w+) import", _text(path))}
-        new = {module for module in modules - found if module.exists()}
-        found |= new
-        importers += new
-    return found
-
-
 def _with_vendored_imports(source: str, depth: int) -> str:
     """The source says `from hexgis`, for mypy's sake. In QGIS that must mean the plugin's own copy."""
     return re.sub(r"^( *from )(hexgis\b)", rf"\1{'.' * depth}\2", source, flags=re.MULTILINE)
 
 
 def _walk(folder: Path) -> list[Path]:
+    if folder.is_file():
+        return [folder]
     return [path for path in folder.rglob("[!.]*") if path.suffix in SUFFIXES]
 
 

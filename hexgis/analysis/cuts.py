@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Ints, unique_pairs
-from ..graphs import blocks, component_labels
+from ..common.arrays import Ints, unique_pairs
+from ..common.graphs import blocks, component_labels
 
 
 class Cuts:

@@ -8,8 +8,8 @@ from typing import Callable
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints, no_pairs
-from ..graphs import component_labels
+from ..common.arrays import Bools, Floats, Ints, no_pairs
+from ..common.graphs import component_labels
 
 # Which of some pairs of nodes can link.
 PairTest = Callable[["Ints"], "Bools"]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, no_pairs, unique_pairs
+from ..common.arrays import Bools, Floats, Ints, no_pairs, unique_pairs
+from ..common.graphs import blocks
+from ..common.progress import Reporter
 from ..geo.geodesics import length_m
 from ..geo.projection import geodesic_tree
-from ..graphs import blocks
-from ..ground.sight import Sight
-from ..progress import Reporter
+from ..radio.link_test import LinkTest
 from .parts import all_pairs_across, join_parts, merged, nearest_across
 from .space import Space
 
@@ -19,11 +19,13 @@ _PATHS_AT_ONCE = 5_000
 class Reach:
     """Answers for any limit on a link's length. Each path over the terrain is traced once."""
 
-    def __init__(self, lonlat: Floats, sight: Sight | None, mast_m: Floats, reporter: Reporter) -> None:
-        self.lonlat, self.sight, self.space = lonlat, sight, Space.of_ground(lonlat)
+    def __init__(
+        self, lonlat: Floats, link_test: LinkTest | None, mast_m: Floats, reporter: Reporter
+    ) -> None:
+        self.lonlat, self.link_test, self.space = lonlat, link_test, Space.of_ground(lonlat)
         self.tree = geodesic_tree(lonlat)[0] if len(lonlat) > 1 else no_pairs()
         # How many pairs are worth listing outright: a path over terrain costs far more than a distance.
-        self.most_pairs = 3 * len(lonlat) + (1_000_000 if sight is None else 5_000)
+        self.most_pairs = 3 * len(lonlat) + (1_000_000 if link_test is None else 5_000)
         self._mast_m, self._reporter = mast_m, reporter
         self._clearance_m: dict[int, float] = {}
 
@@ -32,14 +34,14 @@ class Reach:
 
     def clearance_m(self, pairs: Ints) -> Floats:
         """NaN over unknown ground, and infinite with no terrain."""
-        if self.sight is None:
+        if self.link_test is None:
             return np.full(len(pairs), np.inf)
         keys = (pairs.min(axis=1).astype(np.int64) << 32 | pairs.max(axis=1)).tolist()
         new = sorted({key for key in keys if key not in self._clearance_m})
         for start in range(0, len(new), _PATHS_AT_ONCE):
             self._reporter.step("Tracing lines of sight", start / len(new))
             batch = new[start : start + _PATHS_AT_ONCE]
-            traced_m = self.sight.clearance_m(self.lonlat, self._mast_m, _pairs_of(batch))
+            traced_m = self.link_test.spare(self.lonlat, self._mast_m, _pairs_of(batch))
             self._clearance_m.update(zip(batch, traced_m.tolist()))
         return np.array([self._clearance_m[key] for key in keys], dtype=float)
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from ..arrays import Bools, Floats, Ints, no_pairs, unique_pairs
+from ..common.arrays import Bools, Floats, Ints, no_pairs, unique_pairs
+from ..common.graphs import SpanningForest, adjacency, blocks
 from ..geo.projection import Projection, geodesic_tree
-from ..graphs import SpanningForest, adjacency, blocks
+from ..options import Settings
 from ..placement.neighbours import sides, triangles
-from ..settings import Settings
 from .cuts import Cuts
 from .parts import merged
 from .reach import Reach

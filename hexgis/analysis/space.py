@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..common.arrays import Floats, Ints
 from ..geo.geodesics import EARTH_RADIUS_M
 from ..geo.projection import unit_vectors
 

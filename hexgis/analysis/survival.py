@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, unique_pairs
-from ..graphs import component_labels
+from ..common.arrays import Bools, Floats, Ints, unique_pairs
+from ..common.graphs import component_labels
+from ..common.progress import Reporter
 from ..placement.neighbours import delaunay_pairs
-from ..progress import Reporter
 from .cuts import Cuts
 from .parts import PairTest, all_pairs_across, join_parts, merged
 from .space import Space

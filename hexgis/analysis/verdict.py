@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools
-from ..settings import Settings
-from ..units import counted, format_length
-from ..wording import listed
-from .check import Findings
+from ..common.arrays import Bools
+from ..common.units import counted, format_length
+from ..common.wording import listed
+from ..options import Settings
+from .findings import Findings
 
 _LINKS_SHOWN = 10
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..io.read.files import dataset_files, local_path
+from ..read.files import dataset_files, local_path
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..errors import InputError
-from ..io.read.files import SITE_SUFFIXES, dataset_files, datasets_in
+from ..read.files import SITE_SUFFIXES, dataset_files, datasets_in
 from .ledger import LEDGER_NAME, Ledger
 from .summary import SUMMARY_NAME
 

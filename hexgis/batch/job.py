@@ -12,12 +12,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .. import api
+from ..api import planning
+from ..common.progress import Progress
 from ..errors import HexgisError, HexgisWarning, InputError
-from ..io.ground import load_ground
-from ..io.read import parse_crs
-from ..progress import Progress
-from ..settings import Settings, drift_or_default
+from ..options import Settings
+from ..radio.choice import link_test_of
+from ..read import parse_crs
+from ..read.ground import load_ground
 from ..version import __version__
 from .datasets import Dataset
 
@@ -44,15 +45,13 @@ class Recipe:
         for option, crs in (("--crs", options.get("crs")), ("--to-crs", to_crs)):
             if crs is not None:
                 parse_crs(crs, option)
-        options = {**options, "drift_m": drift_or_default(options["range_m"], options.get("drift_m"))}
-        settings = Settings(
-            **{each.name: options[each.name] for each in dataclasses.fields(Settings) if each.name in options}
-        )
+        settings = Settings.of(options)
+        options = {**options, **dataclasses.asdict(settings)}
         avoid, only_at, dem = (options.pop(name, None) for name in ("avoid", "only_at", "dem"))
         constraints = load_ground(avoid, only_at, dem).ground
         for option in constraints.options():
             settings.require_optimize(option)
-        constraints.sight(settings)
+        link_test_of(settings, constraints.terrain)
         ground = [("avoid", Dataset.of_sites(path)) for path in avoid or []]
         ground += [] if only_at is None else [("only_at", Dataset.of_sites(only_at))]
         ground += [] if dem is None else [("dem", Dataset.of_raster(dem))]
@@ -106,7 +105,7 @@ def run_job(
                     holder[argument] = [*holder.get(argument, []), path] if argument == "avoid" else path
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", HexgisWarning)  # they travel in the summary
-                plan = api.plan(unpacked(sites), **recipe.options, **ground, progress=progress)
+                plan = planning.plan(unpacked(sites), **recipe.options, **ground, progress=progress)
             plan.record = dataclasses.replace(
                 plan.record,
                 ground_sources=recorded,

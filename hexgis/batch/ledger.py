@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..io.targets import staged
+from ..write.targets import staged
 
 LEDGER_NAME = ".hexgis-batch.jsonl"
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import InputError
-from ..io.plan_file import load_plan
+from ..planfile.saved import load_plan
 from .ledger import Entry, Ledger
 
 _LONGEST_STEM_BYTES = 200

@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Callable
 
-from .. import api
+from ..api import planning
 from ..errors import InputError
-from ..export import Export
-from ..io.geopackage import DamagedGeoPackage
-from ..io.targets import staged
-from ..settings import whole
+from ..options import whole
+from ..planfile.geopackage import DamagedGeoPackage
+from ..write.export import Export
+from ..write.targets import staged
 from .cluster import connected, run_on_cluster
 from .datasets import Dataset, file_digest
 from .inputs import find_inputs
@@ -146,7 +146,7 @@ class _Batch:
             if file_digest(path) == entry.plan_digest:
                 return True
             # Styled or edited in a GIS, it is still this plan; damaged or replaced, it is not.
-            summary = api.read_plan(path).summary()
+            summary = planning.read_plan(path).summary()
         except (InputError, OSError):
             return False
         return all(summary[key] == entry.summary.get(key) for key in _IDENTITY)

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..common.wording import listed
 from ..errors import InputError
-from ..io.spreadsheet import as_text
-from ..io.targets import staged
-from ..wording import listed
+from ..write.spreadsheet import as_text
+from ..write.targets import staged
 
 SUMMARY_NAME = "summary.csv"
 PLANNED, UNCHANGED, FAILED, PENDING = "planned", "unchanged", "failed", "pending"

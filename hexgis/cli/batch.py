@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..units import counted
+from ..common.units import counted
 from .console import EXIT_CHECK_FAILED, EXIT_UNREACHED, print_json, print_rows, tell, warn
 from .options import AsJson, ToCrs, takes_plan_options
 

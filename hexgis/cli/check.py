@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..units import parse_length_m
+from ..common.units import parse_length_m
 from .console import EXIT_CHECK_FAILED, print_json, print_rows, progress_bar, warn
 from .options import AsJson
 
@@ -46,8 +46,8 @@ def check(
     """
     drift_m = None if drift is None else parse_length_m(drift, "--drift", zero_allowed=True)
     with progress_bar() as progress:
-        from .. import checking
         from ..analysis.verdict import verdict_lines
+        from ..api import checking
 
         summary = checking.check(
             plan, drift_m=drift_m, trials=trials, avoid=avoid, only_at=only_at, dem=dem, progress=progress

@@ -15,8 +15,8 @@ from typing import Any, Callable
 
 import typer
 
+from ..common.progress import Progress, Update
 from ..errors import AuditError, Cancelled, HexgisError, HexgisWarning
-from ..progress import Progress, Update
 
 EXIT_CHECK_FAILED, EXIT_BAD_INPUT, EXIT_UNREACHED, EXIT_INTERRUPTED = 1, 2, 3, 130
 

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..progress import Update
+from ..common.progress import Update
+from ..options import Inputs
 from .console import EXIT_UNREACHED, print_json, print_rows, progress_bar, tell, warn
 from .options import AsJson, ToCrs, takes_plan_options
 
@@ -37,13 +38,13 @@ def plan(
     Example: hexgis plan sites.csv --range 9.1km --drift 200m -o plan.gpkg -o plan.png
     """
     with progress_bar() as progress:
-        from .. import api
+        from ..api import planning
         from ..engine.summary import summary_lines
-        from ..export import Export
+        from ..write.export import Export
 
-        inputs = api.input_paths(sites, options["avoid"], options["only_at"], options["dem"])
+        inputs = planning.input_paths(sites, *Inputs.of(options).files().values())
         export = Export.to(outputs, to_crs, inputs)
-        result = api.plan(sites, **options, progress=progress)
+        result = planning.plan(sites, **options, progress=progress)
         progress(Update("Writing", 0.0))
         files = [str(file) for file in export.write(result)]
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..common.graphs import blocks, component_labels
 from ..errors import AuditError
 from ..geo.geodesics import length_m
-from ..graphs import blocks, component_labels
 from ..ground.constraints import Ground
 from .network import Network
 

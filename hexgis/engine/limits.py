@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.units import counted, format_length
+from ..common.wording import listed
 from ..errors import InputError
-from ..ground.constraints import Ground, Places
-from ..settings import MAX_RELAYS, MAX_SITES, Settings
-from ..units import counted, format_length
-from ..wording import listed
+from ..ground.constraints import Ground
+from ..ground.places import Places
+from ..options import MAX_RELAYS, MAX_SITES, Settings
+from ..radio.choice import link_test_of
 
 MAX_FROM_CENTRE_M = 5_000_000
 COSTLY_FROM_CENTRE_M = 1_500_000
@@ -63,7 +65,7 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
     """Returns any warning."""
     for option in ground.options():
         settings.require_optimize(option)
-    ground.sight(settings)
+    link_test_of(settings, ground.terrain)
     terrain = ground.terrain
     if terrain is not None and not np.isfinite(terrain.elevation_m(sites.lonlat)).any():
         raise InputError(

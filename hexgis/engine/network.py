@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..common.arrays import Bools, Floats, Ints
 from ..geo.geodesics import azimuth_and_length, length_m
 from ..geo.outlines import circle_outlines, hexagon_outlines
-from ..ground.constraints import Places
+from ..ground.places import Places
 from .record import Record
 
 # Every layer's fields are reserved, because one GeoJSON collection holds them all.

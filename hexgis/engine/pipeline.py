@@ -6,16 +6,18 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Ints
+from ..common.arrays import Ints
+from ..common.progress import Progress, Reporter
 from ..geo.clusters import central_members, cluster_by_key, cluster_by_range
 from ..geo.projection import ROUNDING_ALLOWANCE_M, Projection
-from ..ground.constraints import Ground, Places
-from ..ground.search import site_on_ground
-from ..ground.siting import Siting, site_anywhere
+from ..ground.constraints import Ground
+from ..ground.places import Places
+from ..options import Settings
 from ..placement.problem import Problem
 from ..placement.smt import count_smt_relays
-from ..progress import Progress, Reporter
-from ..settings import Settings
+from ..radio.choice import link_test_of
+from ..siting import site_relays
+from ..siting.job import Job, Siting
 from . import limits
 from .audit import audit
 from .network import Network
@@ -48,10 +50,10 @@ def plan_network(
     limits.check_relay_estimate(smt_relays, settings)
 
     reporter.step("Placing relays")
-    if ground.options():
-        siting = site_on_ground(problem, gateways, settings, ground, projection, reporter)
-    else:
-        siting = site_anywhere(problem, settings, projection, reporter)
+    job = Job(
+        problem, gateways, settings, ground, link_test_of(settings, ground.terrain), projection, reporter
+    )
+    siting = site_relays(job)
 
     reporter.step("Auditing")
     record = Record(
@@ -106,13 +108,13 @@ def _assemble(record: Record, gateways: Places, problem: Problem, siting: Siting
         site_rows=np.arange(len(gateways.lonlat)),
         tower_rows=siting.tower_rows,
     )
-    sight, default_mast_m = ground.sight(record.settings), record.settings.mast_m
-    if sight is None or default_mast_m is None:
+    link_test, default_mast_m = link_test_of(record.settings, ground.terrain), record.settings.mast_m
+    if link_test is None or ground.terrain is None or default_mast_m is None:
         return network
     mast_m = np.concatenate([gateways.masts_or(default_mast_m), relays.masts_or(default_mast_m)])
     return dataclasses.replace(
         network,
         mast_m=mast_m,
-        elevation_m=sight.terrain.elevation_m(lonlat),
-        clearance_m=sight.clearance_m(lonlat, mast_m, layout.links),
+        elevation_m=ground.terrain.elevation_m(lonlat),
+        clearance_m=link_test.spare(lonlat, mast_m, layout.links),
     )

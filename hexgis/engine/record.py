@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..geo.projection import Projection
 from ..hcs import Grid
-from ..settings import Settings
+from ..options import Settings
 from ..version import FORMAT_VERSION, __version__
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..units import counted, format_length
+from ..common.units import counted, format_length
 from .record import Record
 
 

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..graphs import component_labels
+from ..common.arrays import Floats, Ints
+from ..common.graphs import component_labels
 from .projection import geodesic_tree, unit_vectors
 
 

@@ -7,7 +7,7 @@ from typing import Any, Callable
 import numpy as np
 from pyproj import Geod
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 
 EARTH_RADIUS_M = 6_371_000.0
 

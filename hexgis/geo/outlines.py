@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..common.arrays import Floats, Ints
 from ..hcs import Grid
 from .antimeridian import cut_line, cut_ring
 from .geodesics import azimuth_and_length, travel, wrap_degrees

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..graphs import SpanningForest
+from ..common.arrays import Floats, Ints
+from ..common.graphs import SpanningForest
 from ..placement.neighbours import delaunay_pairs
 from .geodesics import EARTH_RADIUS_M, azimuth_and_length, length_m, travel
 

@@ -1,1 +1,1 @@
-"""Real ground: terrain, no-go zones and existing towers."""
+"""Facts of the ground, and the rules for reading them: terrain, land, zones, towers and masts."""

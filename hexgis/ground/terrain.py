@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 
 _TILE_CELLS = 512
 _TILES_KEPT = 400  # about 420 MB

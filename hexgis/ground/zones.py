@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..arrays import Bools, Floats, batches, ragged_range
+from ..common.arrays import Bools, Floats, batches, ragged_range
 
 _PAIRS_AT_ONCE = 2_000_000
 

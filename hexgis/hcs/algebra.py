@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 
 # The steps to a cell's six neighbours, anticlockwise from +x.
 AXES = np.array([(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)])

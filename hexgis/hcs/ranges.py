@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..common.arrays import Bools, Ints
 from .algebra import AXES
 
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.survival import survival
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.progress import Reporter
 from ..hcs import Grid, range_cells
 from ..placement.lattice import CellField, egdo, gdo
 from ..placement.methods import METHODS
 from ..placement.problem import Problem
-from ..progress import Reporter
 
 # Section 6.3 moves nodes by four cell edges.
 PERTURBATION_CELL_EDGES = 4

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common.progress import Progress, Reporter
 from ..errors import InputError
-from ..io.targets import staged
-from ..progress import Progress, Reporter
-from ..settings import whole
+from ..options import whole
+from ..write.targets import staged
 from .comparison import FIG_7, FIG_8
 from .costs import FIG_11, TABLE_1
 from .drift import DRIFT

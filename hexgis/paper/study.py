@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from scipy.special import stdtrit
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 from .fields import Case, Field
 
 if TYPE_CHECKING:

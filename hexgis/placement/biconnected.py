@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..common.arrays import Floats, Ints
 
 # Looking further than this for a route is rarely repaid, and "no" is always a safe answer.
 _MOST_NODES_SEARCHED = 600

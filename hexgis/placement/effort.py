@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 
-from ..progress import Reporter
+from ..common.progress import Reporter
 
 
 class Effort:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import partial
 from typing import Callable
 
-from ..progress import Reporter
+from ..common.progress import Reporter
 from .lattice import egdo, exact, gdo, gdo_shortest, place_on_lattice
-from .optimize import place_optimize
+from .plane import place_optimize
 from .problem import Layout, Problem
 from .smt import place_smt
 from .smt_dynamic import place_smt_dynamic

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import Delaunay
 
-from ..arrays import Floats, Ints, no_pairs, unique_pairs
+from ..common.arrays import Floats, Ints, no_pairs, unique_pairs
 
 
 def triangles(points: Floats) -> Ints:

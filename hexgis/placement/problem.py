@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..arrays import Floats, Ints
+from ..common.arrays import Floats, Ints
 from ..hcs import Grid, range_cells
-from ..settings import DEFAULT_LATTICE
+from ..options import DEFAULT_LATTICE
 
 
 @dataclass(frozen=True)

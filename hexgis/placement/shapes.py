@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ragged_range
-from ..graphs import SpanningForest
+from ..common.arrays import Floats, Ints, ragged_range
+from ..common.graphs import SpanningForest
 from ..hcs import Grid, range_norm
 from .neighbours import delaunay_pairs, sector_pairs
 

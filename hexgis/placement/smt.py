@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..progress import Reporter
+from ..common.progress import Reporter
 from .problem import Layout, Problem
 from .shapes import LinkRule, hops, string_relays
 

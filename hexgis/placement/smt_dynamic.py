@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..progress import Reporter
+from ..common.progress import Reporter
 from .lattice.limits import refuse_slow_recomputing
 from .lattice.pruning import drop_dead_ends
 from .problem import Layout, Problem

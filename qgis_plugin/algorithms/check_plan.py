@@ -65,6 +65,6 @@ class CheckPlan(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("CUT_OFF_COUNT", "Sites cut off"))
 
     def make_job(self, inputs: Inputs) -> Job:
-        from .checking import Checking
+        from .check_run import Checking
 
         return Checking(inputs)

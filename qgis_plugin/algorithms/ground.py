@@ -11,7 +11,7 @@ from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
 from hexgis.ground.terrain import Terrain
 from hexgis.ground.zones import Zones
-from hexgis.settings import Settings
+from hexgis.options import Settings
 
 from ..labels import quoted_label
 from ..layers.places import ReadPlaces, read_places

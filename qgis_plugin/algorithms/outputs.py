@@ -12,10 +12,10 @@ from qgis.core import (
     QgsProcessingException,
 )
 
+from hexgis.common.progress import Update
+from hexgis.common.units import counted
 from hexgis.engine.record import Record
 from hexgis.errors import Cancelled
-from hexgis.progress import Update
-from hexgis.units import counted
 
 from ..labels import in_qgis_words
 from ..layers.source import wgs84

@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
 )
 
-from hexgis.settings import METHODS, SHAPES
+from hexgis.options import METHODS, SHAPES
 
 from ..labels import SHAPE_LABELS
 from .base import Algorithm, Job
@@ -91,6 +91,6 @@ class PlaceRelays(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("UNREACHED_COUNT", "Sites not reached"))
 
     def make_job(self, inputs: Inputs) -> Job:
-        from .planning import Planning
+        from .place_run import Planning
 
         return Planning(inputs)

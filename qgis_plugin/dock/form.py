@@ -24,7 +24,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from hexgis.settings import MAX_RANGE_M, METHODS, SHAPES
+from hexgis.options import MAX_RANGE_M, METHODS, SHAPES
 
 from ..labels import LABELS, SHAPE_LABELS
 from .widgets import PLACES, RASTERS, Choice, Field, Layer, Number, PolygonLayers, Redundancy

@@ -17,8 +17,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from hexgis.common.units import counted
 from hexgis.errors import HexgisError
-from hexgis.units import counted
 
 from ..compat import missing_packages_advice
 from ..icons import plugin_icon

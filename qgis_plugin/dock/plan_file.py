@@ -7,10 +7,10 @@ from pathlib import Path
 
 from qgis.core import QgsFeatureRequest, QgsProject, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
 
+from hexgis.common.wording import listed
 from hexgis.engine.record import Record
 from hexgis.errors import InputError
-from hexgis.io.styles import embed_styles
-from hexgis.wording import listed
+from hexgis.styles import embed_styles
 
 from ..layers.legend import TOP_DOWN
 from ..layers.record import attach_record, file_of, record_of, write_record

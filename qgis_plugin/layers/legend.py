@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
-from hexgis.io.styles import style_path
-from hexgis.units import format_length
+from hexgis.common.units import format_length
+from hexgis.styles import style_path
 
 TOP_DOWN = ("nodes", "links", "members", "ranges")
 _PART = "hexgis/part"

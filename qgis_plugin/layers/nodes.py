@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from hexgis.arrays import Bools, Floats, Ints
-from hexgis.ground.constraints import parse_masts_m
-from hexgis.units import counted
+from hexgis.common.arrays import Bools, Floats, Ints
+from hexgis.common.units import counted
+from hexgis.ground.masts import parse_masts_m
 
 from .places import Attributes, read_points, text_of
 from .source import Source

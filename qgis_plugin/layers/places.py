@@ -10,10 +10,11 @@ import numpy as np
 from qgis.core import QgsFeature, QgsField, QgsFieldConstraints, QgsGeometry, QgsPointXY, QgsWkbTypes
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from hexgis.column_names import guess_name_column
+from hexgis.common.column_names import guess_name_column
+from hexgis.common.units import counted
 from hexgis.errors import InputError
-from hexgis.ground.constraints import Places, parse_masts_m
-from hexgis.units import counted
+from hexgis.ground.masts import parse_masts_m
+from hexgis.ground.places import Places
 
 from ..compat import plain
 from .source import POINTS, POLYGONS, Source, parts_of

@@ -9,7 +9,7 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
-from hexgis.arrays import Floats
+from hexgis.common.arrays import Floats
 from hexgis.errors import InputError
 from hexgis.ground.terrain import Raster, metres_per_unit
 

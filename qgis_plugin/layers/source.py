@@ -17,9 +17,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from hexgis.common.units import counted
+from hexgis.common.wording import listed
 from hexgis.errors import Cancelled, InputError
-from hexgis.units import counted
-from hexgis.wording import listed
 
 POINTS = QgsWkbTypes.GeometryType.PointGeometry
 POLYGONS = QgsWkbTypes.GeometryType.PolygonGeometry

@@ -17,7 +17,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from hexgis.arrays import Floats
+from hexgis.common.arrays import Floats
 from hexgis.engine.network import Columns, Network, range_outlines
 from hexgis.geo.outlines import link_outlines
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsCsException, QgsFeature, QgsGeometry, QgsPointXY, QgsUnitTypes
 
-from hexgis.arrays import Floats
+from hexgis.common.arrays import Floats
+from hexgis.common.units import counted
 from hexgis.errors import InputError
-from hexgis.units import counted
 
 from .source import POLYGONS, Source, parts_of, wgs84
 

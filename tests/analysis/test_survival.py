@@ -9,8 +9,8 @@ from hexgis.analysis.cuts import Cuts
 from hexgis.analysis.parts import all_pairs_across, join_parts
 from hexgis.analysis.space import Space
 from hexgis.analysis.survival import Perturbation, Survival, survival
+from hexgis.common.progress import Reporter
 from hexgis.placement.neighbours import delaunay_pairs
-from hexgis.progress import Reporter
 
 
 def brute_force(points, range_m, drift_m, moving_count, trials):

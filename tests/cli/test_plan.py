@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import hexgis
 from hexgis.cli import app
 from hexgis.cli.console import progress_bar
-from hexgis.progress import Update
+from hexgis.common.progress import Update
 from tests.oracles import assert_guarantee, sites_at
 
 SITES = "name,lon,lat,farm\nA,10,50,x\nB,10.3,50,y\nC,10.301,50.001,y\nD,10.302,50,y\n"

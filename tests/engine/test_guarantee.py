@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 import hexgis
 from hexgis.engine.audit import audit
 from hexgis.engine.pipeline import plan_network
-from hexgis.ground.constraints import Ground, Places
+from hexgis.ground.constraints import Ground
+from hexgis.ground.places import Places
 from hexgis.ground.zones import Zones
-from hexgis.placement.optimize import tree
-from hexgis.settings import METHODS, Settings
+from hexgis.options import METHODS, Settings
+from hexgis.placement.plane import tree
 from tests.oracles import GEOD, assert_guarantee, lengths_m, link_rows, moved, relays_of, scatter, sites_at
 
 anywhere = st.tuples(

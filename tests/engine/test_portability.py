@@ -16,8 +16,8 @@ def test_the_engine_plans_with_only_numpy_scipy_and_pyproj():
     code = """
 import numpy
 from hexgis.engine.pipeline import plan_network
-from hexgis.ground.constraints import Places
-from hexgis.settings import Settings
+from hexgis.ground.places import Places
+from hexgis.options import Settings
 print(len(plan_network(Places(numpy.array([[0, 0], [0.1, 0]]), ["", ""]), Settings(9100, 0)).links))
 """
     assert run_without(["pandas", "shapely", "networkx", "rasterio", "matplotlib", "rich"], code) == "2\n"

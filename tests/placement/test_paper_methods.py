@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hexgis.common.progress import Reporter
 from hexgis.errors import Cancelled, InputError
+from hexgis.options import LATTICE_METHODS
 from hexgis.placement.methods import METHODS
 from hexgis.placement.problem import Problem
-from hexgis.progress import Reporter
-from hexgis.settings import LATTICE_METHODS
 
 NAMES = [*LATTICE_METHODS, "smt-dynamic"]
 REACH_M = 1000.0

@@ -8,7 +8,7 @@ import shapely
 from pyproj import Geod, Transformer
 from rasterio.transform import Affine
 
-from hexgis.settings import METHODS
+from hexgis.options import METHODS
 from scripts.build_plugin import PROJECT
 
 ICELAND = PROJECT / "sample_data" / "iceland_towns.geojson"

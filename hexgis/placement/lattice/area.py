@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Ints
+from ...common.arrays import Ints
 from .bridging import longest_step
 
 # The normals of the lattice's six families of mirror lines.

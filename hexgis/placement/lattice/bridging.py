@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Ints
+from ...common.arrays import Ints
 from ...hcs import AXES, distance, edge_cells, inner_product, is_link, range_cells, range_norm
 
 FORBIDDEN = 2**60

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...progress import Reporter
+from ...common.progress import Reporter
 from .bridging import Bridger, gap_relays
 from .field import CellField, CellNetwork, offsets, tree_gaps
 from .pruning import drop_dead_ends

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Ints
+from ...common.arrays import Ints
+from ...common.graphs import component_labels
+from ...common.progress import Reporter
 from ...errors import InputError
-from ...graphs import component_labels
 from ...hcs import distance
-from ...progress import Reporter
 from .area import SearchArea
 from .bridging import cell_hops, gap_relays
 from .egdo import egdo

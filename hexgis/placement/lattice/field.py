@@ -7,10 +7,10 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints
-from ...graphs import SpanningForest
+from ...common.arrays import Ints
+from ...common.graphs import SpanningForest
+from ...common.progress import Reporter
 from ...hcs import Grid, distance, is_link, range_cells, range_norm
-from ...progress import Reporter
 from ..neighbours import sector_pairs
 from ..problem import Layout, Problem
 from ..shapes import LinkRule

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...progress import Reporter
+from ...common.progress import Reporter
 from .bridging import Bridger, gap_relays
 from .field import CellField, CellNetwork, link_forest, links_to_relays, offsets, tree_gaps
 from .limits import refuse_slow_recomputing

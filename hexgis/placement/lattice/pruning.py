@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Ints
+from ...common.arrays import Ints
 
 
 def drop_dead_ends(site_count: int, relays: np.ndarray, tree: Ints) -> tuple[np.ndarray, Ints]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Ints
-from ...progress import Reporter
+from ...common.arrays import Ints
+from ...common.progress import Reporter
 from .area import SearchArea
 
 # Arrays of this many values stay in the processor's cache.

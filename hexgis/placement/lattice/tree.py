@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Ints
+from ...common.arrays import Ints
 from ...hcs import distance, range_cells
 from .field import CellField, offsets
 

@@ -4,12 +4,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from hexgis.common.progress import Reporter
 from hexgis.hcs import Grid, distance, is_link
 from hexgis.placement.lattice import CellField, egdo, gdo
 from hexgis.placement.lattice.field import offsets, tree_gaps
 from hexgis.placement.lattice.pruning import drop_dead_ends
 from hexgis.placement.lattice.tree import GapTree
-from hexgis.progress import Reporter
 
 
 def random_field(seed, count):

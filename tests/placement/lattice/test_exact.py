@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import shortest_path
 
+from hexgis.common.progress import Reporter
 from hexgis.errors import Cancelled, InputError
 from hexgis.hcs import Grid, is_link
 from hexgis.placement.lattice import CellField, egdo, exact, gdo, gdo_shortest
 from hexgis.placement.lattice.area import MIRROR_NORMALS, SearchArea
 from hexgis.placement.lattice.exact import relay_lower_bound
-from hexgis.progress import Reporter
 
 
 def random_field(seed, count, side_m, lattice=0):

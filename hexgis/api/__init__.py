@@ -1,0 +1,1 @@
+"""The Python API: plan, check, and their results."""

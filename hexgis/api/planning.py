@@ -1,0 +1,104 @@
+"""The Python API: files or frames in, a `Plan` out."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import warnings
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..common.progress import Progress, Reporter
+from ..common.wording import listed
+from ..engine.pipeline import plan_network
+from ..errors import HexgisWarning, InputError
+from ..options import DEFAULT_LATTICE, Inputs, Settings
+from ..planfile.layers import network_to_layers
+from ..planfile.saved import load_plan
+from ..read import Sites, read_sites
+from ..read.ground import is_path, label_of, load_ground, places_of
+from .result import Plan
+
+
+def plan(
+    sites: Any,
+    *,
+    range_m: float,
+    drift_m: float | None = None,
+    shape: str = "hexagon",
+    method: str = "optimize",
+    seed: int = 0,
+    lattice: int = DEFAULT_LATTICE,
+    time_s: float | None = None,
+    redundancy: int = 1,
+    crs: Any = None,
+    layer: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    name: str | None = None,
+    cluster_by: str | None = None,
+    cluster_range_m: float | None = None,
+    avoid: Any = None,
+    only_at: Any = None,
+    dem: str | os.PathLike[str] | None = None,
+    mast_m: float | None = None,
+    frequency_mhz: float | None = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """Place relays so that the sites, a path or a GeoDataFrame in any CRS, form one network.
+
+    Every link is at most `range_m - 2 * drift_m` long on the ground; the drift defaults to 2% of the
+    range. The other arguments are the options of `hexgis plan`. Bad input raises `InputError`.
+    Sites that the ground cuts off stay in the plan with `connected` false, and bring a warning.
+    """
+    arguments = locals()
+    settings, inputs = Settings.of(arguments), Inputs.of(arguments)
+    Reporter(progress).step("Reading")
+    table = read_sites(sites, crs=crs, layer=layer, x=x, y=y, name=name)
+    loaded = load_ground(avoid, only_at, dem)
+    places = places_of(table, label_of(sites), with_masts=dem is not None)
+    if cluster_by is not None:
+        places = dataclasses.replace(places, cluster_keys=_cluster_keys(table, cluster_by, label_of(sites)))
+
+    network = plan_network(places, settings, loaded.ground, progress)
+
+    record = dataclasses.replace(
+        network.record,
+        source=Path(sites).name if is_path(sites) else None,
+        columns=table.columns,
+        warnings=table.warnings + loaded.warnings + network.record.warnings,
+    )
+    unreached = [f"{site['name']} is not reached: {site['reason']}" for site in record.unreached]
+    for text in record.warnings + unreached:
+        warnings.warn(text, HexgisWarning, stacklevel=2)
+    layers = network_to_layers(network, places, table.attributes, loaded.tower_attributes)
+    return Plan(record, layers, ground=loaded.ground, inputs=input_paths(sites, *inputs.files().values()))
+
+
+def read_plan(path: str | os.PathLike[str]) -> Plan:
+    """Read a plan back from a GeoPackage, a GeoJSON file or a folder of layers."""
+    return Plan(*load_plan(Path(path)), folder=Path(path).resolve().parent)
+
+
+def input_paths(*sources: Any) -> tuple[Path, ...]:
+    """The files among some inputs and lists of inputs, which no output may overwrite."""
+    flat = (
+        each for source in sources for each in (source if isinstance(source, (list, tuple)) else [source])
+    )
+    return tuple(Path(source).resolve() for source in flat if is_path(source))
+
+
+def _cluster_keys(table: Sites, field: str, label: str) -> list[Hashable | None]:
+    columns = dict(table.attributes.items())
+    if "name" in table.columns:
+        columns.setdefault(table.columns["name"], table.names)
+    matches = [field] if field in columns else [name for name in columns if name.lower() == field.lower()]
+    if len(matches) != 1:
+        raise InputError(
+            f"{label} has no field {field!r} for --cluster-by. It has: {listed(list(columns), 30)}."
+        )
+    values = (value.strip() if isinstance(value, str) else value for value in columns[matches[0]])
+    return [None if pd.isna(value) or value == "" else value for value in values]

@@ -1,0 +1,65 @@
+"""The plan that the Python API returns."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+
+from ..engine.record import Record
+from ..engine.summary import summary_lines
+from ..ground.constraints import Ground
+from ..planfile.layers import PlanLayers
+from ..write.export import Export
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.axes import Axes
+
+
+class Plan(PlanLayers):
+    """A relay network. `nodes`, `ranges`, `links` and `members` are GeoDataFrames in EPSG:4326.
+
+    Get one from `hexgis.plan` or `hexgis.read_plan`.
+    """
+
+    def __init__(
+        self,
+        record: Record,
+        layers: dict[str, gpd.GeoDataFrame],
+        *,
+        ground: Ground | None = None,
+        folder: Path | None = None,
+        inputs: tuple[Path, ...] = (),
+    ) -> None:
+        super().__init__(record, layers, ground=ground, folder=folder)
+        self._inputs = inputs
+
+    def to_file(self, path: str | os.PathLike[str], *, crs: Any = None) -> list[Path]:
+        """Write the format that the extension names, or a folder of layers; return the files written."""
+        return Export.to([path], crs, self._inputs).write(self)
+
+    def to_networkx(self) -> nx.Graph:
+        """A graph keyed by `node_id`, with the layers' fields, and `lon` and `lat`, as attributes."""
+        import networkx as nx
+
+        graph = nx.Graph()
+        nodes = self.nodes.assign(lon=self.nodes.geometry.x, lat=self.nodes.geometry.y)
+        for node in nodes.drop(columns="geometry").to_dict("records"):
+            graph.add_nodes_from([(node.pop("node_id"), node)])
+        for link in self.links.drop(columns="geometry").to_dict("records"):
+            graph.add_edges_from([(link.pop("from_id"), link.pop("to_id"), link)])
+        return graph
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the map with matplotlib."""
+        from ..write.report.picture import plot
+
+        return plot(self, ax)
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            ["hexgis.Plan", *(f"  {key:<16}{text}" for key, text in summary_lines(self.summary()))]
+        )

@@ -1,0 +1,1 @@
+"""Small tools that every layer uses: arrays, graphs, units, wording and progress."""

@@ -1,0 +1,61 @@
+"""Quantities as people type and read them."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from ..errors import InputError
+
+_METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
+_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+_MEGAHERTZ = {"MHz": 1.0, "GHz": 1000.0}
+
+_QUANTITY = re.compile(r"\s*([+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|inf|nan))\s*([a-z]*)\s*", re.I)
+_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def parse_length_m(text: str, option: str, *, zero_allowed: bool = False) -> float:
+    if zero_allowed and text.strip() == "0":  # nothing is the same in every unit
+        return 0.0
+    return _parse(text, option, _METRES, "9.1km or 200m", zero_allowed)
+
+
+def parse_duration_s(text: str, option: str) -> float:
+    return _parse(text, option, _SECONDS, "30s or 5min", False)
+
+
+def parse_frequency_mhz(text: str, option: str) -> float:
+    return _parse(text, option, _MEGAHERTZ, "868MHz or 2.4GHz", False)
+
+
+def format_length(length_m: float) -> str:
+    if abs(length_m) >= 100_000:
+        return f"{length_m / 1000:,.0f} km"
+    if abs(length_m) >= 1000:
+        return f"{length_m / 1000:.2f}".rstrip("0").rstrip(".") + " km"
+    return f"{length_m:.{0 if abs(length_m) >= 100 else 2}f}".removesuffix(".00") + " m"
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 relay', '1,200 relays'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _parse(text: str, option: str, units: dict[str, float], example: str, zero_allowed: bool) -> float:
+    match = _QUANTITY.fullmatch(text)
+    advice = f"Give a number and a unit ({', '.join(units)}), such as {example}."
+    if not match:
+        raise InputError(f"{option} {text!r} cannot be read. {advice}")
+    number, unit = match.groups()
+    factor = {name.lower(): size for name, size in units.items()}.get(unit.lower())
+    if factor is None:
+        fault = f"the unknown unit {unit!r}" if unit else "no unit"
+        raise InputError(f"{option} {text} has {fault}. {advice}")
+    if _THOUSANDS_OR_DECIMALS.fullmatch(number):
+        readings = (number.replace(",", mark) + unit for mark in ("", "."))
+        raise InputError(f"{option} {text} is ambiguous. Write {' or '.join(readings)}.")
+    value = float(number.replace(",", ".")) * factor
+    if not math.isfinite(value) or value < 0 or (value == 0 and not zero_allowed):
+        raise InputError(f"{option} {text} must be {'zero or ' if zero_allowed else ''}positive and finite.")
+    return float(f"{value:.15g}")  # 8.2km is 8200, not 8199.999999999999

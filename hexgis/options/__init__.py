@@ -1,0 +1,37 @@
+"""Every option, declared once. The flags, QGIS's parameters and fields, and the report are made from these.
+
+Nothing here imports numpy, so that `hexgis --help` is instant.
+"""
+
+from .inputs import Inputs
+from .kinds import positive, whole
+from .option import Option, options_of
+from .settings import (
+    DEFAULT_LATTICE,
+    LATTICE_METHODS,
+    MAX_RANGE_M,
+    MAX_RELAYS,
+    MAX_SITES,
+    METHODS,
+    SHAPES,
+    Settings,
+)
+
+OPTIONS: dict[str, Option] = {**options_of(Settings), **options_of(Inputs)}
+
+__all__ = [
+    "DEFAULT_LATTICE",
+    "LATTICE_METHODS",
+    "MAX_RANGE_M",
+    "MAX_RELAYS",
+    "MAX_SITES",
+    "METHODS",
+    "OPTIONS",
+    "SHAPES",
+    "Inputs",
+    "Option",
+    "Settings",
+    "options_of",
+    "positive",
+    "whole",
+]

@@ -1,0 +1,74 @@
+"""The options that name files, and say how to read them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .kinds import Field, File, Kind
+from .option import GROUND, READING, option, options_of
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A file is a path or, in Python, a GeoDataFrame."""
+
+    avoid: Any = option(
+        "--avoid",
+        "No-go zones",
+        File("FILE", ("polygons",), many=True),
+        GROUND,
+        "Polygons in which no relay stands. Links may cross them.",
+    )
+    only_at: Any = option(
+        "--only-at",
+        "Relays only at",
+        File("FILE", ("points", "polygons")),
+        GROUND,
+        "Points (towers, roofs, peaks) or polygons: the only places where relays stand.",
+    )
+    dem: Any = option(
+        "--dem",
+        "Elevation",
+        File("FILE", ("heights",)),
+        GROUND,
+        "A raster of heights that every link must clear.",
+    )
+    crs: Any = option(
+        "--crs",
+        "CRS",
+        Kind("CRS"),
+        READING,
+        "The CRS of sites that name none, such as EPSG:2193.",
+        in_qgis=False,
+    )
+    layer: str | None = option(
+        "--layer", "Layer", Kind("NAME"), READING, "The layer or sheet that holds the sites.", in_qgis=False
+    )
+    x: str | None = option(
+        "--x", "X field", Field("COLUMN"), READING, "The column of longitudes or eastings.", in_qgis=False
+    )
+    y: str | None = option(
+        "--y", "Y field", Field("COLUMN"), READING, "The column of latitudes or northings.", in_qgis=False
+    )
+    name: str | None = option(
+        "--name", "Name field", Field("COLUMN"), READING, "The column of names.", in_qgis="NAME_FIELD"
+    )
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Inputs:
+        """From any mapping that holds some of the options by name."""
+        declared = options_of(cls)
+        return cls(**{name: each.checked(values[name]) for name, each in declared.items() if name in values})
+
+    def files(self) -> dict[str, list[Any]]:
+        """The sources that were given, by option."""
+        declared = options_of(self)
+        given = {name: getattr(self, name) for name in declared if isinstance(declared[name].kind, File)}
+        listed = {name: as_list(value) for name, value in given.items()}
+        return {name: sources for name, sources in listed.items() if sources}
+
+
+def as_list(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, (list, tuple)) else [value]

@@ -1,0 +1,114 @@
+"""The kinds of value that options take: how each is typed, checked and shown."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Callable
+
+from ..common.units import format_length, parse_duration_s, parse_frequency_mhz, parse_length_m
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from .option import Option
+
+
+@dataclass(frozen=True)
+class Kind:
+    """By itself, plain text."""
+
+    metavar: str
+
+    def parsed(self, typed: Any, flag: str) -> Any:
+        """The value for what was typed on the command line."""
+        return typed
+
+    def checked(self, value: Any, option: Option) -> Any:
+        """Raises `InputError`. Turns numpy's numbers into Python's, which every writer can record."""
+        return value
+
+    def shown(self, value: Any) -> str:
+        return str(value)
+
+
+@dataclass(frozen=True)
+class Quantity(Kind):
+    unit: str
+    example: str
+    parse: Callable[[str, str], float]
+    zero_allowed: bool = False
+
+    def parsed(self, typed: str, flag: str) -> float:
+        return self.parse(typed, flag)
+
+    def checked(self, value: Any, option: Option) -> float:
+        return positive(value, option.label.lower(), zero_allowed=self.zero_allowed)
+
+    def shown(self, value: float) -> str:
+        return format_length(value) if self.unit == "m" else f"{value:,.10g} {self.unit}".strip()
+
+
+@dataclass(frozen=True)
+class Whole(Kind):
+    least: int
+    most: int
+
+    def checked(self, value: Any, option: Option) -> int:
+        return whole(value, option.flag, self.least, self.most)
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    labels: Mapping[str, str]  # QGIS numbers the choices, so a new one goes last
+
+    def parsed(self, typed: str, flag: str) -> str:
+        return typed.lower()
+
+    def checked(self, value: Any, option: Option) -> str:
+        if not isinstance(value, str) or value not in self.labels:
+            raise InputError(f"{option.flag} {value} is not known. Choose from {', '.join(self.labels)}.")
+        return value
+
+
+@dataclass(frozen=True)
+class Field(Kind):
+    """The name of a column."""
+
+    of: str = "sites"  # or the name of the option whose file has it
+
+
+@dataclass(frozen=True)
+class File(Kind):
+    holds: tuple[str, ...]  # "points", "polygons" or "heights"
+    many: bool = False
+
+    def parsed(self, typed: Any, flag: str) -> Any:
+        return list(typed) if self.many else typed
+
+
+def _parse_length_or_zero_m(text: str, flag: str) -> float:
+    return parse_length_m(text, flag, zero_allowed=True)
+
+
+LENGTH = Quantity("LENGTH", "m", "9.1km or 15m", parse_length_m)
+LENGTH_OR_ZERO = Quantity("LENGTH", "m", "200m", _parse_length_or_zero_m, zero_allowed=True)
+DURATION = Quantity("DURATION", "s", "30s", parse_duration_s)
+FREQUENCY = Quantity("FREQUENCY", "MHz", "868MHz", parse_frequency_mhz)
+
+
+def positive(value: object, what: str, *, zero_allowed: bool = False) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"The {what} must be a number, not {value!r}.")
+    number = float(value)
+    if not math.isfinite(number) or number < 0 or (number == 0 and not zero_allowed):
+        sign = "zero or positive" if zero_allowed else "positive"
+        raise InputError(f"The {what} must be {sign} and finite, not {number:g}.")
+    return number
+
+
+def whole(value: object, option: str, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        raise InputError(f"{option} must be a whole number from {least:,} to {most:,}, not {value!r}.")
+    return int(value)

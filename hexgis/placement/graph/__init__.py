@@ -1,0 +1,1 @@
+"""Searches on a graph of spots. They know nothing of the Earth."""

@@ -1,0 +1,1 @@
+"""A plan as GeoDataFrames, and the formats in which it is saved and opened again."""

@@ -1,0 +1,139 @@
+"""A plan's layers as GeoDataFrames: what every writer and report is given."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..common.arrays import Floats
+from ..engine.network import Network, range_outlines
+from ..engine.record import Record
+from ..engine.summary import summarise
+from ..geo.outlines import link_outlines
+from ..ground.constraints import Ground
+from ..ground.places import Places
+from ..options import Settings
+from ..read.ground import reopen_ground
+
+WGS84 = "EPSG:4326"
+LAYER_NAMES = ("nodes", "ranges", "links", "members")
+_NOT_TEXT = ("boolean", "integer", "floating", "mixed-integer-float")
+
+
+class PlanLayers:
+    """The layers are in EPSG:4326. `members` is None unless sensors were clustered."""
+
+    def __init__(
+        self,
+        record: Record,
+        layers: dict[str, gpd.GeoDataFrame],
+        *,
+        ground: Ground | None = None,
+        folder: Path | None = None,
+    ) -> None:
+        self.record = record
+        self.nodes: gpd.GeoDataFrame = layers["nodes"]
+        self.links: gpd.GeoDataFrame = layers["links"]
+        self.members: gpd.GeoDataFrame | None = layers.get("members")
+        if "ranges" in layers:
+            self.ranges = layers["ranges"]
+        self._ground, self._folder = ground, folder
+
+    @cached_property
+    def ranges(self) -> gpd.GeoDataFrame:
+        """Drawn on first use: for a large plan they take more memory than all the rest."""
+        lonlat, rows = shapely.get_coordinates(self.nodes.geometry.values, return_index=True)
+        outlines = np.full(len(self.nodes), None)  # an edit may have left a node with no position
+        outlines[rows] = shapely.from_wkb(range_outlines(lonlat, self.record))
+        return gpd.GeoDataFrame(self.nodes[["node_id", "role"]], geometry=outlines, crs=WGS84)
+
+    @property
+    def settings(self) -> Settings:
+        return self.record.settings
+
+    def summary(self) -> dict[str, Any]:
+        """The plan in a few figures, as `hexgis plan --json` prints them."""
+        return summarise(
+            self.record, self.nodes, self.links, None if self.members is None else len(self.members)
+        )
+
+    def layer_names(self) -> list[str]:
+        return [name for name in LAYER_NAMES if name != "members" or self.members is not None]
+
+    def layers(self) -> dict[str, gpd.GeoDataFrame]:
+        return {name: getattr(self, name) for name in self.layer_names()}
+
+    def ground(self, **replacements: Any) -> Ground:
+        """The ground that the plan was made on, or with `avoid`, `only_at` or `dem` replaced.
+
+        Raises `InputError` if a recorded file is gone.
+        """
+        if self._ground is None or any(value is not None for value in replacements.values()):
+            return reopen_ground(self.record.ground_sources, self._folder, **replacements)
+        return self._ground
+
+    def __getstate__(self) -> dict[str, Any]:
+        """An open raster cannot be pickled; it is opened again from the record."""
+        return {**self.__dict__, "_ground": None}
+
+
+def network_to_layers(
+    network: Network, sites: Places, site_attributes: pd.DataFrame, tower_attributes: pd.DataFrame | None
+) -> dict[str, gpd.GeoDataFrame]:
+    site_attributes = _nullable(site_attributes)
+    attributes = site_attributes.iloc[network.site_rows].reset_index(drop=True)
+    if tower_attributes is not None and network.tower_rows is not None:
+        attributes = _stacked(attributes, _nullable(tower_attributes).iloc[network.tower_rows])
+    names = network.attribute_names(attributes.columns)
+
+    def points(columns: dict[str, np.ndarray], own: pd.DataFrame, lonlat: Floats) -> gpd.GeoDataFrame:
+        own = own[[name for name in names if name in own]].rename(columns=names)
+        return gpd.GeoDataFrame(pd.DataFrame(columns).join(own), geometry=shapely.points(lonlat), crs=WGS84)
+
+    lines = shapely.from_wkb(np.array(link_outlines(*network.link_ends()), dtype=object))
+    layers = {
+        "nodes": points(network.node_columns(), attributes, network.lonlat),
+        "links": gpd.GeoDataFrame(network.link_columns(), geometry=lines, crs=WGS84),
+    }
+    members = network.member_columns(sites)
+    if members is not None:
+        layers["members"] = points(members, site_attributes, sites.lonlat)
+    return layers
+
+
+def _nullable(attributes: pd.DataFrame) -> pd.DataFrame:
+    """Types that every format can write, and that stay themselves when the relays' rows are empty."""
+    typed = {}
+    for name, column in attributes.items():
+        if column.dtype == object and pd.api.types.infer_dtype(column) in _NOT_TEXT:
+            column = column.convert_dtypes()
+        if column.dtype.kind == "b":
+            typed[name] = column.astype("boolean")
+        elif column.dtype.kind in "iu" and not (column > np.iinfo(np.int64).max).any():
+            typed[name] = column.astype("Int64")
+        elif column.dtype.kind == "f":
+            typed[name] = column.astype("float64")
+        else:
+            typed[name] = column if column.dtype.kind == "M" else _as_text(column)
+    return pd.DataFrame(typed, index=attributes.index)
+
+
+def _as_text(column: pd.Series) -> pd.Series:
+    return column.astype(object).map(str, na_action="ignore").astype("string")
+
+
+def _stacked(sites: pd.DataFrame, towers: pd.DataFrame) -> pd.DataFrame:
+    """A field that both have is one field: text, if they disagree on its kind."""
+    sites, towers = sites.copy(), towers.copy()
+    for name in sites.columns.intersection(towers.columns):
+        if sites[name].dtype != towers[name].dtype:
+            numeric = {sites[name].dtype.kind, towers[name].dtype.kind} <= set("if")
+            for frame in (sites, towers):
+                frame[name] = frame[name].astype("float64") if numeric else _as_text(frame[name])
+    return pd.concat([sites, towers], ignore_index=True)

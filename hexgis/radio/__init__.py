@@ -1,0 +1,1 @@
+"""The link test: whether a link works, and with how much to spare."""

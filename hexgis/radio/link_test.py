@@ -1,0 +1,44 @@
+"""Does this link work, and with how much to spare? Whatever a link needs beyond being within reach."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+from ..common.arrays import Floats, Ints
+from ..ground.terrain import Terrain
+
+
+class Profile(NamedTuple):
+    """One path, for drawing."""
+
+    along_m: Floats
+    ground_m: Floats  # with the Earth's bulge added
+    ray_m: Floats
+    fresnel_m: Floats  # the share of the first Fresnel radius that a clear path keeps free
+
+
+class LinkTest(Protocol):
+    """`pairs` holds rows of `lonlat` and of `mast_m`, and each answer has an entry for each pair."""
+
+    @property
+    def terrain(self) -> Terrain | None:
+        """None over a smooth Earth."""
+
+    @property
+    def unit(self) -> str:
+        """Of `spare`: m or dB."""
+
+    def room_needed_m(self, length_m: Floats, first_mast_m: Floats, second_mast_m: Floats) -> Floats:
+        """The hopeful form: no link works unless the ground keeps this far under its ray at midpath.
+
+        Toward the ends it tapers as a Fresnel zone does. It is negative where the ground may rise above
+        the ray, and infinite for a link that fails over any ground.
+        """
+
+    def spare(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> Floats:
+        """The exact form: negative if the link fails, and NaN over unknown ground."""
+
+    def figures(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> dict[str, Floats]:
+        """The fields that a plan's links get, by name."""
+
+    def profile(self, ends_lonlat: Floats, masts_m: Floats, samples: int = 200) -> Profile: ...

@@ -1,0 +1,247 @@
+"""CSV and other text tables, whatever their separator and quoting."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..common.arrays import Ints, ragged_range
+from ..common.units import counted
+from ..errors import InputError
+from ..options import MAX_SITES
+from .bulk import read_regular
+from .coordinates import looks_like_number
+from .footers import is_footer_label
+from .headers import find_column, may_hold_names, meaning_of
+from .layout import HEAD_ROWS, Layout, find_layout, grid_of, no_header, table_of
+from .records import Records, Request, check_count, quoted
+
+_ALIGNED = "  "  # columns lined up with runs of spaces or tabs
+_SEPARATORS = (",", ";", "\t", "|", _ALIGNED, " ", ":", "~", "，")
+_HEAD_CHARS = 300_000
+_BULK_CHARS = 1_000_000
+_TAIL_ROWS = 20
+_TWO_NUMBERS = re.compile(r'\d[.,]\d+"?[,;|\t] ?"?-?\d+[.,]\d')
+_LONGEST_MENDED_CHARS = 4000  # pairing up stray quotes takes quadratic time
+_MAX_LINES = 20 * MAX_SITES
+_MAX_CELLS = 100 * MAX_SITES
+_MAX_COLUMNS = 20_000
+_SAVE_AGAIN = "The file seems to be cut off: save or copy it again. If it is whole, end it with a line break."
+
+
+def read_delimited(text: str, label: str, request: Request) -> Records:
+    text = text.rstrip("\x1a\x00")  # DOS ends a file with Ctrl-Z
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\x00" in text:
+        raise InputError(f"{label} is damaged, or is not a text table. Save it again as CSV.")
+    if text.count("\n") > _MAX_LINES:
+        raise InputError(
+            f"{label} has more than {_MAX_LINES:,} lines, which is the limit. Split it by region."
+        )
+    separator, layout = _find_separator(text, label, request)
+    regular = _read_in_bulk(text, separator, layout, label, request) if len(text) > _BULK_CHARS else None
+    return regular or _read_row_by_row(text, separator, layout, label)
+
+
+def _read_in_bulk(text: str, separator: str, layout: Layout, label: str, request: Request) -> Records | None:
+    head = text[:_HEAD_CHARS].split("\n")
+    filled = [
+        at for at, line in enumerate(head[: 10 * HEAD_ROWS]) if any(map(_is_filled, _rows(line, separator)))
+    ]
+    if separator not in ",;\t|" or layout.first_row >= len(filled):
+        return None
+    head = head[: filled[layout.first_row]]
+    if any(line.count('"') % 2 for line in head):
+        return None
+    body = text[sum(map(len, head)) + len(head) :]
+    if body.count("\n") > MAX_SITES + HEAD_ROWS:
+        return None  # the slow way stops at the limit
+    asked = None if request.name is None else find_column(layout.header, request.name)
+    not_names = [at != asked and not may_hold_names(name) for at, name in enumerate(layout.header)]
+    columns = read_regular(body, separator, not_names)
+    if columns is None:
+        return None
+    numbers = (
+        np.concatenate([np.array(filled[: layout.first_row]), len(head) + np.arange(len(columns[0]))]) + 1
+    )
+    records = table_of(label, layout, columns, numbers.astype(int))
+    if not text.rstrip(" \t").endswith("\n"):
+        tail = grid_of(list(_rows("\n".join(body[-_HEAD_CHARS:].split("\n")[-_TAIL_ROWS:]), separator)))
+        _check_ending(records, tail, np.full(len(tail), len(columns)), layout)
+    return records
+
+
+def _read_row_by_row(text: str, separator: str, layout: Layout, label: str) -> Records:
+    cells, widths, numbers = _split(text, separator, label)
+    if len(widths) * int(widths.max()) > _MAX_CELLS or widths.max() > _MAX_COLUMNS:
+        raise InputError(
+            f"{label} has more than {_MAX_COLUMNS:,} columns or {_MAX_CELLS:,} cells. "
+            "Delete the columns that are not needed."
+        )
+    grid = _rectangle(cells, widths, len(layout.header))
+    records = table_of(label, layout, list(grid[layout.first_row :, : len(layout.header)].T), numbers)
+    body, widths = grid[layout.first_row :], widths[layout.first_row :]
+    if len(body):
+        records.ragged = widths != len(layout.header)
+        _check_widths(records, body, widths, layout, separator)
+        if '"' in text:
+            _check_quotes(records, body, separator)
+        if not text.rstrip(" \t").endswith("\n"):
+            _check_ending(records, body, widths, layout)
+    return records
+
+
+def _find_separator(text: str, label: str, request: Request) -> tuple[str, Layout]:
+    head = text[:_HEAD_CHARS]
+    samples = {
+        separator: list(itertools.islice(filter(_is_filled, _rows(head, separator)), HEAD_ROWS))
+        for separator in _SEPARATORS
+        if separator in head or separator == "," or (separator == _ALIGNED and "\t" in head)
+    }
+    layouts = {mark: layout for mark, rows in samples.items() if (layout := find_layout(rows, request))}
+    if not layouts:
+        usual = [rows for mark, rows in samples.items() if mark in ",;\t|"]
+        raise no_header(max(usual, key=lambda rows: min(map(len, rows[:3]), default=0)), label, request)
+    return max(layouts.items(), key=lambda item: _merit(*item))
+
+
+def _merit(separator: str, layout: Layout) -> tuple[int, ...]:
+    # Spaces also part the words of titles and names, so they win only by reading more rows.
+    return (*layout.merit[:2], not separator.startswith(" "), *layout.merit[2:])
+
+
+def _is_filled(row: list[str]) -> bool:
+    return any(map(str.strip, row))
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    """Rows by the CSV rules. A line that breaks them, as `"Big" Hill` or 51"N can, is split by itself."""
+    if separator.startswith(" "):
+        gap = r"[ \t]{2,}|\t" if separator == _ALIGNED else r"[ \t]+"
+        yield from (_split_line(line.strip(), gap) for line in text.split("\n"))
+        return
+    lines = io.StringIO(text, newline="\n")
+    while True:
+        start = lines.tell()
+        try:
+            for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
+                yield row
+                start = lines.tell()
+        except csv.Error:
+            lines.seek(start)
+            yield _split_line(lines.readline().rstrip("\n"), re.escape(separator))
+        else:
+            return
+
+
+def _split_line(line: str, gap: str) -> list[str]:
+    if '"' not in line or len(line) > _LONGEST_MENDED_CHARS:
+        return re.split(gap, line)
+    cells = []
+    for match in re.finditer(rf'(?: *"(.*?)" *?|(.*?))(?:{gap}|(\Z))', line):
+        cells.append(match[2] if match[1] is None else match[1].replace('""', '"'))
+        if match[3] is not None:
+            break
+    return cells
+
+
+def _split(text: str, separator: str, label: str) -> tuple[list[str], Ints, Ints]:
+    """The cells of the rows that are not empty, in one list, and each such row's width and number."""
+    cells: list[str] = []
+    widths: list[int] = []
+    rows = _rows(text, separator)
+    filled = 0
+    while True:
+        done = len(widths)
+        for row in itertools.islice(rows, 50_000):
+            if row and (row[0].strip() or _is_filled(row)):
+                cells += row
+                widths.append(len(row))
+            else:
+                widths.append(0)
+        if len(widths) == done:
+            every = np.array(widths)
+            return cells, every[every > 0], np.flatnonzero(every) + 1
+        filled += len(widths) - done - widths[done:].count(0)
+        check_count(filled - 2 * HEAD_ROWS, label)  # titles and footers are no sites
+
+
+def _rectangle(cells: list[str], widths: Ints, least_width: int) -> np.ndarray:
+    flat = np.fromiter(cells, object, len(cells))
+    width = max(int(widths.max()), least_width)
+    if widths.min() == width:
+        return flat.reshape(-1, width)
+    grid = np.full((len(widths), width), "", dtype=object)
+    grid[ragged_range(widths)] = flat
+    return grid
+
+
+def _check_widths(records: Records, body: np.ndarray, widths: Ints, layout: Layout, separator: str) -> None:
+    """Refuse rows whose cells may have slipped into the wrong columns."""
+    width = len(layout.header)
+    spaced = separator.startswith(" ")
+    for index in np.flatnonzero(widths < width).tolist():
+        if _TWO_NUMBERS.search(cell := body[index, 0][:1000]) and not is_footer_label(cell):
+            raise records.fault(
+                index,
+                f"{quoted(cell)} is all in one cell. Separate it as the header is, with no quotes around it.",
+            )
+    for index in np.flatnonzero(widths != width if spaced else widths > width).tolist():
+        row = list(body[index, : widths[index]])
+        numeric = sum(map(looks_like_number, row))
+        if numeric < 2 or row[0].startswith("# ") or not (spaced or _is_filled(row[width:])):
+            continue  # a note, or only separators to spare
+        mend = "Put quotes around any value that holds the separator, and give every column a name."
+        if spaced:
+            mend = "Separate the columns with commas or tabs."
+        elif separator == "," and sum(cell.strip().lstrip("-").isdecimal() for cell in row) >= 4:
+            mend = "If its numbers have decimal commas, write them with points, or separate with semicolons."
+        shown = quoted(separator[0].join(row))
+        raise records.fault(
+            index, f"{shown} has {counted(len(row), 'cell')}, but the header has {width}. {mend}"
+        )
+
+
+def _check_quotes(records: Records, body: np.ndarray, separator: str) -> None:
+    """Two stray quotation marks, such as ditto marks, make one cell of all the rows between them."""
+    for column in body.T:
+        if "\n" not in "".join(column):
+            continue
+        for index, cell in enumerate(column):
+            for line in cell.split("\n")[1:]:
+                parts = line.split(separator)
+                if len(parts) >= body.shape[1] and sum(map(looks_like_number, parts)) >= 2:
+                    raise records.fault(
+                        index, f"a quotation mark swallows the row {quoted(line)}. Close or delete the mark."
+                    )
+
+
+def _check_ending(records: Records, body: np.ndarray, widths: Ints, layout: Layout) -> None:
+    """With no line break at its end, a file may have lost the rest of its last row, and more rows."""
+    last, width = len(body) - 1, int(widths[-1])
+    row = [cell.strip() for cell in body[last, :width]]
+    set_apart = last > 0 and records.numbers[-1] > records.numbers[-2] + 1
+    if last == 0 or is_footer_label(row[0]) or (set_apart and width == 1):
+        return
+    if width < min(widths[:last].min(), len(layout.header)) or (
+        row[-1][:1] == '"' and row[-1].count('"') == 1
+    ):
+        raise records.fault(-1, f"the row stops short, at {quoted(row[-1])}. {_SAVE_AGAIN}")
+    meaning = meaning_of(layout.header[width - 1]) if width <= len(layout.header) else None
+    if meaning and meaning.axes != "shape" and last >= 3 and row[-1]:
+        tails = [
+            re.sub(r"^.*?(?:[.,°]|$)", "", cell.strip(), count=1) for cell in body[-_TAIL_ROWS:, width - 1]
+        ]
+        lost_chars = min(map(len, tails[:-1])) - len(tails[-1])
+        if lost_chars > 1:
+            raise records.fault(-1, f"{quoted(row[-1])} is shorter than the values above it. {_SAVE_AGAIN}")
+        if lost_chars == 1:
+            records.warn(
+                f"its last value, {quoted(row[-1])}, is shorter than the others. Is the file cut off?"
+            )

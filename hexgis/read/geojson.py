@@ -1,0 +1,158 @@
+"""GeoJSON, sequences of its features, and plain JSON lists of rows.
+
+GDAL would turn names into dates, take an unknown CRS for WGS84 and drop a bad geometry in silence.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+import shapely.geometry
+
+from ..errors import InputError
+from .cells import frame_of, text_of
+from .crs import declared_crs
+from .plans import refuse_plan
+from .records import Records, Request, check_count, choose_layer, quoted
+
+_BETWEEN_VALUES = re.compile(r"[\s\x1e\x1a]*")
+_OTHER_DIALECT = re.compile(r'"(?:Topology|esriGeometry\w+|coordRefSys|gdal_streamed_alg)"')
+_GEOMETRY_ERRORS = (shapely.errors.ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError)
+
+
+def is_for_gdal(text: str) -> bool:
+    """TopoJSON, Esri JSON and JSON-FG."""
+    return _OTHER_DIALECT.search(text[:4096]) is not None
+
+
+def read_geojson(text: str, label: str, request: Request) -> Records:
+    check_count(text.count('"Feature"'), label)
+    values = _values(text, label)
+    items = [item for value in values for item in _items(value)]
+    if not all(isinstance(item, dict) for item in items):
+        raise InputError(f"{label} is JSON, but not GeoJSON or a list of rows with named coordinates.")
+    check_count(len(items), label)
+    if items and not any("geometry" in item or _is_geometry(item) for item in items):
+        return Records(label, frame_of(items), np.arange(1, len(items) + 1), "item")
+    properties = [_properties(item) for item in items]
+    records = Records(label, frame_of(properties), np.arange(1, len(items) + 1), crs=_crs(values, label))
+    geometries = [item if _is_geometry(item) else item.get("geometry") for item in items]
+    layers = records.fields["layer"].map(text_of) if "layer" in records.fields else None
+    if layers is not None and "node_id" in records.fields:
+        refuse_plan(layers, label, request)
+    records.geometry = _shapes(records, geometries)
+    if request.layer is not None:
+        own_name = [text_of(value.get("name")) for value in values if isinstance(value, dict)][:1]
+        names = list(dict.fromkeys(filter(None, own_name if layers is None else layers)))
+        chosen = choose_layer(names, label, request)
+        if layers is not None:
+            records.take((layers == chosen).to_numpy())
+            records.fields = records.fields.drop(columns="layer").dropna(axis="columns", how="all")
+    if not any(geometries) and len(records.fields.columns) > 1 and items:
+        records.geometry = None  # the positions may be among the properties
+    return records
+
+
+def _values(text: str, label: str) -> list[Any]:
+    decoder, values, position = json.JSONDecoder(strict=False), [], 0
+    while (gap := _BETWEEN_VALUES.match(text, position)) and gap.end() < len(text):
+        try:
+            value, position = decoder.raw_decode(text, gap.end())
+        except json.JSONDecodeError as error:
+            rest = text[error.pos :].strip()
+            if not rest or (error.pos > gap.end() and not rest.endswith(("}", "]"))):
+                raise InputError(
+                    f"{label} is cut off: its JSON stops short. Save or copy it again."
+                ) from None
+            raise InputError(
+                f"{label}, line {error.lineno}, column {error.colno}: the JSON is broken at "
+                f"{quoted(text[error.pos : error.pos + 30])} ({error.msg}). Correct it, or export it again."
+            ) from None
+        except (RecursionError, ValueError):
+            raise InputError(f"{label} is not GeoJSON: its nesting or a number is too long.") from None
+        values.append(value)
+    return values
+
+
+def _items(value: Any) -> list[Any]:
+    if isinstance(value, list):
+        return value
+    if not isinstance(value, dict) or "geometry" in value or _is_geometry(value):
+        return [value]
+    if "features" in value or value.get("type") == "FeatureCollection":
+        return value["features"] if isinstance(value.get("features"), list) else [None]
+    tables = [
+        rows for rows in value.values() if isinstance(rows, list) and rows and isinstance(rows[0], dict)
+    ]
+    return tables[0] if len(tables) == 1 else [value]
+
+
+def _is_geometry(item: dict[str, Any]) -> bool:
+    kind = text_of(item.get("type")).lower().removeprefix("multi")
+    return kind in ("point", "linestring", "polygon", "geometrycollection") and (
+        "coordinates" in item or "geometries" in item
+    )
+
+
+def _properties(item: dict[str, Any]) -> dict[str, Any]:
+    properties = item["properties"] if isinstance(item.get("properties"), dict) else {}
+    if isinstance(item.get("id"), str) and "id" not in properties:
+        return {**properties, "id": item["id"]}
+    return properties
+
+
+def _crs(values: list[Any], label: str) -> pyproj.CRS | None:
+    """The `crs` member of GeoJSON's first edition, wherever it stands."""
+    holders = [*values, *(item for value in values for item in _items(value))]
+    holders += [holder.get("geometry") for holder in holders if isinstance(holder, dict)]
+    members = [holder["crs"] for holder in holders if isinstance(holder, dict) and holder.get("crs")]
+    names = set()
+    for member in members:
+        said = member.get("properties") if isinstance(member, dict) else None
+        said = said if isinstance(said, dict) else {"name": member}
+        names.add(text_of(said.get("name") or said.get("urn") or said.get("code") or said.get("href")))
+    if len(names) > 1:
+        raise InputError(f"{label} mixes CRSs: {', '.join(sorted(names)[:3])}. Export it in one.")
+    if not names:
+        return None
+    name = names.pop()
+    linked = re.search(r"/ref/epsg/(\d+)", name)
+    return declared_crs(linked[1] if linked else name, label)
+
+
+def _shapes(records: Records, geometries: list[Any]) -> Any:
+    shapes = np.full(len(geometries), None, dtype=object)
+    points: dict[int, list[float]] = {}
+    with np.errstate(invalid="ignore"):
+        for index, geometry in enumerate(geometries):
+            if not geometry:
+                continue
+            try:
+                if geometry["type"] == "Point" and _is_position(geometry["coordinates"]):
+                    points[index] = [float(number) for number in geometry["coordinates"][:2]]
+                elif geometry["type"] == "Point" and geometry["coordinates"] not in ([], None, [None, None]):
+                    raise ValueError
+                elif geometry["type"] != "Point":
+                    shapes[index] = shapely.geometry.shape(geometry)
+            except (*_GEOMETRY_ERRORS, OverflowError):
+                raise records.fault(
+                    index,
+                    f"the geometry {quoted(text_of(geometry))} cannot be read. "
+                    "A position is two or three numbers, as in [-7.06, 42.41].",
+                ) from None
+        if points:
+            shapes[list(points)] = shapely.points(list(points.values()))
+    return shapes
+
+
+def _is_position(value: Any) -> bool:
+    if not isinstance(value, list) or not 2 <= len(value) <= 4:
+        return False
+    if len(value) == 4 and all(isinstance(number, int) for number in value):  # [-7,06, 42,41]
+        return False
+    return not isinstance(value[0], bool) and value[0] is not None

@@ -1,0 +1,135 @@
+"""What column names mean, in the main languages."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..common.column_names import folded, guess_name_column, name_rank, vocabulary, words_of
+from .cells import texts_of
+
+_DEGREE_WORDS = {
+    "y": vocabulary(
+        """lat lati latit latitude latitudes lattitude latitud latitudine latitudo latitudi breite breitengrad
+        breedte breedtegraad breddegrad bredde leveysaste szerokość šířka širina szélesség enlem lintang vido
+        широта ширина πλάτος 纬度 緯度 北纬 北緯 위도 العرض عرض अक्षांश ละติจูด"""
+    ),
+    "x": vocabulary(
+        """lon long lng longi longit longitude longitudes longtitude logitude longitud longitudine longitudo
+        longitudi länge laenge längengrad laengengrad lengte lengtegraad lengdegrad lengde længdegrad længde
+        pituusaste długość délka dĺžka dužina hosszúság boylam bujur kinhdo долгота довгота дължина μήκος
+        经度 経度 經度 东经 東経 경도 الطول طول देशांतर ลองจิจูด"""
+    ),
+}
+_GRID_WORDS = {
+    "y": vocabulary("y northing northings north norte nord noord hochwert nordwert hoch n у"),
+    "x": vocabulary("x easting eastings east este leste est ost oost rechtswert ostwert rechts e х"),
+}
+_PAIR_WORDS = vocabulary(
+    """coordinates coordinate coords coord coordenadas coordonnées koordinaten coördinaten координаты 坐标
+    経緯度 经纬度 location position posición ubicación gps geolocation geopoint point"""
+)
+_SHAPE_WORDS = vocabulary("wkt ewkt wkb geometry geom geometrie geometría shape")
+_PLAIN_WORDS = vocabulary(
+    """deg degree degrees dd dms ddm dm d dec decimal decimales grad grados graus degrés wgs 84 epsg 4326 gps
+    geo geographic geografische geographische geograficzna coord coords coordinate coordenada in m utm
+    n s e w north south east west x y"""
+)
+_OTHER_QUANTITIES = vocabulary(
+    "error err accuracy acc precision sd std sigma uncertainty rad radians offset delta diff speed"
+)
+_PART_WORDS = {
+    "minutes": vocabulary("min mins minute minutes minutos minuten minuti m mm"),
+    "seconds": vocabulary("sec secs second seconds seg segundos sek sekunden secondes secondi s ss"),
+    "side": vocabulary("ns ew we eo hem hemi hemisphere hemisferio dir direction ref h"),
+}
+_O_IS_EAST = vocabulary("länge laenge längengrad laengengrad lengte lengtegraad breite breedte standort naam")
+_O_IS_WEST = vocabulary(
+    "longitud longitudine nom nombre nome sitio estación localidad coordenadas coordonnées"
+)
+_OLD_DATUM = re.compile(
+    r"\b(nad ?27|ed ?50|osgb ?36|agd ?(66|84)|sad ?69|psad ?56|nzgd ?49|gcj ?02|bd ?09)\b"
+)
+
+
+class Meaning(NamedTuple):
+    """`axes` is x, y, xy or yx; "pair" where the name gives no order; or "shape" for WKT."""
+
+    axes: str
+    degrees: bool = False
+    qualified: bool = False  # start_lat, as against lat or "Latitude (deg)"
+
+
+def meaning_of(name: str) -> Meaning | None:
+    words = words_of(name)
+    if _OTHER_QUANTITIES.intersection(words):
+        return None
+    for degrees, known in ((True, _DEGREE_WORDS), (False, _GRID_WORDS)):
+        axes = "".join(dict.fromkeys(axis for word in words for axis in "xy" if word in known[axis]))
+        if axes:
+            qualified = bool(set(words) - known["x"] - known["y"] - _PLAIN_WORDS)
+            if not (qualified and not degrees and _is_stray_letter(words)):
+                return Meaning(axes, degrees, qualified)
+    if _SHAPE_WORDS.intersection(words):
+        return Meaning("shape")
+    return Meaning("pair", True) if _PAIR_WORDS.intersection(words) else None
+
+
+def part_of(name: str) -> str | None:
+    """Whether a column could hold the minutes, the seconds or the hemisphere of an angle."""
+    words = words_of(name)
+    if {"n", "s"} <= set(words) or {"e", "w"} <= set(words):
+        return "side"
+    marks = {"'": "minutes", "′": "minutes", '"': "seconds", "''": "seconds", "″": "seconds"}
+    marked = marks.get(name.rpartition(" ")[2].strip("()"))
+    return marked or next((part for part, known in _PART_WORDS.items() if known.intersection(words)), None)
+
+
+def may_hold_names(name: str) -> bool:
+    return name_rank(name) is not None
+
+
+def counts_backwards(name: str, axis: str) -> bool:
+    """Whether a name such as "Longitude (W)" says that its numbers run west or south."""
+    words = set(words_of(name.replace("e(s)", "e")))
+    if axis == "x":
+        west = words & {"w", "west", "oeste", "ouest", "ovest"} or ("o" in words and not words & _O_IS_EAST)
+        return bool(west) and not words & {"e", "east"}
+    return bool(words & {"s", "south", "sur", "sul", "sud"}) and not words & {"n", "north"}
+
+
+def side_meant_by_o(header: Sequence[str]) -> str | None:
+    """W where the header is in a Romance language, and E where it is in German or Dutch."""
+    words = {word for name in header for word in words_of(name)}
+    east, west = bool(words & _O_IS_EAST), bool(words & _O_IS_WEST)
+    return None if east == west else "E" if east else "W"
+
+
+def old_datum_in(name: str) -> str | None:
+    match = _OLD_DATUM.search(" ".join(words_of(name)))
+    return match[1].replace(" ", "").upper() if match else None
+
+
+def find_column(header: Sequence[str], wanted: str, *, by_number: bool = True) -> int | None:
+    """The column of that name, in any letter case, or of that number, counted from 1."""
+    for fold in (str, folded):
+        names = [fold(" ".join(name.split())) for name in header]
+        if (key := fold(" ".join(wanted.split()))) in names:
+            return names.index(key)
+    if by_number and wanted.isdecimal() and 1 <= int(wanted) <= len(header):
+        return int(wanted) - 1
+    return None
+
+
+def name_column(fields: pd.DataFrame) -> str | None:
+    index = guess_name_column(list(fields), lambda index, most: texts_of(fields.iloc[:most, index]))
+    return None if index is None else fields.columns[index]
+
+
+def _is_stray_letter(words: Sequence[str]) -> bool:
+    """The e of "e-mail" and the n of "n_sensors" are no axes."""
+    axes = set(words) & (_GRID_WORDS["x"] | _GRID_WORDS["y"])
+    return axes <= {"e", "n"} and not any(word.isdigit() or word == "utm" for word in words)

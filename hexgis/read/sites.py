@@ -1,0 +1,142 @@
+"""Sites, or shapes, from a file or a frame."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..common.arrays import Floats
+from ..errors import InputError
+from .cells import natural_types, texts_of, unique_names
+from .crs import WGS84, declared_crs, parse_crs, source_crs, to_lonlat
+from .files import local_path
+from .formats import read_file
+from .headers import name_column
+from .plans import note_relays
+from .records import Records, Request, check_count
+from .shapes import drop_missing, shapes_in_wgs84, site_points
+from .slips import check_outliers
+from .table import locate
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Sites in input order. The caller shows the `warnings`."""
+
+    lonlat: Floats  # WGS84, with longitudes within ±180
+    names: list[str]  # "" where the input has none
+    attributes: pd.DataFrame  # the columns that gave neither position nor name
+    columns: dict[str, str]  # the columns that did, such as {"x": "Longitud", "y": "Latitud"}
+    warnings: list[str]
+
+
+def read_sites(
+    source: str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries,
+    *,
+    crs: Any = None,
+    layer: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    name: str | None = None,
+) -> Sites:
+    """Raises `InputError` for a source with no sites, or one that could be read in two ways."""
+    layer, x, y, name = (None if value is None else str(value) for value in (layer, x, y, name))
+    request = Request(None if crs is None else parse_crs(crs, "--crs"), layer, x, y, name)
+    records = _located(source, request)
+    if not len(records.numbers):
+        raise InputError(" ".join([f"{records.label} has no sites.", *records.warnings[-1:]]))
+    xy = site_points(records) if records.xy is None else records.xy
+    lonlat = to_lonlat(records, xy, np.arange(len(xy)), source_crs(records, xy, request))
+    beyond = np.abs(lonlat[:, 0]) > 180
+    lonlat[beyond, 0] = np.round((lonlat[beyond, 0] + 180) % 360 - 180, 12)
+    if records.xy is not None:
+        check_outliers(records, lonlat)
+    note_relays(records)
+    names = _take_names(records)
+    attributes = natural_types(records.fields, untyped=records.untyped)
+    return Sites(lonlat, names, attributes, records.columns, records.warnings)
+
+
+def read_features(
+    source: str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries, *, layer: str | None = None
+) -> tuple[gpd.GeoDataFrame, list[str]]:
+    """Geometries in WGS84, with their attributes, and warnings for the caller to show. There may be none."""
+    request = Request(layer=layer, for_sites=False)
+    records = _located(source, request)
+    if records.xy is not None:
+        records.geometry = shapely.points(records.xy)
+    shapes = records.geometry
+    if len(shapes):
+        shapes = shapes_in_wgs84(records, source_crs(records, shapely.get_coordinates(shapes), request))
+    attributes = natural_types(records.fields, untyped=records.untyped)
+    attributes.columns = unique_names(["geometry", *attributes.columns])[1:]
+    return gpd.GeoDataFrame(attributes, geometry=gpd.GeoSeries(shapes, crs=WGS84)), records.warnings
+
+
+def _located(source: Any, request: Request) -> Records:
+    with _without_garbage_collection():
+        if isinstance(source, (str, os.PathLike)):
+            records = read_file(local_path(source), os.fspath(source), request)
+        else:
+            records = _from_frame(source, request)
+        if request.name is not None:  # before the coordinate columns go, and the others' numbers change
+            records.columns["name"] = records.column(request.name, "--name")
+        if records.geometry is None or request.x is not None or request.y is not None:
+            locate(records, request)
+    if records.geometry is not None:
+        drop_missing(records)
+    check_count(len(records.numbers), records.label)
+    return records
+
+
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Parsing makes millions of objects and no cycles: looking for some would double its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _from_frame(frame: Any, request: Request) -> Records:
+    label = f"The {type(frame).__name__}"
+    if isinstance(frame, gpd.GeoSeries):
+        frame = gpd.GeoDataFrame(geometry=frame.rename("geometry"))
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"Give a path, a GeoDataFrame or a DataFrame, not a {type(frame).__name__}.")
+    if request.layer is not None:
+        raise InputError(f"{label} has no layer {request.layer!r}. Leave out the layer.")
+    check_count(len(frame), label)
+    active = frame.active_geometry_name if isinstance(frame, gpd.GeoDataFrame) else None
+    fields = pd.DataFrame(frame.drop(columns=active) if active in frame.columns else frame)
+    named_index = all(name is not None and name not in frame.columns for name in frame.index.names)
+    fields = fields.reset_index(drop=not named_index)
+    fields.columns = unique_names(fields.columns)
+    records = Records(label, fields, np.arange(1, len(frame) + 1), "row")
+    if active in frame.columns:
+        records.geometry, records.crs_expected = frame.geometry.to_numpy().copy(), True
+        records.crs = None if frame.crs is None else declared_crs(frame.crs, label)
+    return records
+
+
+def _take_names(records: Records) -> list[str]:
+    column = records.columns.pop("name", None) or name_column(records.fields)
+    if column is None:
+        return [""] * len(records.numbers)
+    records.columns["name"] = column
+    names = texts_of(records.fields.pop(column))
+    if records.untyped and '="' in "".join(names):  # how a CSV keeps 007 from Excel
+        return [name[2:-1] if name.startswith('="') and name.endswith('"') else name for name in names]
+    return names

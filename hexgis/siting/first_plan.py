@@ -1,0 +1,99 @@
+"""A first valid plan: scout ever further until every site that can be reached is."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Bools, Floats
+from ..common.graphs import blocks, component_labels
+from ..placement.graph.ears import add_ears, drop_spare_relays
+from ..placement.graph.graph import BLOCKED
+from ..placement.graph.trees import join_by_shortest_paths, shortest_tree, without_dead_ends
+from ..scouting.links import LinkGraph
+from ..scouting.looks import Looks
+from .job import Job
+
+
+class FirstPlan(NamedTuple):
+    graph: LinkGraph  # every spot that was looked at
+    members: Bools  # the sites that are reached, and their relays
+
+
+def find_first_plan(job: Job, graph: LinkGraph, trouble_m: Floats) -> FirstPlan:
+    """`graph` holds the sites and any relays worth keeping; `trouble_m` is where more are needed."""
+    scout, relief, redundancy = job.scout, job.relief, job.problem.redundancy
+    seed_count, looks = len(graph), Looks(scout, relief)
+    graph.reporter.step("Scouting for relay spots")
+    graph = graph.extended(looks.first_look(graph.spots, trouble_m), relief)
+    while True:
+        graph.reporter.pulse()
+        usable = _largest_group(graph, redundancy)
+        more = looks.look_again(graph.spots, _stranded_m(graph, usable))
+        if more is not None:
+            graph = graph.extended(more, relief)
+            continue
+        members = _confirmed_network(graph, usable, seed_count, redundancy, scout.rng)
+        if members is not None:
+            return FirstPlan(graph, members)
+
+
+def _largest_group(graph: LinkGraph, redundancy: int) -> Bools:
+    """The spots of the connected, or biconnected, part that holds the most sites."""
+    site_count, nodes = graph.site_count, np.arange(len(graph))
+    labels = component_labels(len(graph), graph.open_pairs())
+    # A lone site is a plan too, but one on unknown ground is the last choice.
+    worth = np.bincount(labels[:site_count], 1 + 1e-9 * np.isfinite(graph.spots.antenna_m[:site_count]))
+    if redundancy == 1:
+        return labels == worth.argmax()
+    groups = [np.array(block) for block in blocks(len(graph), graph.open_pairs())]
+    best = max(groups, key=lambda block: (block < site_count).sum(), default=nodes[:0])
+    return np.isin(nodes, best if (best < site_count).sum() > 1 else np.argmax(labels == worth.argmax()))
+
+
+def _stranded_m(graph: LinkGraph, usable: Bools) -> Floats:
+    """Where to look next: round the sites that are cut off, and the spots that they can reach."""
+    cut_off = graph.sites_mask() & ~usable & np.isfinite(graph.spots.antenna_m)
+    if cut_off.any():
+        pairs = graph.open_pairs()
+        labels = component_labels(len(graph), pairs[~usable[pairs].any(axis=1)])
+        beyond = np.isin(labels, labels[cut_off])
+        # If the largest group is the one hemmed in, the way out is found from its side.
+        cut_off = beyond if beyond.sum() <= usable.sum() else usable
+    return graph.spots.points_m[cut_off]
+
+
+def _confirmed_network(
+    graph: LinkGraph, usable: Bools, seed_count: int, redundancy: int, rng: np.random.Generator
+) -> Bools | None:
+    """The members of a network over the usable spots; None if hoped-for links proved blocked."""
+    part = graph.restricted(usable)
+    rows = np.flatnonzero(usable[graph.pairs].all(axis=1) & (graph.states != BLOCKED))
+    seeds = np.arange(len(part)) < usable[:seed_count].sum()
+    seeds = without_dead_ends(part.site_count, seeds, part.links_among(seeds))[0]
+    members = _tree(part, seeds)
+    if members is not None and redundancy > 1:
+        members = add_ears(part, members | seeds, rng)
+        if members is not None:
+            members = drop_spare_relays(part, members, np.flatnonzero(members & ~seeds), rng)
+    graph.states[rows] = part.states
+    return None if members is None else np.isin(np.arange(len(graph)), np.flatnonzero(usable)[members])
+
+
+def _tree(graph: LinkGraph, seeds: Bools) -> Bools | None:
+    """Each pass keeps what proved clear, and joins it up again round what did not."""
+    members = seeds
+    while True:
+        graph.reporter.pulse()
+        grown = join_by_shortest_paths(graph, members)
+        is_stuck = (grown == members).all()
+        members, tree = without_dead_ends(
+            graph.site_count, grown, shortest_tree(graph, graph.links_among(grown))
+        )
+        if len(tree) == members.sum() - 1:
+            return members
+        if is_stuck:
+            return None
+        # What was blocked once is often blocked again: settle all the doubts of the nodes involved.
+        graph.confirm(np.unique(graph.rows_at(np.flatnonzero(grown & ~members))[0]))

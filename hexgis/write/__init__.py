@@ -1,0 +1,1 @@
+"""What leaves hexgis: plan files, the crew's files, the picture and the report."""

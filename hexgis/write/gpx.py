@@ -1,0 +1,36 @@
+"""A plan's nodes as GPX 1.1 waypoints, for a handheld."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+from ..planfile.layers import PlanLayers
+from ..version import __version__
+from .briefing import briefing_of
+from .waypoints import node_notes, xml_text
+
+# Garmin's names, which most other devices know too.
+_SYMBOLS = {"gateway": "Flag, Blue", "relay": "Radio Beacon", "unreached": "Flag, Red"}
+
+
+def write(plan: PlanLayers, path: Path) -> None:
+    briefing = briefing_of(plan)
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(
+            '<?xml version="1.0" encoding="UTF-8"?>\n'
+            f'<gpx version="1.1" creator="hexgis {__version__}" xmlns="http://www.topografix.com/GPX/1/1">\n'
+            f"<metadata><name>{xml_text(briefing.title)}</name></metadata>\n"
+        )
+        for node, ((lon, lat), notes) in enumerate(zip(briefing.nodes.lonlat.tolist(), node_notes(briefing))):
+            lon = -180.0 if round(lon, 7) == 180 else lon  # the schema stops short of 180
+            elevation_m = math.nan if briefing.elevation_m is None else briefing.elevation_m[node]
+            elevation = f"<ele>{elevation_m:.1f}</ele>" if math.isfinite(elevation_m) else ""
+            role, note = briefing.roles[node], xml_text("; ".join(notes))
+            file.write(
+                f'<wpt lat="{lat:.7f}" lon="{lon:.7f}">{elevation}'
+                f"<name>{xml_text(briefing.nodes.names[node])}</name><cmt>{note}</cmt><desc>{note}</desc>"
+                f"<sym>{_SYMBOLS['unreached' if node in briefing.reasons else role]}</sym>"
+                f"<type>{role}</type></wpt>\n"
+            )
+        file.write("</gpx>\n")
