@@ -12,7 +12,7 @@ from tests.oracles import sites_at
 REQUIRED = inspect.Parameter.empty
 ARGUMENTS = {
     "plan": {
-        **dict.fromkeys(["sites", "range_m"], REQUIRED),
+        **{"sites": REQUIRED, "range_m": None},
         **{"shape": "hexagon", "method": "optimize", "seed": 0, "lattice": 7, "redundancy": 1},
         **dict.fromkeys(["drift_m", "time_s", "crs", "layer", "x", "y", "name", "cluster_by"]),
         **dict.fromkeys(

@@ -14,8 +14,9 @@ import pandas as pd
 from ..common.progress import Progress, Reporter
 from ..common.wording import listed
 from ..engine.pipeline import plan_network
+from ..engine.settling import settings_of
 from ..errors import HexgisWarning, InputError
-from ..options import DEFAULT_LATTICE, Inputs, Settings
+from ..options import DEFAULT_LATTICE, DEFAULT_LEEWAY_M, Inputs, as_list
 from ..planfile.layers import network_to_layers
 from ..planfile.saved import load_plan
 from ..read import Sites, read_sites
@@ -26,7 +27,7 @@ from .result import Plan
 def plan(
     sites: Any,
     *,
-    range_m: float,
+    range_m: float | None = None,
     drift_m: float | None = None,
     shape: str = "hexagon",
     method: str = "optimize",
@@ -43,9 +44,28 @@ def plan(
     cluster_range_m: float | None = None,
     avoid: Any = None,
     only_at: Any = None,
-    dem: str | os.PathLike[str] | None = None,
+    dem: Any = None,
+    dem_unit: str | None = None,
     mast_m: float | None = None,
     frequency_mhz: float | None = None,
+    radio: str | None = None,
+    power_dbm: float | None = None,
+    gain_dbi: float | None = None,
+    sensitivity_dbm: float | None = None,
+    fade_margin_db: float | None = None,
+    max_loss_db: float | None = None,
+    leeway_m: float = DEFAULT_LEEWAY_M,
+    sea: str = "avoid",
+    existing: Any = None,
+    hubs: Any = None,
+    cost: str | None = None,
+    relay_cost: float = 1.0,
+    hub_cost: float | None = None,
+    max_hops: int | None = None,
+    budget: float | None = None,
+    weight: str | None = None,
+    mast_field: str | None = None,
+    encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Plan:
     """Place relays so that the sites, a path or a GeoDataFrame in any CRS, form one network.
@@ -55,7 +75,7 @@ def plan(
     Sites that the ground cuts off stay in the plan with `connected` false, and bring a warning.
     """
     arguments = locals()
-    settings, inputs = Settings.of(arguments), Inputs.of(arguments)
+    settings, inputs = settings_of(arguments, on_terrain=bool(as_list(dem))), Inputs.of(arguments)
     Reporter(progress).step("Reading")
     table = read_sites(sites, crs=crs, layer=layer, x=x, y=y, name=name)
     loaded = load_ground(avoid, only_at, dem)

@@ -14,8 +14,9 @@ from typing import Any
 
 from ..api import planning
 from ..common.progress import Progress
+from ..engine.settling import settings_of
 from ..errors import HexgisError, HexgisWarning, InputError
-from ..options import Settings
+from ..options import as_list
 from ..radio.choice import link_test_of
 from ..read import parse_crs
 from ..read.ground import load_ground
@@ -45,8 +46,8 @@ class Recipe:
         for option, crs in (("--crs", options.get("crs")), ("--to-crs", to_crs)):
             if crs is not None:
                 parse_crs(crs, option)
-        settings = Settings.of(options)
-        options = {**options, **dataclasses.asdict(settings)}
+        settings = settings_of(options, on_terrain=bool(options.get("dem")))
+        options = dict(options)
         avoid, only_at, dem = (options.pop(name, None) for name in ("avoid", "only_at", "dem"))
         constraints = load_ground(avoid, only_at, dem).ground
         for option in constraints.options():
@@ -54,7 +55,7 @@ class Recipe:
         link_test_of(settings, constraints.terrain)
         ground = [("avoid", Dataset.of_sites(path)) for path in avoid or []]
         ground += [] if only_at is None else [("only_at", Dataset.of_sites(only_at))]
-        ground += [] if dem is None else [("dem", Dataset.of_raster(dem))]
+        ground += [] if dem is None else [("dem", Dataset.of_raster(*as_list(dem)))]
         return cls(options, ground, file_format, to_crs)
 
     def digest(self) -> str:

@@ -12,6 +12,7 @@ from ..version import __version__
 from .batch import batch
 from .check import check
 from .console import exits_cleanly
+from .export import export
 from .plan import plan
 from .reproduce import reproduce
 
@@ -21,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (plan, check, batch, reproduce):
+for command in (plan, check, export, batch, reproduce):
     app.command()(exits_cleanly(command))
 
 
@@ -47,4 +48,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no failure
-    app(prog_name="hexgis")
+    # On Windows, click would expand even a quoted glob, and any value with a ? or a * in it.
+    app(prog_name="hexgis", windows_expand_args=False)

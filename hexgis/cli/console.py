@@ -15,7 +15,7 @@ from typing import Any, Callable
 
 import typer
 
-from ..common.progress import Progress, Update
+from ..common.progress import Notice, Progress, Update
 from ..errors import AuditError, Cancelled, HexgisError, HexgisWarning
 
 EXIT_CHECK_FAILED, EXIT_BAD_INPUT, EXIT_UNREACHED, EXIT_INTERRUPTED = 1, 2, 3, 130
@@ -53,7 +53,7 @@ def exits_cleanly(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), _unwinding_on_sigterm():
                 warnings.simplefilter("ignore", HexgisWarning)  # each command prints them itself
                 command(*args, **kwargs)
         except (KeyboardInterrupt, Cancelled):
@@ -67,6 +67,19 @@ def exits_cleanly(command: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(EXIT_BAD_INPUT) from None
 
     return run
+
+
+@contextlib.contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    """By default the signal ends the process at once, and drafts of outputs would stay behind."""
+
+    def on_signal(*_: object) -> None:
+        raise SystemExit(128 + signal.SIGTERM)
+
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, on_signal))
+        yield
 
 
 @contextlib.contextmanager
@@ -91,6 +104,8 @@ def progress_bar() -> Iterator[Progress]:
 
     def on_progress(update: Update) -> bool:
         nonlocal searching
+        if isinstance(update, Notice):
+            console.print(printable(update.stage), markup=False, highlight=False, soft_wrap=True)
         searching = update.relays is not None
         count = f": {update.relays:,} relays" if searching else ""
         # A full bar would stop the spinner and the clock for the stages that follow.

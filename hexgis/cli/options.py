@@ -15,6 +15,14 @@ from ..options.option import GROUPS
 
 Command = Callable[..., None]
 
+_OUTPUT = typer.Option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    show_default=False,
+    help="A .gpkg, .geojson, .png, .html, .kml, .gpx or .csv file, or a folder/ of layers. Repeatable.",
+)
+Outputs = Annotated[list[str], _OUTPUT]
 ToCrs = Annotated[
     str | None,
     typer.Option("--to-crs", metavar="CRS", show_default=False, help="The CRS of .gpkg and .csv outputs."),
@@ -55,7 +63,9 @@ def _flag(option: Option) -> inspect.Parameter:
     is_repeatable = isinstance(kind, File) and kind.many
     typed_as: Any = list[str] if is_repeatable else int if isinstance(kind, Whole) else str
     default = option.unset if option.default is None else kind.shown(option.default)
-    notes = [f"Such as {kind.example}."] if isinstance(kind, Quantity) and not default else []
+    notes = (
+        [f"Such as {kind.example}."] if isinstance(kind, Quantity) and kind.example and not default else []
+    )
     notes += ["Repeatable."] * is_repeatable + [f"Default: {default}."] * bool(default)
     flag = typer.Option(
         option.flag,

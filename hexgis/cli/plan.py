@@ -9,26 +9,19 @@ import typer
 from ..common.progress import Update
 from ..options import Inputs
 from .console import EXIT_UNREACHED, print_json, print_rows, progress_bar, tell, warn
-from .options import AsJson, ToCrs, takes_plan_options
+from .options import AsJson, Outputs, ToCrs, takes_plan_options
 
 _SITES = typer.Argument(
     metavar="SITES",
     show_default=False,
     help="A table, spreadsheet, KML, GPX, GeoJSON, GeoPackage or shapefile of sites.",
 )
-_OUTPUT = typer.Option(
-    "-o",
-    "--output",
-    metavar="OUT",
-    show_default=False,
-    help="A .gpkg, .geojson, .png, .html, .kml, .gpx or .csv file, or a folder/ of layers. Repeatable.",
-)
 
 
 @takes_plan_options
 def plan(
     sites: Annotated[str, _SITES],
-    outputs: Annotated[list[str], _OUTPUT],
+    outputs: Outputs,
     options: dict[str, Any],
     to_crs: ToCrs = None,
     as_json: AsJson = False,

@@ -15,6 +15,10 @@ class Update(NamedTuple):
     relays: int | None = None
 
 
+class Notice(Update):
+    """A stage whose text is worth keeping on the screen, such as the size of a download."""
+
+
 Progress = Callable[[Update], Optional[bool]]
 
 
@@ -34,6 +38,11 @@ class Reporter:
         """Report work that is of no use unless it finishes."""
         if self._ask(Update(stage, fraction)) and not self.stopped_early:
             raise Cancelled("Cancelled.")
+
+    def say(self, text: str) -> None:
+        if self._ask(Notice(text, 0.0)):
+            raise Cancelled("Cancelled.")
+        self._latest = Update(text, 0.0)  # a pulse must not say it again
 
     def should_stop(self, stage: str, fraction: float, relays: int) -> bool:
         """Report a search that holds a valid plan, and learn whether to settle for it."""

@@ -11,6 +11,21 @@ _METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
 _SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 _MEGAHERTZ = {"MHz": 1.0, "GHz": 1000.0}
 
+_WATTS = {"W": 1.0, "mW": 0.001}
+_IN_WORDS = {
+    **dict.fromkeys(["metre", "meter"], "m"),
+    **dict.fromkeys(["kilometre", "kilometer", "km"], "km"),
+    **dict.fromkeys(["foot", "feet"], "ft"),
+    **dict.fromkeys(["second", "sec"], "s"),
+    **dict.fromkeys(["minute", "min"], "min"),
+    **dict.fromkeys(["hour", "hr"], "h"),
+    "mile": "mi",
+    "megahertz": "mhz",
+    "gigahertz": "ghz",
+    "watt": "w",
+    "milliwatt": "mw",
+}
+
 _QUANTITY = re.compile(r"\s*([+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|inf|nan))\s*([a-z]*)\s*", re.I)
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
@@ -29,6 +44,30 @@ def parse_frequency_mhz(text: str, option: str) -> float:
     return _parse(text, option, _MEGAHERTZ, "868MHz or 2.4GHz", False)
 
 
+def parse_decibels(text: str, option: str, *, unit: str) -> float:
+    """`unit` is dB, dBi or dBm. A power may be given in watts."""
+    match = _QUANTITY.fullmatch(text.replace("−", "-"))
+    typed = _symbol(match[2]) if match else None
+    if unit == "dBm" and typed in ("w", "mw"):
+        return round(30 + 10 * math.log10(_parse(text, option, _WATTS, "500mW", False)), 2)
+    # A bare power could be watts; a bare gain or loss can only be decibels.
+    if not match or typed not in (("dbm",) if unit == "dBm" else (unit.lower(), "db", "")):
+        raise InputError(f"{option} {text!r} cannot be read. Give a number and the unit {unit}.")
+    return float(match[1].replace(",", "."))
+
+
+def parse_amount(text: str, option: str) -> float:
+    """A price, in whatever money the user counts in."""
+    match = _QUANTITY.fullmatch(text)
+    if not match or match[2]:
+        raise InputError(f"{option} {text!r} cannot be read. Give a plain number, such as 2500 or 0.5.")
+    return _parse(text, option, {"": 1.0}, "2500", True)
+
+
+def format_amount(amount: float) -> str:
+    return f"{amount:,.2f}".removesuffix(".00")
+
+
 def format_length(length_m: float) -> str:
     if abs(length_m) >= 100_000:
         return f"{length_m / 1000:,.0f} km"
@@ -42,13 +81,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def _symbol(unit: str) -> str:
+    return _IN_WORDS.get(unit.lower().removesuffix("s"), unit.lower())
+
+
 def _parse(text: str, option: str, units: dict[str, float], example: str, zero_allowed: bool) -> float:
     match = _QUANTITY.fullmatch(text)
     advice = f"Give a number and a unit ({', '.join(units)}), such as {example}."
     if not match:
         raise InputError(f"{option} {text!r} cannot be read. {advice}")
     number, unit = match.groups()
-    factor = {name.lower(): size for name, size in units.items()}.get(unit.lower())
+    factor = {name.lower(): size for name, size in units.items()}.get(_symbol(unit))
     if factor is None:
         fault = f"the unknown unit {unit!r}" if unit else "no unit"
         raise InputError(f"{option} {text} has {fault}. {advice}")

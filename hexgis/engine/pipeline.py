@@ -27,7 +27,7 @@ from .record import Record
 def plan_network(
     sites: Places, settings: Settings, ground: Ground | None = None, progress: Progress | None = None
 ) -> Network:
-    ground, reporter = ground or Ground(), Reporter(progress)
+    ground, reporter = dataclasses.replace(ground or Ground(), sea=settings.sea), Reporter(progress)
     limits.check_sites(sites)
 
     reporter.step("Projecting")

@@ -26,7 +26,10 @@ class Ground:
     only_inside: Zones | None = None
     towers: Places | None = None
     terrain: Terrain | None = None
-    # Where they came from, for the plan's record: "avoid" (a list of paths), "only_at" and "dem".
+    existing: Places | None = None  # relays that stand already
+    hubs: Places | None = None  # places with a backhaul
+    sea: str = "allow"  # the rule of --sea
+    # Where they came from, for the plan's record: the paths of each option's files.
     sources: dict[str, Any] = field(default_factory=dict)
 
     def options(self) -> list[str]:
@@ -45,6 +48,10 @@ class Ground:
         if self.only_inside is not None:
             return ~self.only_inside.contains(lonlat)
         return np.zeros(len(lonlat), dtype=bool)
+
+    def relay_prices(self, lonlat: Floats) -> Floats:
+        """What a search counts a new relay at each point as."""
+        return np.ones(len(lonlat))
 
     def allows_relay(self, lonlat: Floats) -> Bools:
         return ~self.in_no_go_zone(lonlat) & ~self.off_allowed_places(lonlat)

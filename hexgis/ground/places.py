@@ -7,17 +7,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
 class Places:
-    """Named points: the sites, or the towers. An empty name is no name."""
+    """Named points: sites, towers, hubs or relays. An empty name is no name."""
 
     lonlat: Floats
     names: Sequence[str]
     mast_m: Floats | None = None  # NaN where the plan's own height applies
     cluster_keys: Sequence[Hashable | None] | None = None
+    prices: Floats | None = None  # of towers, with --cost
+    weights: Floats | None = None  # of sites, with --weight
+
+    def take(self, rows: Ints, noun: str = "Site") -> Places:
+        """These rows, each with a name, and no longer clustered."""
+        names = [self.name_of(row, noun) for row in rows.tolist()]
+        masts_m, prices, weights = (
+            None if each is None else each[rows] for each in (self.mast_m, self.prices, self.weights)
+        )
+        return Places(self.lonlat[rows], names, masts_m, None, prices, weights)
 
     def name_of(self, row: int, noun: str = "Site") -> str:
         return self.names[row] or f"{noun} {row + 1}"

@@ -3,11 +3,12 @@
 Nothing here imports numpy, so that `hexgis --help` is instant.
 """
 
-from .inputs import Inputs
+from .inputs import Inputs, as_list
 from .kinds import positive, whole
 from .option import Option, options_of
 from .settings import (
     DEFAULT_LATTICE,
+    DEFAULT_LEEWAY_M,
     LATTICE_METHODS,
     MAX_RANGE_M,
     MAX_RELAYS,
@@ -21,6 +22,7 @@ OPTIONS: dict[str, Option] = {**options_of(Settings), **options_of(Inputs)}
 
 __all__ = [
     "DEFAULT_LATTICE",
+    "DEFAULT_LEEWAY_M",
     "LATTICE_METHODS",
     "MAX_RANGE_M",
     "MAX_RELAYS",
@@ -31,6 +33,7 @@ __all__ = [
     "Inputs",
     "Option",
     "Settings",
+    "as_list",
     "options_of",
     "positive",
     "whole",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .kinds import Field, File, Kind
-from .option import GROUND, READING, option, options_of
+from .option import GROUND, NETWORK, READING, option, options_of
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,23 @@ class Inputs:
     dem: Any = option(
         "--dem",
         "Elevation",
-        File("FILE", ("heights",)),
+        File("FILE", ("heights",), many=True),
         GROUND,
-        "A raster of heights that every link must clear.",
+        "A raster of heights, or a folder of tiles, for links to clear. auto, glo30 or glo90 downloads it.",
+    )
+    existing: Any = option(
+        "--existing",
+        "Existing relays",
+        File("FILE", ("points",)),
+        NETWORK,
+        "Relays that stand already, as points or as a plan. They are free, and are used where they help.",
+    )
+    hubs: Any = option(
+        "--hubs",
+        "Hubs",
+        File("FILE", ("points",)),
+        NETWORK,
+        "Places with a backhaul. Each site needs a way to one of them.",
     )
     crs: Any = option(
         "--crs",
@@ -54,6 +68,23 @@ class Inputs:
     )
     name: str | None = option(
         "--name", "Name field", Field("COLUMN"), READING, "The column of names.", in_qgis="NAME_FIELD"
+    )
+    mast_field: str | None = option(
+        "--mast-field",
+        "Mast field",
+        Field("COLUMN"),
+        READING,
+        "The column with each site's or tower's own mast height.",
+        unset="one with a name such as mast_m",
+    )
+    encoding: str | None = option(
+        "--encoding",
+        "Encoding",
+        Kind("NAME"),
+        READING,
+        "The encoding of the sites' text, such as cp1252.",
+        unset="detected",
+        in_qgis=False,
     )
 
     @classmethod

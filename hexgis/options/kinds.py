@@ -6,9 +6,17 @@ import math
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, Callable
 
-from ..common.units import format_length, parse_duration_s, parse_frequency_mhz, parse_length_m
+from ..common.units import (
+    format_length,
+    parse_amount,
+    parse_decibels,
+    parse_duration_s,
+    parse_frequency_mhz,
+    parse_length_m,
+)
 from ..errors import InputError
 
 if TYPE_CHECKING:
@@ -34,16 +42,29 @@ class Kind:
 
 
 @dataclass(frozen=True)
+class Name(Kind):
+    """Text that picks one of a list that is kept elsewhere."""
+
+    def checked(self, value: Any, option: Option) -> str:
+        if not isinstance(value, str):
+            raise InputError(f"{option.flag} takes a name, not {value!r}.")
+        return value.strip().lower()
+
+
+@dataclass(frozen=True)
 class Quantity(Kind):
     unit: str
     example: str
     parse: Callable[[str, str], float]
     zero_allowed: bool = False
+    signed: bool = False
 
     def parsed(self, typed: str, flag: str) -> float:
         return self.parse(typed, flag)
 
     def checked(self, value: Any, option: Option) -> float:
+        if self.signed:
+            return finite(value, option.label.lower())
         return positive(value, option.label.lower(), zero_allowed=self.zero_allowed)
 
     def shown(self, value: float) -> str:
@@ -92,10 +113,21 @@ def _parse_length_or_zero_m(text: str, flag: str) -> float:
     return parse_length_m(text, flag, zero_allowed=True)
 
 
-LENGTH = Quantity("LENGTH", "m", "9.1km or 15m", parse_length_m)
+LENGTH = Quantity("LENGTH", "m", "15m", parse_length_m)
 LENGTH_OR_ZERO = Quantity("LENGTH", "m", "200m", _parse_length_or_zero_m, zero_allowed=True)
 DURATION = Quantity("DURATION", "s", "30s", parse_duration_s)
 FREQUENCY = Quantity("FREQUENCY", "MHz", "868MHz", parse_frequency_mhz)
+POWER = Quantity("POWER", "dBm", "22dBm", partial(parse_decibels, unit="dBm"), signed=True)
+SENSITIVITY = Quantity("POWER", "dBm", "-131dBm", partial(parse_decibels, unit="dBm"), signed=True)
+GAIN = Quantity("GAIN", "dBi", "2dBi", partial(parse_decibels, unit="dBi"), signed=True)
+LOSS = Quantity("LOSS", "dB", "142dB", partial(parse_decibels, unit="dB"), zero_allowed=True)
+AMOUNT = Quantity("N", "", "", parse_amount, zero_allowed=True)
+
+
+def finite(value: object, what: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"The {what} must be a finite number, not {value!r}.")
+    return float(value)
 
 
 def positive(value: object, what: str, *, zero_allowed: bool = False) -> float:

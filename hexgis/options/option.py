@@ -8,8 +8,13 @@ from typing import Any
 
 from .kinds import Kind
 
-RADIOS, GROUND, SEARCH, READING = "Radios", "Real ground", "Search", "Reading the sites"
-GROUPS = (RADIOS, GROUND, SEARCH, READING)
+RADIOS = "Radios"
+LINK_BUDGET = "Link budget"
+GROUND = "Real ground"
+NETWORK = "Hubs, prices and what stands already"
+SEARCH = "Search"
+READING = "Reading the sites"
+GROUPS = (RADIOS, GROUND, NETWORK, LINK_BUDGET, SEARCH, READING)
 
 
 @dataclass(frozen=True)

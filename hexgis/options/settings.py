@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import dataclasses
 from dataclasses import dataclass
-from typing import Any
 
 from ..common.units import format_length
 from ..errors import InputError
-from .kinds import DURATION, FREQUENCY, LENGTH, LENGTH_OR_ZERO, Choice, Field, Whole, positive
-from .option import GROUND, RADIOS, READING, SEARCH, option, options_of
+from .kinds import (
+    AMOUNT,
+    DURATION,
+    FREQUENCY,
+    GAIN,
+    LENGTH,
+    LENGTH_OR_ZERO,
+    LOSS,
+    POWER,
+    SENSITIVITY,
+    Choice,
+    Field,
+    Name,
+    Whole,
+)
+from .option import GROUND, LINK_BUDGET, NETWORK, RADIOS, READING, SEARCH, option, options_of
 
 _SHAPES = {"hexagon": "Hexagon", "circle": "Circle (fewer relays)"}
 _METHODS = {
@@ -21,10 +34,20 @@ _METHODS = {
     "smt-dynamic": "Straight chains, regrown (smt-dynamic)",
     "exact": "Fewest on the lattice (exact)",
 }
+_SEA_RULES = {"avoid": "Only where they must be", "never": "Never", "allow": "Anywhere"}
+_HEIGHT_UNITS = {
+    "m": "Metres",
+    "ft": "Feet",
+    "us-ft": "US survey feet",
+    "dm": "Decimetres",
+    "cm": "Centimetres",
+}
 SHAPES, METHODS = tuple(_SHAPES), tuple(_METHODS)
 LATTICE_METHODS = ("egdo", "gdo", "gdo-shortest", "exact")
+RADIO_OPTIONS = ("radio", "power_dbm", "gain_dbi", "sensitivity_dbm", "fade_margin_db", "max_loss_db")
 
 DEFAULT_DRIFT_SHARE = 0.02
+DEFAULT_LEEWAY_M = 30.0
 DEFAULT_LATTICE = 7
 MAX_SITES = 1_000_000
 MAX_RELAYS = 1_000_000
@@ -36,7 +59,13 @@ MAX_RANGE_M = 5_000_000.0
 class Settings:
     """What the planner asked for. Raises `InputError` for a value or a mix that cannot be honoured."""
 
-    range_m: float = option("--range", "Range", LENGTH, RADIOS, "The longest link that the radios make.")
+    range_m: float = option(
+        "--range",
+        "Range",
+        dataclasses.replace(LENGTH, example="9.1km"),
+        RADIOS,
+        "The longest link that the radios make. Optional with a radio.",
+    )
     drift_m: float = option(
         "--drift",
         "Drift",
@@ -61,11 +90,109 @@ class Settings:
         "2 keeps the network whole when any one node fails.",
         default=1,
     )
+    radio: str | None = option(
+        "--radio",
+        "Radio",
+        Name("NAME"),
+        RADIOS,
+        "A preset, such as meshtastic-longfast, that says how far links go. `hexgis radios` lists them.",
+    )
     mast_m: float | None = option(
-        "--mast", "Mast height", LENGTH, GROUND, "The antennas' height above the ground."
+        "--mast",
+        "Mast height",
+        LENGTH,
+        RADIOS,
+        "With a radio or a raster: the antennas' height above the ground.",
     )
     frequency_mhz: float | None = option(
-        "--frequency", "Frequency", FREQUENCY, GROUND, "The frequency that the radios use."
+        "--frequency", "Frequency", FREQUENCY, RADIOS, "With a radio or a raster: the radios' frequency."
+    )
+    power_dbm: float | None = option(
+        "--power", "Power", POWER, LINK_BUDGET, "The transmitter's power.", unset="the preset's"
+    )
+    gain_dbi: float | None = option(
+        "--gain", "Gain", GAIN, LINK_BUDGET, "Each antenna's gain, less its cable's loss.", unset="2 dBi"
+    )
+    sensitivity_dbm: float | None = option(
+        "--sensitivity",
+        "Sensitivity",
+        SENSITIVITY,
+        LINK_BUDGET,
+        "The weakest signal that the receiver hears.",
+        unset="the preset's",
+    )
+    fade_margin_db: float | None = option(
+        "--fade-margin",
+        "Fade margin",
+        LOSS,
+        LINK_BUDGET,
+        "What every link keeps in hand for fading and for the model's error.",
+        unset="15 dB",
+    )
+    max_loss_db: float | None = option(
+        "--max-loss", "Greatest loss", LOSS, LINK_BUDGET, "The link budget outright, in place of its terms."
+    )
+    leeway_m: float = option(
+        "--leeway",
+        "Leeway",
+        LENGTH_OR_ZERO,
+        GROUND,
+        "How far a relay may stand from its spot with its links clear of the terrain, and outside zones.",
+        default=DEFAULT_LEEWAY_M,
+    )
+    sea: str = option(
+        "--sea",
+        "Relays on water",
+        Choice("RULE", _SEA_RULES),
+        GROUND,
+        "avoid puts relays on water only where they must be, never leaves such sites unreached, "
+        "and allow takes water for land.",
+        default="avoid",
+    )
+    dem_unit: str | None = option(
+        "--dem-unit",
+        "Elevation unit",
+        Choice("UNIT", _HEIGHT_UNITS),
+        GROUND,
+        f"The unit of the raster's heights: {', '.join(_HEIGHT_UNITS)}.",
+        unset="what the raster says",
+    )
+    cost: str | None = option(
+        "--cost", "Price field", Field("FIELD", of="only_at"), NETWORK, "The field with each tower's price."
+    )
+    relay_cost: float = option(
+        "--relay-cost", "Relay price", AMOUNT, NETWORK, "The price of any other new relay.", default=1.0
+    )
+    hub_cost: float | None = option(
+        "--hub-cost",
+        "Hub price",
+        AMOUNT,
+        NETWORK,
+        "Let any node become a hub at this price.",
+        unset="no new hubs",
+    )
+    max_hops: int | None = option(
+        "--max-hops",
+        "Most hops",
+        Whole("N", 1, 1000),
+        NETWORK,
+        "At most this many links between a site and its hub.",
+        unset="no limit",
+    )
+    budget: float | None = option(
+        "--budget",
+        "Budget",
+        AMOUNT,
+        NETWORK,
+        "Serve the most sites, or the most weight, at no more than this cost.",
+        unset="no limit",
+    )
+    weight: str | None = option(
+        "--weight",
+        "Weight field",
+        Field("FIELD"),
+        NETWORK,
+        "The field that says what each site is worth, such as its people, for a budget and the build order.",
     )
     method: str = option(
         "--method",
@@ -112,15 +239,13 @@ class Settings:
         unset="no clusters",
     )
 
-    @classmethod
-    def of(cls, values: Mapping[str, Any]) -> Settings:
-        """From any mapping that holds some of the options by name."""
-        chosen = {name: values[name] for name in options_of(cls) if name in values}
-        if chosen.get("range_m") is None:
-            raise InputError("Give --range: the longest link that the radios make, such as 9.1km.")
-        if chosen.get("drift_m") is None:
-            chosen["drift_m"] = DEFAULT_DRIFT_SHARE * positive(chosen.get("range_m"), "range")
-        return cls(**chosen)
+    # The options that were worked out, not given. The range may come from the radio, and the drift from it.
+    derived: tuple[str, ...] = ()
+
+    @property
+    def has_radio(self) -> bool:
+        """Whether links are judged by their loss."""
+        return any(getattr(self, name) is not None for name in RADIO_OPTIONS)
 
     @property
     def reach_m(self) -> float:
@@ -129,18 +254,24 @@ class Settings:
     def __post_init__(self) -> None:
         for name, declared in options_of(self).items():
             object.__setattr__(self, name, declared.checked(getattr(self, name)))
+        object.__setattr__(self, "derived", tuple(self.derived))
         self._check_reach()
         if self.shape == "circle" and self.method in LATTICE_METHODS:
             raise InputError(
                 f"--method {self.method} works on hexagons and cannot honour --shape circle. "
                 "Use --method optimize or smt."
             )
-        if self.time_s is not None:
-            self.require_optimize("--time")
-        if self.redundancy != 1:
-            self.require_optimize("--redundancy")
+        for flag in self.given_flags("time_s", "redundancy", "cost", "hub_cost", "max_hops", "budget"):
+            self.require_optimize(flag)
+        if self.sea == "never":
+            self.require_optimize("--sea never")
         if self.cluster_by is not None and self.cluster_range_m is not None:
             raise InputError("--cluster-by and --cluster-range are two ways to form clusters. Give one.")
+
+    def given_flags(self, *names: str) -> list[str]:
+        """Of these options, those that are not at their default."""
+        declared = options_of(self)
+        return [declared[name].flag for name in names if getattr(self, name) != declared[name].default]
 
     def require_optimize(self, flag: str) -> None:
         if self.method != "optimize":

@@ -18,6 +18,7 @@ from ..ground.masts import parse_masts_m
 from ..ground.places import Places
 from ..ground.terrain import Terrain
 from ..ground.zones import Zones
+from ..options import as_list
 from . import Sites, read_features, read_sites
 
 IN_MEMORY = "<in memory>"
@@ -57,6 +58,7 @@ def load_ground(avoid: Any = None, only_at: Any = None, dem: Any = None) -> Load
         else:
             parts["only_inside"] = Zones(_polygons(geometries, label_of(only_at), warnings))
     if dem is not None:
+        (dem,) = as_list(dem)
         from .raster import open_raster  # rasterio is slow to load
 
         if not is_path(dem):

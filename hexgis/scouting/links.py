@@ -62,6 +62,10 @@ class LinkGraph(Graph):
     def points_m(self) -> Floats:
         return self.spots.points_m
 
+    @property
+    def prices(self) -> Floats:
+        return self.spots.price
+
     def are_clear(self, pairs: Ints) -> Bools:
         """By the audit's own test."""
         if self.link_test is None:

@@ -30,6 +30,7 @@ class Spots:
     mast_m: Floats
     antenna_m: Floats  # above sea level; NaN where the ground's height is unknown
     tower_rows: Ints
+    price: Floats  # what a search counts a relay there as
 
     def __len__(self) -> int:
         return len(self.points_m)
@@ -100,7 +101,9 @@ class Scout:
     def _spots(self, points_m: Floats, lonlat: Floats, mast_m: Floats) -> Spots:
         terrain = self.ground.terrain
         antenna_m = mast_m if terrain is None else mast_m + terrain.elevation_m(lonlat)
-        return Spots(points_m, lonlat, mast_m, antenna_m, np.full(len(lonlat), NO_TOWER))
+        return Spots(
+            points_m, lonlat, mast_m, antenna_m, np.full(len(lonlat), NO_TOWER), np.ones(len(lonlat))
+        )
 
     def _keeps_margin(self, lonlat: Floats) -> Bools:
         allowed = self.ground.allows_relay(lonlat)

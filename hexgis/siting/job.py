@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Bools, Floats, Ints
 from ..common.progress import Reporter
 from ..geo.projection import Projection
 from ..ground.constraints import Ground
@@ -21,6 +22,16 @@ from ..scouting.spots import Scout
 
 
 @dataclass(frozen=True)
+class Standing:
+    """What is there already, and is free."""
+
+    relays: Places  # the existing relays, and the hubs that are at no site
+    is_hub: Bools  # for each of them
+    hub_sites: Ints  # the rows of the sites that are hubs
+    rotation_deg: float | None = None  # of the hexagons of the plan that they come from
+
+
+@dataclass(frozen=True)
 class Job:
     problem: Problem
     sites: Places
@@ -29,6 +40,7 @@ class Job:
     link_test: LinkTest | None  # on terrain
     projection: Projection
     reporter: Reporter
+    standing: Standing | None = None  # with existing relays or hubs
 
     @cached_property
     def scout(self) -> Scout:
@@ -64,9 +76,14 @@ class Siting:
 
     layout: Layout
     relays: Places
-    tower_rows: Ints | None = None
+    tower_rows: Ints | None = None  # for each relay, its row among the towers, or -1
+    standing_rows: Ints | None = None  # likewise among the relays of `Job.standing`
     unreached: dict[int, str] = field(default_factory=dict)  # a site's row, and the likely reason
+    over_budget: Sequence[int] = ()  # the rows of the sites that the budget left out
+    hubs: Ints | None = None  # the nodes that are hubs, given or chosen, where the plan has hubs
+    lower_bound: float | None = None  # a proven least cost
     unknown_ground_share: float | None = None
+    warnings: Sequence[str] = ()
 
     @classmethod
     def of_layout(cls, layout: Layout, projection: Projection) -> Siting:

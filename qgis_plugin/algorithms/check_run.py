@@ -11,6 +11,7 @@ from hexgis.analysis.verdict import summarise_findings, verdict_lines
 from hexgis.common.progress import Update
 from hexgis.engine.network import Columns, range_outlines
 from hexgis.engine.record import Record
+from hexgis.engine.settling import settings_of
 from hexgis.errors import InputError
 from hexgis.geo.geodesics import azimuth_and_length
 from hexgis.geo.outlines import circle_outlines
@@ -82,7 +83,7 @@ class Checking:
                 f"{self._nodes.label} does not remember the settings of a plan. Set {quoted_label('RANGE')}, "
                 f"and {quoted_label('DRIFT')} unless it is 2% of the range."
             )
-        return Settings.of(given)
+        return settings_of(given, on_terrain="mast_m" in given)
 
     def _tables(
         self, nodes: Nodes, findings: Findings, ground: Ground, record: Record | None

@@ -7,6 +7,7 @@ import dataclasses
 from hexgis.common.progress import Update
 from hexgis.common.units import counted
 from hexgis.engine.pipeline import plan_network
+from hexgis.engine.settling import settings_of
 from hexgis.engine.summary import summarise, summary_lines
 from hexgis.errors import InputError
 from hexgis.options import METHODS, SHAPES, Settings
@@ -66,7 +67,7 @@ def _settings(inputs: Inputs) -> Settings:
         raise InputError(
             f"Set {quoted_label('RANGE')} to the longest link that the radios make, such as 9100 m."
         )
-    return Settings.of(
+    return settings_of(
         {
             "range_m": range_m,
             "drift_m": inputs.number("DRIFT"),
@@ -79,5 +80,6 @@ def _settings(inputs: Inputs) -> Settings:
             "frequency_mhz": inputs.number("FREQUENCY"),
             "cluster_by": inputs.value("CLUSTER_BY"),
             "cluster_range_m": inputs.number("CLUSTER_RANGE"),
-        }
+        },
+        on_terrain=inputs.value("DEM") is not None,
     )

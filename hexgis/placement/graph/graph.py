@@ -27,6 +27,11 @@ class Graph:
     def points_m(self) -> Floats:
         raise NotImplementedError
 
+    @property
+    def prices(self) -> Floats:
+        """What a relay at each point counts as. The sites' entries mean nothing."""
+        raise NotImplementedError
+
     def are_clear(self, pairs: Ints) -> Bools:
         """The exact test, for pairs that were only hoped clear."""
         raise NotImplementedError
