@@ -102,7 +102,12 @@ class Scout:
         terrain = self.ground.terrain
         antenna_m = mast_m if terrain is None else mast_m + terrain.elevation_m(lonlat)
         return Spots(
-            points_m, lonlat, mast_m, antenna_m, np.full(len(lonlat), NO_TOWER), np.ones(len(lonlat))
+            points_m,
+            lonlat,
+            mast_m,
+            antenna_m,
+            np.full(len(lonlat), NO_TOWER),
+            self.ground.relay_prices(lonlat),
         )
 
     def _keeps_margin(self, lonlat: Floats) -> Bools:
@@ -110,7 +115,7 @@ class Scout:
         if self.ground.avoid is None and self.ground.only_inside is None:
             return allowed
         stretch = np.column_stack(
-            [1 / np.maximum(np.cos(np.radians(lonlat[:, 1])), 1e-3), np.ones(len(lonlat))]
+            [1 / np.maximum(np.cos(np.radians(lonlat[:, 1])), 1e-3), self.ground.relay_prices(lonlat)]
         )
         for direction in ((1, 0), (0, 1), (-1, 0), (0, -1)):
             shifts = stretch[allowed] * direction * _ZONE_MARGIN_M / _METRES_A_DEGREE
