@@ -115,7 +115,7 @@ class Scout:
         if self.ground.avoid is None and self.ground.only_inside is None:
             return allowed
         stretch = np.column_stack(
-            [1 / np.maximum(np.cos(np.radians(lonlat[:, 1])), 1e-3), self.ground.relay_prices(lonlat)]
+            [1 / np.maximum(np.cos(np.radians(lonlat[:, 1])), 1e-3), np.ones(len(lonlat))]
         )
         for direction in ((1, 0), (0, 1), (-1, 0), (0, -1)):
             shifts = stretch[allowed] * direction * _ZONE_MARGIN_M / _METRES_A_DEGREE
