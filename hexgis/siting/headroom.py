@@ -29,6 +29,7 @@ def with_headroom(job: Job, plan: LinkGraph, links: Ints) -> Spots:
             others = spots[links[rows].sum(axis=1) - relay]
             tried = scout.at(spots.points_m[relay] + scout.rng.normal(0, shift_m, (_TRIES, 2)))
             tried = tried[rule.reaches(tried.points_m[:, None] - others.points_m).max(axis=1) <= 1]
+            tried = tried[tried.price <= spots.price[relay]]
             if not len(tried):
                 continue
             both, pairs = tried + others, np.indices((len(tried), len(others))).reshape(2, -1).T
@@ -37,6 +38,6 @@ def with_headroom(job: Job, plan: LinkGraph, links: Ints) -> Spots:
             best = int(tried_m.min(axis=1).argmax())
             if tried_m[best].min() > clearance_m[rows].min():
                 clearance_m[rows] = tried_m[best]
-                for field in ("points_m", "lonlat", "antenna_m"):
+                for field in ("points_m", "lonlat", "antenna_m", "price"):
                     getattr(spots, field)[relay] = getattr(tried, field)[best]
     return spots

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +11,8 @@ from ...common.arrays import Bools, Floats, Ints
 from ...common.graphs import component_labels
 from .graph import BLOCKED, HOPED, Graph
 
-_FAR = 100  # more steps than any path is followed for
+_FAR = 10_000  # more steps than any path is followed for
+_MOST_TOLL = 100
 _UPHILL_CHANCE = 0.03
 _NOISE = (0.02, 0.1, 0.25)
 
@@ -37,6 +39,10 @@ class TreeRebuilder:
         first, second = self._node[graph.open_pairs()].T
         self._near[first, second] = self._near[second, first] = first != second
         self._bits = np.packbits(self._near, axis=1).view(np.uint64)
+        self._prices = np.concatenate([np.zeros(self._group_count), graph.prices[self._spots]])
+        self._unit = float(min(self._prices[self._prices > 0], default=1.0))
+        # Paths are measured in whole steps, of which the cheapest spot takes one to pass.
+        self._tolls = np.clip(np.rint(self._prices / self._unit), 1, _MOST_TOLL).astype(np.int16)
         self._steps: dict[int, Ints] = {}
         # Among equals, a spot that sees more groups is likelier to make another relay needless.
         self._merit = self._near[: self._group_count, :size].sum(axis=0) / self._group_count
@@ -53,16 +59,19 @@ class TreeRebuilder:
         return len(self._best)
 
     def step(self) -> None:
-        most = len(self._current) + int(self._rng.random() < _UPHILL_CHANCE)
-        most = min(most, len(self._best) + 1)
-        relays = self._recreated(self._ruined(), most + 2) if self._current else None
+        most = self._price(self._current) + self._unit * (self._rng.random() < _UPHILL_CHANCE)
+        most = min(most, self._price(self._best) + self._unit)
+        relays = self._recreated(self._ruined(), most + 2 * self._unit) if self._current else None
         if relays is None:
             return
         relays = self._pruned(relays)
-        if len(relays) <= most and self._is_truly_joined(relays):
+        if self._price(relays) <= most and self._is_truly_joined(relays):
             self._current = relays
-            if len(relays) <= len(self._best):
+            if self._price(relays) <= self._price(self._best):
                 self._best = relays
+
+    def _price(self, relays: list[int]) -> float:
+        return math.fsum(self._prices[relays])
 
     def _ruined(self) -> list[int]:
         """Less a few relays that stand near one another, and those that then lead nowhere."""
@@ -71,18 +80,19 @@ class TreeRebuilder:
         order = np.argsort(gaps_m * self._rng.uniform(1, 2.5, len(gaps_m)))
         return self._pruned([self._current[row] for row in order[self._rng.choice([1, 1, 2, 2, 3, 4]) :]])
 
-    def _recreated(self, relays: list[int], most: int) -> list[int] | None:
+    def _recreated(self, relays: list[int], most: float) -> list[int] | None:
         """Klein and Ravi's greedy: add the spider that joins the most parts for each relay, with noise."""
         relays, noise = list(relays), self._rng.choice(_NOISE)
-        while len(relays) <= most:
+        while self._price(relays) <= most:
             parts = self._parts(relays)
             if len(parts) == 1:
                 return relays
             steps = np.array([np.min([self._steps_from(node) for node in part], axis=0) for part in parts])
             legs = np.sort(steps.T, axis=1).T - np.float32(1)
-            relays_a_join = (1 + np.cumsum(legs, axis=0)[1:]) / np.arange(1, len(parts), dtype=np.float32)[
-                :, None
-            ]
+            joins = np.arange(1, len(parts), dtype=np.float32)[:, None]
+            tolls = self._tolls.copy()
+            tolls[relays] = 1
+            relays_a_join = (tolls + np.cumsum(legs, axis=0)[1:]) / joins
             scores = relays_a_join.min(axis=0) * self._noise(noise)
             centre = int(scores.argmin())
             joined = np.argsort(steps[:, centre])[: 2 + int(relays_a_join[:, centre].argmin())]
@@ -101,8 +111,8 @@ class TreeRebuilder:
 
     def _path(self, start: int, steps: Ints) -> Iterator[int]:
         node = start
-        for level in range(int(steps[start]) - 1, 0, -1):
-            options = np.flatnonzero(self._near[node, : len(steps)] & (steps == level))
+        while steps[node] > 1:
+            options = np.flatnonzero(self._near[node, : len(steps)] & (steps + self._tolls == steps[node]))
             if not len(options):
                 return
             node = int(options[(self._merit[options] + 0.2 * self._rng.random(len(options))).argmax()])
@@ -111,13 +121,15 @@ class TreeRebuilder:
     def _steps_from(self, node: int) -> Ints:
         """Kept, although a link that is later found blocked makes some of them hopeful."""
         if node not in self._steps:
-            steps, frontier = np.full(len(self._near), _FAR, dtype=np.int16), np.array([node])
-            for level in range(_FAR):
-                steps[frontier] = level
+            steps = np.full(len(self._near), _FAR, dtype=np.int16)
+            due = steps.copy()  # when each node that is reached has been passed
+            steps[node], due[node], level = 0, 1, 1
+            while level < _FAR:
+                frontier = np.flatnonzero(due == level)
                 reached = np.unpackbits(np.bitwise_or.reduce(self._bits[frontier]).view(np.uint8))
-                frontier = np.flatnonzero(reached[: len(steps)] & (steps == _FAR))
-                if not len(frontier):
-                    break
+                fresh = np.flatnonzero(reached[: len(steps)] & (steps == _FAR))
+                steps[fresh], due[fresh], due[frontier] = level, level + self._tolls[fresh], _FAR
+                level = int(due.min())
             self._steps[node] = steps
         return self._steps[node]
 
@@ -137,10 +149,11 @@ class TreeRebuilder:
         return parts
 
     def _pruned(self, relays: list[int]) -> list[int]:
-        """Less, in a random order, each relay whose loss would part nothing."""
+        """Less each relay whose loss would part nothing: the dearest first, and equals in a random order."""
         nodes, beside = self._member_bits(relays)
         present = (1 << len(nodes)) - 1
-        waiting = (self._group_count + self._rng.permutation(len(relays))).tolist()
+        order = np.lexsort((self._rng.random(len(relays)), self._prices[relays]))
+        waiting = (self._group_count + order).tolist()
         while waiting:
             bit = waiting.pop()
             others, around = present & ~(1 << bit), beside[bit] & present

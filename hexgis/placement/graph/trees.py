@@ -9,15 +9,19 @@ from ...common.arrays import Bools, Ints
 from ...common.graphs import SpanningForest, adjacency
 from .graph import Graph
 
+_LEAST_TOLL = 1e-9  # scipy takes a zero for no edge
+
 
 def join_by_shortest_paths(graph: Graph, members: Bools) -> Bools:
-    """Mehlhorn's heuristic: add the paths that join the members, as far as the graph allows."""
+    """Mehlhorn's heuristic: add the cheapest paths that join the members, as far as the graph allows."""
     pairs = graph.open_pairs()
-    steps, came_from, source = csgraph.dijkstra(
-        adjacency(len(graph), pairs), indices=np.flatnonzero(members), return_predecessors=True, min_only=True
+    tolls = adjacency(len(graph), pairs)
+    tolls.data = np.maximum(graph.prices, _LEAST_TOLL)[tolls.indices]  # a step costs the spot that it enters
+    costs, came_from, source = csgraph.dijkstra(
+        tolls, indices=np.flatnonzero(members), return_predecessors=True, min_only=True
     )
     bridges = pairs[source[pairs[:, 0]] != source[pairs[:, 1]]]
-    forest = SpanningForest(len(graph), source[bridges].astype(np.int64), steps[bridges].sum(axis=1))
+    forest = SpanningForest(len(graph), source[bridges].astype(np.int64), costs[bridges].sum(axis=1))
     joined, walkers = members.copy(), bridges[forest.edges].ravel()
     while len(walkers):
         walkers = walkers[~joined[walkers]]
