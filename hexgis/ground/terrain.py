@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import functools
+import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Callable
 
@@ -36,8 +38,18 @@ class Terrain:
     A pixel is (column, row), and is whole at a cell's centre.
     """
 
-    def __init__(self, raster: Raster) -> None:
-        self.raster = raster
+    def __init__(
+        self,
+        raster: Raster,
+        sources: Sequence[str] = (),
+        credits: Sequence[str] = (),
+        notes: Callable[[], list[str]] = list,
+    ) -> None:
+        self.raster, self.label = raster, raster.label
+        self.sources = list(sources)  # what a plan records, and `open_terrain` opens again
+        self.credits = list(credits)
+        self.notes = notes  # warnings of the flaws that have been met so far
+        self._reading = threading.Lock()  # a GDAL dataset serves one thread at a time
         x0, x_by_column, x_by_row, y0, y_by_column, y_by_row = raster.geotransform
         basis = np.array([[x_by_column, y_by_column], [x_by_row, y_by_row]])
         self._corner, self._to_pixel = np.array([x0, y0]), np.linalg.inv(basis)
@@ -88,7 +100,8 @@ class Terrain:
         """With one more row and column, so that every point in the tile has four corners."""
         bottom, right = top + _TILE_CELLS + 1, left + _TILE_CELLS + 1
         rows, columns = self.raster.rows, self.raster.columns
-        window = self.raster.read_window(top, min(bottom, rows), left, min(right, columns))
+        with self._reading:
+            window = self.raster.read_window(top, min(bottom, rows), left, min(right, columns))
         tile = np.pad(window.astype(np.float32), ((0, int(bottom > rows)), (0, int(right > columns))), "edge")
         tile[~np.isfinite(tile)] = np.nan
         return tile
