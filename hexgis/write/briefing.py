@@ -1,32 +1,35 @@
-"""A plan as a crew needs it: each node, and the bearing and distance to each of its neighbours."""
+"""A plan as a crew needs it: each node, and the bearing and distance to each of its neighbours.
+
+It is made of the engine's types alone, so that the plugin can carry every writer that takes one.
+"""
 
 from __future__ import annotations
 
-import contextlib
-import copy
 import dataclasses
-import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PureWindowsPath
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..analysis.findings import Findings, check_network
+from ..analysis.verdict import headline, summarise_findings
 from ..common.arrays import Floats, Ints
 from ..common.graphs import component_labels
+from ..common.progress import Progress
 from ..engine.record import Record
-from ..errors import HexgisWarning, InputError
 from ..geo.geodesics import azimuth_and_length, length_m
 from ..ground.constraints import Ground
-from ..planfile.layers import PlanLayers
-from ..planfile.nodes import Nodes, nodes_of
 from ..radio.choice import link_test_of
 from ..radio.link_test import LinkTest
+from .fields import Fields, numbers_of
 
-_PLAN_FIELDS = ("node_id", "role", "name", "connected", "hcs_x", "hcs_y", "geometry")
+if TYPE_CHECKING:
+    from ..planfile.nodes import Nodes
+
+_PLAN_FIELDS = ("node_id", "role", "name", "connected", "hcs_x", "hcs_y", "geometry", "fid", "layer")
 _TERRAIN_FIELDS = ("elevation_m", "mast_m")
 _UNMOVED_M = 0.02
 
@@ -37,18 +40,26 @@ class Neighbour(NamedTuple):
     distance_m: float
 
 
+class Sensors(NamedTuple):
+    lonlat: Floats
+    names: list[str]
+    gateway_ids: list[Any]
+
+
 @dataclass(frozen=True)
 class Briefing:
     """`links` are the plan's own, unless its nodes were edited: then they are worked out afresh."""
 
     record: Record
     nodes: Nodes
-    attributes: pd.DataFrame  # the user's own
+    attributes: Fields  # the user's own
     links: Ints  # rows of nodes
     is_edited: bool
     ground: Ground
-    lost_ground: dict[str, str]  # "avoid", "only_at" or "dem", and the names of files that cannot be read
+    lost_ground: Mapping[str, str]  # by option, the names of files that cannot be read
     elevation_m: Floats | None  # on terrain; NaN where it is not known
+    sensors: Sensors | None
+    progress: Progress | None
 
     @property
     def title(self) -> str:
@@ -96,6 +107,28 @@ class Briefing:
         ends = self.nodes.lonlat[self.links]
         return azimuth_and_length(ends, ends[:, ::-1])[0].round(1) % 360
 
+    @cached_property
+    def verdict(self) -> dict[str, Any]:
+        nodes, findings = self.nodes, self.check(trials=0, weak_points=False)
+        return summarise_findings(
+            findings, self.record.settings, nodes.ids.tolist(), nodes.names, nodes.is_gateway
+        )
+
+    @property
+    def holds(self) -> bool:
+        return bool(self.verdict["holds"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """What whoever hands the files on should know."""
+        said = list(self.nodes.warnings)
+        if self.is_edited and "dem" in self.lost_ground:
+            raster = self.lost_ground["dem"]
+            said.append(f"The plan was edited and {raster} cannot be read, so its links may be blocked.")
+        if self.is_edited and not self.holds:
+            said.append(f"The guarantee is {headline(self.verdict)}.")
+        return said
+
     def neighbours(self) -> list[list[Neighbour]]:
         """For each node, clockwise from north."""
         found: list[list[Neighbour]] = [[] for _ in self.roles]
@@ -119,61 +152,57 @@ class Briefing:
             was_unreached=self.nodes.was_unreached,
             trials=trials,
             weak_points=weak_points,
+            progress=self.progress,
         )
 
 
-def briefing_of(plan: PlanLayers) -> Briefing:
-    nodes, (ground, lost_ground) = nodes_of(plan), _readable_ground(plan)
-    layer, on_terrain = plan.nodes.iloc[nodes.rows].reset_index(drop=True), plan.settings.mast_m is not None
+def briefing_of(
+    record: Record,
+    nodes: Nodes,
+    fields: Fields,
+    links: Fields | None,
+    ground: Ground,
+    *,
+    sensors: Sensors | None = None,
+    lost_ground: Mapping[str, str] | None = None,
+    progress: Progress | None = None,
+) -> Briefing:
+    """`fields` and `links` are the two layers as they were saved. With no `links`, they are worked out."""
+    rows, on_terrain = nodes.rows.tolist(), record.settings.mast_m is not None
+    fields = {name: [values[row] for row in rows] for name, values in fields.items()}
     elevation_m = None
     if ground.terrain is not None:
         elevation_m = ground.terrain.elevation_m(nodes.lonlat)
-    elif on_terrain and "elevation_m" in layer:
-        elevation_m = _numbers(layer["elevation_m"])
-    attributes = layer.drop(columns=[*_PLAN_FIELDS, *_TERRAIN_FIELDS * on_terrain], errors="ignore")
-    links, is_edited = _recorded_links(plan.links, nodes)
-    briefing = Briefing(plan.record, nodes, attributes, links, is_edited, ground, lost_ground, elevation_m)
-    for text in nodes.warnings:
-        warnings.warn(text, HexgisWarning, stacklevel=2)
+    elif on_terrain and "elevation_m" in fields:
+        elevation_m = numbers_of(fields["elevation_m"])
+    own = (*_PLAN_FIELDS, *_TERRAIN_FIELDS * on_terrain)
+    attributes = {name: values for name, values in fields.items() if name not in own}
+    pairs, is_edited = _recorded_links(links or {}, nodes)
+    briefing = Briefing(
+        record, nodes, attributes, pairs, is_edited, ground, lost_ground or {}, elevation_m, sensors, progress
+    )
     if not is_edited and (briefing.clearance_m is None or (briefing.clearance_m >= 0).all()):
         return briefing
-    if "dem" in lost_ground:
-        text = f"The plan was edited and {lost_ground['dem']} cannot be read, so its links may be blocked."
-        warnings.warn(text, HexgisWarning, stacklevel=2)
     return dataclasses.replace(
         briefing, links=briefing.check(trials=0, weak_points=False).links, is_edited=True
     )
 
 
-def _recorded_links(layer: pd.DataFrame, nodes: Nodes) -> tuple[Ints, bool]:
+def _recorded_links(layer: Fields, nodes: Nodes) -> tuple[Ints, bool]:
     """Also whether they are stale: an end moved or gone, or a node that none of them knows."""
-    layer = layer.reindex(columns=["from_id", "to_id", "length_m"])
-    rows = pd.Index(nodes.ids.astype(float))
-    links = np.column_stack([rows.get_indexer(_numbers(layer[end])) for end in ("from_id", "to_id")])
-    changes_m = np.abs(length_m(*nodes.lonlat[links.T]) - _numbers(layer["length_m"]))
+    starts, ends, lengths_m = (numbers_of(layer.get(name, [])) for name in ("from_id", "to_id", "length_m"))
+    if not len(starts) == len(ends) == len(lengths_m):
+        return np.empty((0, 2), dtype=np.int64), True
+    row_of = {node_id: row for row, node_id in enumerate(nodes.ids.tolist())}
+    links = np.array(
+        [row_of.get(end, -1) for end in np.column_stack([starts, ends]).ravel().tolist()], np.int64
+    ).reshape(-1, 2)
+    changes_m = np.abs(length_m(*nodes.lonlat[links.T]) - lengths_m)
     if (links < 0).any() or not (changes_m <= _UNMOVED_M).all():
         return links, True
     expected = ~nodes.was_unreached
     parts = component_labels(len(expected), links)[expected]
     return links, len(np.unique(parts)) > 1
-
-
-def _numbers(column: pd.Series) -> Floats:
-    return pd.to_numeric(column, errors="coerce").astype("Float64").to_numpy(float, na_value=np.nan)
-
-
-def _readable_ground(plan: PlanLayers) -> tuple[Ground, dict[str, str]]:
-    """A plan is still worth drawing when a file that it was made with is gone."""
-    with contextlib.suppress(InputError):
-        return plan.ground(), {}
-    parts, lost, alone = {}, {}, copy.copy(plan)
-    for key, source in plan.record.ground_sources.items():
-        alone.record = dataclasses.replace(plan.record, ground_sources={key: source})
-        try:
-            parts.update({name: part for name, part in vars(alone.ground()).items() if part is not None})
-        except InputError:
-            lost[key] = file_names(source)
-    return Ground(**parts), lost
 
 
 def file_names(source: str | list[str]) -> str:

@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-import importlib
 import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyproj
 
+from ..common.arrays import Floats
 from ..common.wording import listed
-from ..errors import InputError
+from ..errors import HexgisWarning, InputError
 from ..planfile.geojson import write_geojson
 from ..planfile.geopackage import foreign_layers, write_geopackage
-from ..planfile.layers import LAYER_NAMES, PlanLayers
+from ..planfile.layers import LAYER_NAMES, WGS84, PlanLayers
 from ..planfile.saved import metadata_of
 from ..read import parse_crs
-from .targets import staged
+from .briefing import Briefing
+from .field_files import FORMATS, write_draft
+from .from_layers import briefing_from
+from .schedule import GridPositions
+from .targets import check_replaceable, faults_named, staged
 
-# Loaded on first use. Each module's `write(plan, path)` takes a third argument, the CRS, if it can use one.
-_FIELD_WRITERS = {
-    ".png": ".report.picture",
-    ".html": ".report.page",
-    ".kml": ".kml",
-    ".gpx": ".gpx",
-    ".csv": ".schedule",
-}
-_EXTENSIONS = (".gpkg", ".geojson", ".json", *_FIELD_WRITERS)
+_EXTENSIONS = (".gpkg", ".geojson", ".json", *FORMATS)
 _TAKES_CRS = (".gpkg", ".csv")
 
 
@@ -63,33 +61,49 @@ class Export:
             )
         return cls(outputs, None if crs is None else parse_crs(crs, "--to-crs"))
 
-    def write(self, plan: PlanLayers) -> list[Path]:
-        """Write every output or none, and return the files."""
+    def write(self, plan: PlanLayers, briefing: Briefing | None = None) -> list[Path]:
+        """Write every output or none, and return the files. Whoever gives a briefing tells its warnings."""
+        if briefing is None and any(output.extension in FORMATS for output in self.outputs):
+            briefing = briefing_from(plan)
+            for text in briefing.warnings:
+                warnings.warn(text, HexgisWarning, stacklevel=3)
         names = plan.layer_names()
         jobs = [(output, file) for output in self.outputs for file in output.files(names)]
-        try:
+        with faults_named([output.path for output in self.outputs]):
             with staged([file for _, file in jobs]) as drafts:
                 for (output, file), draft in zip(jobs, drafts):
-                    self._write_file(plan, output.extension, draft, file.stem)
+                    if briefing is not None and output.extension in FORMATS:
+                        self._write_for_people(briefing, output.extension, draft)
+                    else:
+                        self._write_plan(plan, output.extension, draft, file.stem)
             for output in self.outputs:
                 for stale in set(output.files()) - set(output.files(names)):
                     if _is_plan_layer(stale):
                         stale.unlink()
-        except OSError as error:
-            targets = listed([str(output.path) for output in self.outputs])
-            raise InputError(f"Cannot write {targets}: {error.strerror or error}.") from None
         return [file for _, file in jobs]
 
-    def _write_file(self, plan: PlanLayers, extension: str | None, draft: Path, stem: str) -> None:
+    def _write_plan(self, plan: PlanLayers, extension: str | None, draft: Path, stem: str) -> None:
         if extension is None:
             write_geojson(draft, {stem: plan.layers()[stem]}, metadata_of(plan))
         elif extension == ".gpkg":
             write_geopackage(draft, plan.layers(), metadata_of(plan), self.crs)
-        elif extension in _FIELD_WRITERS:
-            module = importlib.import_module(_FIELD_WRITERS[extension], __package__)
-            module.write(plan, draft, *[self.crs] * (extension in _TAKES_CRS))
         else:
             write_geojson(draft, plan.layers(), metadata_of(plan))
+
+    def _write_for_people(self, briefing: Briefing, extension: str, draft: Path) -> None:
+        grid = None
+        if self.crs is not None and extension in _TAKES_CRS:
+            grid = _grid_positions(briefing.nodes.lonlat, self.crs)
+        write_draft(briefing, extension, draft, grid)
+
+
+def _grid_positions(lonlat: Floats, crs: pyproj.CRS) -> GridPositions:
+    x, y = np.array(pyproj.Transformer.from_crs(WGS84, crs, always_xy=True).transform(*lonlat.T.tolist()))
+    if not np.isfinite([x, y]).all():
+        raise InputError(
+            f"--to-crs {crs.name} does not cover the plan. Choose a CRS for its part of the world."
+        )
+    return GridPositions(":".join(crs.to_authority() or [crs.name]), crs.is_geographic, x, y)
 
 
 def _output(target: str | os.PathLike[str]) -> Output:
@@ -105,21 +119,11 @@ def _output(target: str | os.PathLike[str]) -> Output:
 
 
 def _check_writable(file: Path, inputs: list[Path]) -> None:
-    try:
-        nearest = next(folder for folder in file.absolute().parents if folder.exists())
-        if not nearest.is_dir():
-            raise InputError(f"Cannot write {file}: {nearest} is a file, not a folder.")
-        if not os.access(nearest, os.W_OK):
-            raise InputError(f"Cannot write {file}: no permission to write in {nearest}.")
-        if not file.exists():
-            return
-        if not file.is_file():
-            raise InputError(f"Cannot write {file}: it is a folder or a device.")
-        if any(source.exists() and file.samefile(source) for source in inputs):
+    with faults_named([file]):
+        if file.exists() and any(source.exists() and file.samefile(source) for source in inputs):
             raise InputError(f"{file} is an input, and would be overwritten. Choose another output.")
-        foreign = foreign_layers(file)
-    except OSError as error:
-        raise InputError(f"Cannot write {file}: {error.strerror or error}.") from None
+        check_replaceable(file)
+        foreign = foreign_layers(file) if file.exists() else []
     if foreign:
         raise InputError(
             f"{file} has layers that are not a plan's ({listed(foreign)}), and they would be lost. "

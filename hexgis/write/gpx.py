@@ -5,17 +5,15 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from ..planfile.layers import PlanLayers
 from ..version import __version__
-from .briefing import briefing_of
+from .briefing import Briefing
 from .waypoints import node_notes, xml_text
 
 # Garmin's names, which most other devices know too.
 _SYMBOLS = {"gateway": "Flag, Blue", "relay": "Radio Beacon", "unreached": "Flag, Red"}
 
 
-def write(plan: PlanLayers, path: Path) -> None:
-    briefing = briefing_of(plan)
+def write(briefing: Briefing, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(
             '<?xml version="1.0" encoding="UTF-8"?>\n'

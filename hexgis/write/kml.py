@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import html
+import struct
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import shapely
 
 from ..common.units import format_length
 from ..geo.outlines import link_outlines
-from ..planfile.layers import PlanLayers
-from ..planfile.nodes import texts_of
-from .briefing import Briefing, briefing_of
+from .briefing import Briefing, Sensors
+from .fields import texts_of
 from .waypoints import node_notes, xml_text
 
 _ICONS = "https://maps.google.com/mapfiles/kml/shapes"
@@ -27,10 +26,10 @@ _POINT_STYLES = {
     "sensor": ("ffffc864", "placemark_circle", 0.6, 0),
 }
 _LINE_COLOURS = {"link": "ff50dcff", "too_long": "ff3c3cff"}
+_WKB_HEAD, _WKB_LINE = struct.Struct("<BII"), 2  # byte order, kind and count
 
 
-def write(plan: PlanLayers, path: Path) -> None:
-    briefing = briefing_of(plan)
+def write(briefing: Briefing, path: Path) -> None:
     points: dict[str, list[str]] = {"gateway": [], "relay": [], "unreached": []}
     for style, placemark in _nodes(briefing):
         points[style].append(placemark)
@@ -39,7 +38,7 @@ def write(plan: PlanLayers, path: Path) -> None:
         "Relays": points["relay"],
         "Not reached": points["unreached"],
         "Links": list(_links(briefing)),
-        "Sensors": list(_sensors(plan)),
+        "Sensors": list(_sensors(briefing.sensors)),
     }
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n')
@@ -71,28 +70,22 @@ def _nodes(briefing: Briefing) -> Iterator[tuple[str, str]]:
         yield style, _placemark(briefing.nodes.names[node], notes, style, _point(lonlat))
 
 
-def _sensors(plan: PlanLayers) -> Iterator[str]:
-    if plan.members is None:
+def _sensors(sensors: Sensors | None) -> Iterator[str]:
+    if sensors is None:
         return
-    points, rows = shapely.get_coordinates(plan.members.geometry.to_numpy(), return_index=True)
-    fields = plan.members.reindex(columns=["name", "gateway_id"]).iloc[rows]
-    for lonlat, name, gateway in zip(
-        points.tolist(), texts_of(fields["name"]), texts_of(fields["gateway_id"])
-    ):
+    for lonlat, name, gateway in zip(sensors.lonlat.tolist(), sensors.names, texts_of(sensors.gateway_ids)):
         yield _placemark(name, [f"Sensor of node {gateway}"], "sensor", _point(lonlat))
 
 
 def _links(briefing: Briefing) -> Iterator[str]:
     names, reach_m = briefing.nodes.names, briefing.record.settings.reach_m
-    outlines = shapely.from_wkb(
-        np.array(link_outlines(*briefing.nodes.lonlat[briefing.links.T]), dtype=object)
-    )
+    outlines = link_outlines(*briefing.nodes.lonlat[briefing.links.T])
     for ends, outline, length_m, bearings_deg in zip(
         briefing.links.tolist(), outlines, briefing.length_m.tolist(), briefing.bearings_deg.tolist()
     ):
         notes = [format_length(length_m) + (", too long" if length_m > reach_m else "")]
         notes += [f"{bearing:05.1f}° true from {names[end]}" for end, bearing in zip(ends, bearings_deg)]
-        parts = [shapely.get_coordinates(part).tolist() for part in getattr(outline, "geoms", [outline])]
+        parts = list(_lines_in(outline))
         if briefing.mast_m is not None and [len(part) for part in parts] == [2]:
             # From antenna to antenna, so that the ray can be seen against the hills.
             antennas = [[*lonlat, briefing.mast_m[end]] for lonlat, end in zip(parts[0], ends)]
@@ -106,6 +99,15 @@ def _links(briefing: Briefing) -> Iterator[str]:
             "too_long" if length_m > reach_m else "link",
             geometry if len(lines) == 1 else f"<MultiGeometry>{geometry}</MultiGeometry>",
         )
+
+
+def _lines_in(wkb: bytes) -> Iterator[list[list[float]]]:
+    """A link is one line, or two where the antimeridian cuts it."""
+    start = _WKB_HEAD.size * (_WKB_HEAD.unpack_from(wkb)[1] != _WKB_LINE)
+    while start < len(wkb):
+        points = np.frombuffer(wkb, "<f8", 2 * _WKB_HEAD.unpack_from(wkb, start)[2], start + _WKB_HEAD.size)
+        yield points.reshape(-1, 2).tolist()
+        start += _WKB_HEAD.size + points.nbytes
 
 
 def _placemark(name: str, notes: list[str], style: str, geometry: str) -> str:

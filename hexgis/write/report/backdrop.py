@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import shapely
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from scipy.ndimage import map_coordinates
 
@@ -11,6 +10,7 @@ from ...common.arrays import Floats
 from ...ground.terrain import Terrain
 from ...ground.zones import Zones
 from .frame import Frame
+from .rings import clipped, densified, simplified
 from .scene import COLOURS
 
 _TINTS = LinearSegmentedColormap.from_list("heights", ["#dde6d2", "#ebe9d6", "#eadfcd", "#fbfaf7"])
@@ -55,18 +55,17 @@ def zone_rings(zones: Zones | None, frame: Frame, tolerance_m: float) -> list[Fl
     if zones is None or not zones.rings:
         return []
     west, south, east, north = frame.lonlat_bounds()
-    owners = np.repeat(np.arange(len(zones.rings)), [len(ring) for ring in zones.rings])
-    rings = shapely.linearrings(np.concatenate(zones.rings), indices=owners)
+    firsts = np.cumsum([0, *map(len, zones.rings[:-1])])
+    lows, highs = (
+        extreme.reduceat(np.concatenate(zones.rings), firsts) for extreme in (np.minimum, np.maximum)
+    )
     found = []
     for shift in (-360, 0, 360):
-        # Cut first: a ring that runs round the far side of the Earth would turn inside out.
-        window = shapely.box(west + shift, south, east + shift, north)
-        parts, sources = shapely.get_parts(
-            shapely.intersection(shapely.polygons(rings), window), return_index=True
-        )
-        has_area = shapely.area(parts) > 0
-        smooth = shapely.segmentize(shapely.get_exterior_ring(parts[has_area]), (east - west) / 200)
-        drawn = shapely.simplify(shapely.transform(smooth, frame.projection.lonlat_to_metres), tolerance_m)
-        agrees = shapely.is_ccw(drawn) == shapely.is_ccw(rings[sources[has_area]])
-        found += [shapely.get_coordinates(ring)[:: 1 if same else -1] for ring, same in zip(drawn, agrees)]
-    return found
+        low, high = np.array([west + shift, south]), np.array([east + shift, north])
+        for row in np.flatnonzero(((lows < high) & (highs > low)).all(axis=1)).tolist():
+            # Cut first: a ring that runs round the far side of the Earth would turn inside out.
+            ring = clipped(zones.rings[row], low, high)
+            if len(ring) > 3:
+                ring_m = frame.projection.lonlat_to_metres(densified(ring, (east - west) / 200))
+                found.append(simplified(ring_m, tolerance_m))
+    return [ring_m for ring_m in found if len(ring_m) > 2]

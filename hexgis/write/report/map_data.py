@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.image import imsave
 
 from ...common.arrays import Floats
-from ...planfile.nodes import texts_of
+from ..fields import texts_of
 from .backdrop import hillshade, zone_rings
 from .scene import COLOURS, Scene
 

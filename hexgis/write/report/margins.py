@@ -91,7 +91,7 @@ def draw_key(ax: Axes, entries: list[Artist], width_pt: float) -> None:
     ax.legend(
         handles=entries,
         loc="lower right",
-        ncols=-(-len(entries) // rows),
+        ncol=-(-len(entries) // rows),  # the spelling that an older QGIS's matplotlib knows
         fontsize=8,
         labelcolor=COLOURS["ink"],
         facecolor="white",

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import math
 from collections.abc import Iterator
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,6 @@ from ...analysis.cuts import Cuts
 from ...analysis.verdict import fault_lines, headline, summarise_findings
 from ...common.arrays import Ints
 from ...common.units import counted, format_length
-from ...planfile.layers import PlanLayers
 from ..briefing import Briefing, file_names
 from . import picture, profiles
 from .map_data import data_address, map_data
@@ -31,11 +29,11 @@ _WITHOUT = {
 }
 
 
-def write(plan: PlanLayers, path: Path) -> None:
-    scene, still = Scene.of(plan), io.BytesIO()
-    briefing, nodes = scene.briefing, scene.briefing.nodes
+def write(briefing: Briefing, path: Path) -> None:
+    scene, still = Scene.of(briefing), io.BytesIO()
+    settings, nodes = briefing.record.settings, briefing.nodes
     findings = briefing.check(trials=0, weak_points="dem" not in briefing.lost_ground)
-    verdict = summarise_findings(findings, plan.settings, nodes.ids.tolist(), nodes.names, nodes.is_gateway)
+    verdict = summarise_findings(findings, settings, nodes.ids.tolist(), nodes.names, nodes.is_gateway)
     sites_lost = findings.sites_lost
     if sites_lost is None:
         sites_lost = Cuts(len(nodes.ids), briefing.links, nodes.is_gateway.astype(np.int64)).cut_off_by_node()
@@ -45,7 +43,7 @@ def write(plan: PlanLayers, path: Path) -> None:
     page = _template().stream(
         briefing=briefing,
         nodes=nodes,
-        settings=plan.settings,
+        settings=settings,
         verdict=verdict,
         headline=headline(verdict),
         faults=list(fault_lines(verdict)),
@@ -68,7 +66,7 @@ def write(plan: PlanLayers, path: Path) -> None:
 
 
 def _template() -> jinja2.Template:
-    folder = resources.files(__package__) / "web"
+    folder = Path(__file__).with_name("web")
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text(encoding="utf-8")),
         autoescape=True,

@@ -17,7 +17,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 
 from ...common.arrays import Floats
-from ...planfile.layers import PlanLayers
+from ..briefing import Briefing
 from .backdrop import hillshade, zone_rings
 from .frame import Frame
 from .labels import Labeller
@@ -32,9 +32,11 @@ _MOST_RANGES = 5000
 _SMALLEST_NAMED_PT = 3.0
 
 
-def plot(plan: PlanLayers, ax: Axes | None = None) -> Axes:
+def plot(plan: Any, ax: Axes | None = None) -> Axes:
     """Draw on `ax`, or on a new pyplot figure. The axes' units are metres from the projection's centre."""
-    scene = Scene.of(plan)
+    from ..from_layers import briefing_from
+
+    scene = Scene.of(plan if isinstance(plan, Briefing) else briefing_from(plan))
     if ax is None:
         from matplotlib import pyplot
 
@@ -43,8 +45,8 @@ def plot(plan: PlanLayers, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def write(plan: PlanLayers, path: Path) -> None:
-    save(Scene.of(plan), path, _DPI)
+def write(briefing: Briefing, path: Path) -> None:
+    save(Scene.of(briefing), path, _DPI)
 
 
 def save(scene: Scene, target: Path | IO[bytes], dpi: int) -> None:

@@ -5,13 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from scipy.spatial import cKDTree
 
 from ...common.arrays import Bools, Floats, Ints
 from ...geo.geodesics import travel
-from ...planfile.layers import PlanLayers
-from ..briefing import Briefing, briefing_of
+from ..briefing import Briefing
 from .frame import Frame
 
 COLOURS = {
@@ -38,9 +36,9 @@ class Scene:
     towers_m: Floats
 
     @classmethod
-    def of(cls, plan: PlanLayers) -> Scene:
-        briefing, to_metres = briefing_of(plan), plan.record.projection.lonlat_to_metres
-        members = shapely.get_coordinates([] if plan.members is None else plan.members.geometry.to_numpy())
+    def of(cls, briefing: Briefing) -> Scene:
+        to_metres = briefing.record.projection.lonlat_to_metres
+        members = np.empty((0, 2)) if briefing.sensors is None else briefing.sensors.lonlat
         towers = np.empty((0, 2)) if briefing.ground.towers is None else briefing.ground.towers.lonlat
         return cls(briefing, to_metres(briefing.nodes.lonlat), to_metres(members), to_metres(towers))
 

@@ -1,0 +1,42 @@
+"""A layer's fields as plain lists, whichever library read them and whatever a GIS has done to them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Bools, Floats
+
+Fields = Mapping[str, Sequence[Any]]  # None for a missing value
+
+
+def texts_of(values: Sequence[Any]) -> list[str]:
+    return ["" if value is None else str(value) for value in values]
+
+
+def numbers_of(values: Sequence[Any]) -> Floats:
+    """NaN for whatever is no number."""
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        return np.array([_number(value) for value in values])
+
+
+def flags_of(values: Sequence[Any], *, missing: bool = False) -> Bools:
+    return np.array(
+        [missing if value is None else value in (1, "1", "true", "True") for value in values], bool
+    )
+
+
+def is_numeric(values: Sequence[Any]) -> bool:
+    return all(value is None or isinstance(value, (int, float)) for value in values)
+
+
+def _number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return math.nan
