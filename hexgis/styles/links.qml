@@ -1,14 +1,22 @@
 <!DOCTYPE qgis>
 <qgis version="3.22.0" styleCategories="Symbology">
-  <!-- Margin plus length is the range. Only checked links have the field `status`, hence attribute(). -->
+  <!-- The rule is that of radio/tightness.py. Margin plus length is the range.
+       attribute() reads the fields that only some plans have. -->
   <renderer-v2 type="RuleRenderer">
     <rules key="links">
-      <rule key="wide" symbol="0" label="Margin over 30%"
-            filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok' AND margin_m / (margin_m + length_m) &gt; 0.3"/>
-      <rule key="fair" symbol="1" label="Margin 10 to 30%"
-            filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok' AND margin_m / (margin_m + length_m) &gt; 0.1 AND margin_m / (margin_m + length_m) &lt;= 0.3"/>
-      <rule key="tight" symbol="2" label="Margin under 10%"
-            filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok' AND margin_m / (margin_m + length_m) &lt;= 0.1"/>
+      <rule key="wide" symbol="0" label="Ample margin"
+            filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok'
+                    AND min(margin_m / (margin_m + length_m) / 0.1,
+                        coalesce(attribute($currentfeature, 'margin_db') / 3, attribute($currentfeature, 'clearance_m') / 3, 10)) &gt; 3"/>
+      <rule key="fair" symbol="1" label="Fair margin"
+            filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok'
+                    AND with_variable('slack', min(margin_m / (margin_m + length_m) / 0.1,
+                        coalesce(attribute($currentfeature, 'margin_db') / 3, attribute($currentfeature, 'clearance_m') / 3, 10)),
+                        @slack &gt; 1 AND @slack &lt;= 3)"/>
+      <rule key="tight" symbol="2" label="Tight: 10%, 3 m or 3 dB to spare"
+            filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok'
+                    AND min(margin_m / (margin_m + length_m) / 0.1,
+                        coalesce(attribute($currentfeature, 'margin_db') / 3, attribute($currentfeature, 'clearance_m') / 3, 10)) &lt;= 1"/>
       <rule key="at-risk" symbol="3" label="Breaks under drift"
             filter="attribute($currentfeature, 'status') = 'past_reach'"/>
       <rule key="broken" symbol="4" label="Too long, or blocked"

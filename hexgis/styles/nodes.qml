@@ -1,18 +1,39 @@
 <!DOCTYPE qgis>
 <qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
+  <!-- attribute() reads the fields that only some plans have. A hub keeps its own mark, on a disc. -->
   <renderer-v2 type="RuleRenderer">
     <rules key="nodes">
-      <rule key="gateway" symbol="0" label="Gateway"
+      <rule key="hub" symbol="0" label="Hub"
+            filter="attribute($currentfeature, 'hub') AND attribute($currentfeature, 'hops') = 0"/>
+      <rule key="gateway" symbol="1" label="Gateway"
             filter="role = 'gateway' AND coalesce(connected, true)"/>
-      <rule key="relay" symbol="1" label="Relay"
-            filter="role IS NOT 'gateway' AND coalesce(connected, true)"/>
-      <rule key="cut-off-gateway" symbol="2" label="Gateway, cut off"
+      <rule key="relay" symbol="2" label="Relay"
+            filter="role IS NOT 'gateway' AND coalesce(connected, true)
+                    AND NOT coalesce(attribute($currentfeature, 'existing'), false) AND coalesce(attribute($currentfeature, 'on_land'), true)"/>
+      <rule key="cut-off-gateway" symbol="3" label="Gateway, cut off or left out"
             filter="role = 'gateway' AND NOT connected"/>
-      <rule key="cut-off-relay" symbol="3" label="Relay serving no site"
+      <rule key="cut-off-relay" symbol="4" label="Relay serving no site"
             filter="role IS NOT 'gateway' AND NOT connected"/>
+      <rule key="built-relay" symbol="5" label="Relay, built"
+            filter="role IS NOT 'gateway' AND coalesce(connected, true) AND coalesce(attribute($currentfeature, 'existing'), false)"/>
+      <rule key="relay-on-water" symbol="6" label="Relay on water"
+            filter="role IS NOT 'gateway' AND coalesce(connected, true)
+                    AND NOT coalesce(attribute($currentfeature, 'existing'), false) AND NOT coalesce(attribute($currentfeature, 'on_land'), true)"/>
     </rules>
     <symbols>
       <symbol name="0" type="marker">
+        <layer class="SimpleMarker">
+          <Option type="Map">
+            <Option name="name" type="QString" value="circle"/>
+            <Option name="color" type="QString" value="255,205,50,255"/>
+            <Option name="size" type="QString" value="6.4"/>
+            <Option name="outline_color" type="QString" value="20,50,110,255"/>
+            <Option name="outline_width" type="QString" value="0.35"/>
+            <Option name="joinstyle" type="QString" value="miter"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="1" type="marker">
         <layer class="SimpleMarker">
           <Option type="Map">
             <Option name="name" type="QString" value="square"/>
@@ -24,7 +45,7 @@
           </Option>
         </layer>
       </symbol>
-      <symbol name="1" type="marker">
+      <symbol name="2" type="marker">
         <layer class="SimpleMarker">
           <Option type="Map">
             <Option name="name" type="QString" value="equilateral_triangle"/>
@@ -36,7 +57,7 @@
           </Option>
         </layer>
       </symbol>
-      <symbol name="2" type="marker">
+      <symbol name="3" type="marker">
         <layer class="SimpleMarker">
           <Option type="Map">
             <Option name="name" type="QString" value="square"/>
@@ -58,7 +79,7 @@
           </Option>
         </layer>
       </symbol>
-      <symbol name="3" type="marker">
+      <symbol name="4" type="marker">
         <layer class="SimpleMarker">
           <Option type="Map">
             <Option name="name" type="QString" value="equilateral_triangle"/>
@@ -66,6 +87,40 @@
             <Option name="size" type="QString" value="3.8"/>
             <Option name="outline_color" type="QString" value="214,25,35,255"/>
             <Option name="outline_width" type="QString" value="0.45"/>
+            <Option name="joinstyle" type="QString" value="miter"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="5" type="marker">
+        <layer class="SimpleMarker">
+          <Option type="Map">
+            <Option name="name" type="QString" value="equilateral_triangle"/>
+            <Option name="color" type="QString" value="70,80,90,255"/>
+            <Option name="size" type="QString" value="3.8"/>
+            <Option name="outline_color" type="QString" value="255,255,255,255"/>
+            <Option name="outline_width" type="QString" value="0.3"/>
+            <Option name="joinstyle" type="QString" value="miter"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="6" type="marker">
+        <layer class="SimpleMarker">
+          <Option type="Map">
+            <Option name="name" type="QString" value="diamond"/>
+            <Option name="color" type="QString" value="0,190,240,255"/>
+            <Option name="size" type="QString" value="4.2"/>
+            <Option name="outline_color" type="QString" value="0,60,110,255"/>
+            <Option name="outline_width" type="QString" value="0.3"/>
+            <Option name="joinstyle" type="QString" value="miter"/>
+          </Option>
+        </layer>
+        <layer class="SimpleMarker">
+          <Option type="Map">
+            <Option name="name" type="QString" value="equilateral_triangle"/>
+            <Option name="color" type="QString" value="235,140,10,255"/>
+            <Option name="size" type="QString" value="2.2"/>
+            <Option name="outline_color" type="QString" value="90,50,0,255"/>
+            <Option name="outline_width" type="QString" value="0.1"/>
             <Option name="joinstyle" type="QString" value="miter"/>
           </Option>
         </layer>
