@@ -1,21 +1,129 @@
-"""From the options that were given to a plan's settings, with the range and the drift worked out."""
+"""From the options that were given to a plan's settings, with the budget, range and drift worked out."""
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from ..common.arrays import Floats
+from ..common.units import format_length
 from ..errors import InputError
-from ..options import Settings, options_of, positive
-from ..options.settings import DEFAULT_DRIFT_SHARE
+from ..ground.constraints import Ground
+from ..ground.places import Places
+from ..options import OPTIONS, Settings, options_of, positive
+from ..options.settings import DEFAULT_DRIFT_SHARE, RADIO_OPTIONS
+from ..radio.budget import TERMS, budget_in_words, budget_of
+from ..radio.choice import loss_test_of
+from ..radio.loss import LossModel
+from ..radio.loss_test import LossTest
+
+TERRAIN_RANGE_M = 50_000.0
+_LEAST_USEFUL_RANGE_M = 10.0
+_MOST_HEIGHTS_PAIRED = 40
 
 
 def settings_of(values: Mapping[str, Any], *, on_terrain: bool) -> Settings:
     """`values` holds some of the options by name, and may hold other things."""
-    chosen = {name: values[name] for name in options_of(Settings) if name in values}
-    derived = tuple(name for name in ("range_m", "drift_m") if chosen.get(name) is None)
-    if "range_m" in derived:
+    given = {name: values[name] for name in options_of(Settings) if name in values}
+    chosen = dict(given)
+    if any(given.get(name) is not None for name in RADIO_OPTIONS):
+        chosen.update(budget_of(given))
+        smooth_range_m = _smooth_range_m(chosen)
+        if given.get("range_m") is None:
+            chosen["range_m"] = TERRAIN_RANGE_M if on_terrain else smooth_range_m
+    if chosen.get("range_m") is None:
         raise InputError("Give --range, such as --range 9.1km, or --radio with --frequency and --mast.")
-    if "drift_m" in derived:
+    if given.get("drift_m") is None:
         chosen["drift_m"] = DEFAULT_DRIFT_SHARE * positive(chosen["range_m"], "range")
-    return Settings(**chosen, derived=derived)
+    worked_out = (name for name in options_of(Settings) if given.get(name) is None)
+    return Settings(**chosen, derived=tuple(name for name in worked_out if chosen.get(name) is not None))
+
+
+def given_values(settings: Settings) -> dict[str, Any]:
+    """What a form shows: the options as they were given, with None for those that were worked out."""
+    return {
+        name: None if name in settings.derived else getattr(settings, name) for name in options_of(Settings)
+    }
+
+
+def overridden(settings: Settings, changes: Mapping[str, Any], *, on_terrain: bool) -> Settings:
+    """A saved plan's radios with some options changed. What is not changed keeps the plan's own figure."""
+    changes = {name: value for name, value in changes.items() if value is not None}
+    if not changes:
+        return settings
+    values = {name: getattr(settings, name) for name in ("frequency_mhz", "mast_m", *RADIO_OPTIONS)}
+    if "radio" in changes:  # the antennas and the caution stay
+        values.update(power_dbm=None, sensitivity_dbm=None, max_loss_db=None)
+    if "max_loss_db" in changes:
+        values.update(dict.fromkeys(TERMS))
+    elif "max_loss_db" in settings.derived or changes.keys() & TERMS:
+        values["max_loss_db"] = None
+    # The range of a plan that had no radio was a guess, which a radio replaces.
+    is_guess = not settings.has_radio and changes.keys() & RADIO_OPTIONS
+    if not is_guess:
+        values["range_m"] = given_values(settings)["range_m"]
+    return settings_of({"dem_unit": settings.dem_unit, **values, **changes}, on_terrain=on_terrain)
+
+
+def with_own_masts(settings: Settings, sites: Places, ground: Ground) -> tuple[Settings, list[str]]:
+    """With a radio and no raster, cut the range to one at which any two of these places' masts link."""
+    if not settings.has_radio or ground.terrain is not None or settings.mast_m is None:
+        return settings, []
+    places = [each for each in (sites, ground.towers, ground.existing, ground.hubs) if each is not None]
+    masts_m = np.concatenate(
+        [np.full(2, settings.mast_m), *(each.masts_or(settings.mast_m) for each in places)]
+    )
+    pairs_m = _pairs_of_heights_m(masts_m)
+    ranges_m = loss_test_of(settings, None).smooth_range_m(pairs_m)
+    range_m, (low_m, high_m) = float(ranges_m.min()), pairs_m[:, ranges_m.argmin()].tolist()
+    if range_m >= settings.range_m:
+        return settings, []
+    masts = f"masts of {format_length(low_m)}" + f" and {format_length(high_m)}" * (low_m != high_m)
+    if range_m < _LEAST_USEFUL_RANGE_M:
+        raise InputError(
+            f"The link budget reaches nowhere between {masts}. Raise the lowest masts, or the budget."
+        )
+    lowest = "" if low_m == high_m == settings.mast_m else "raise the lowest masts, or "
+    warning = (
+        f"The range is {format_length(range_m)}, not {format_length(settings.range_m)}: over a smooth Earth "
+        f"the radio reaches no further between {masts}. To get more, {lowest}add --dem, so that each link "
+        "is judged on its own ground and masts."
+    )
+    drift_m = DEFAULT_DRIFT_SHARE * range_m if "drift_m" in settings.derived else settings.drift_m
+    derived = tuple(dict.fromkeys(("range_m", *settings.derived)))
+    return dataclasses.replace(settings, range_m=range_m, drift_m=drift_m, derived=derived), [warning]
+
+
+def _smooth_range_m(chosen: Mapping[str, Any]) -> float:
+    missing = [OPTIONS[name].flag for name in ("frequency_mhz", "mast_m") if chosen.get(name) is None]
+    if missing:
+        raise InputError(f"A radio needs {' and '.join(missing)}, as in --frequency 869.525MHz --mast 15m.")
+    frequency_mhz, mast_m = (OPTIONS[name].checked(chosen[name]) for name in ("frequency_mhz", "mast_m"))
+    test = LossTest(None, LossModel(frequency_mhz), chosen["max_loss_db"])
+    masts_m = np.full((2, 1), mast_m)
+    range_m = float(test.smooth_range_m(masts_m)[0])
+    if range_m < _LEAST_USEFUL_RANGE_M:
+        raise InputError(_reaches_nowhere(test, masts_m, budget_in_words(chosen)))
+    return range_m
+
+
+def _reaches_nowhere(test: LossTest, masts_m: Floats, budget: str) -> str:
+    losses = test.model.over_smooth_earth(np.array([_LEAST_USEFUL_RANGE_M]), masts_m)
+    of_masts_db = float((losses.total_db - losses.free_space_db)[0])
+    masts = f", and masts of {format_length(masts_m[0, 0])} another {of_masts_db:.0f} dB" * (of_masts_db >= 1)
+    return (
+        f"The radio reaches nowhere with {budget}: at {test.model.frequency_mhz:.10g} MHz the first "
+        f"{format_length(_LEAST_USEFUL_RANGE_M)} of free space lose {losses.free_space_db[0]:.0f} dB{masts}. "
+        f"Check the budget's figures and their units{', or raise --mast' * bool(masts)}."
+    )
+
+
+def _pairs_of_heights_m(masts_m: Floats) -> Floats:
+    """Two rows. The lowest masts fail first, unless the range is so short that a tall one's slant counts."""
+    ordered_m = np.sort(masts_m)
+    spread = np.linspace(1, len(ordered_m) - 1, _MOST_HEIGHTS_PAIRED).astype(np.int64)
+    heights_m = ordered_m[np.unique([0, *spread])]
+    return heights_m[np.array(np.triu_indices(len(heights_m), 1))]
