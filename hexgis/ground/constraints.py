@@ -12,6 +12,7 @@ from ..common.arrays import Bools, Floats
 from ..geo.geodesics import EARTH_RADIUS_M
 from ..geo.projection import unit_vectors
 from .places import Places
+from .sea import WATER_PRICE, is_ashore
 from .terrain import Terrain
 from .zones import Zones
 
@@ -49,9 +50,28 @@ class Ground:
             return ~self.only_inside.contains(lonlat)
         return np.zeros(len(lonlat), dtype=bool)
 
+    def on_land(self, lonlat: Floats) -> Bools:
+        """The user's towers and allowed areas overrule the mask, and so does a raster along a coast."""
+        ashore = is_ashore(lonlat, self.terrain)
+        if self._has_allowed_places and not ashore.all():
+            ashore[~ashore] = ~self.off_allowed_places(lonlat[~ashore])
+        return ashore
+
+    @property
+    def keeps_ashore(self) -> bool:
+        """Whether the water has any say in where a new relay goes."""
+        return self.sea != "allow" and not self._has_allowed_places
+
     def relay_prices(self, lonlat: Floats) -> Floats:
         """What a search counts a new relay at each point as."""
+        if self.keeps_ashore and self.sea == "avoid":
+            return np.where(self.on_land(lonlat), 1.0, WATER_PRICE)
         return np.ones(len(lonlat))
 
     def allows_relay(self, lonlat: Floats) -> Bools:
-        return ~self.in_no_go_zone(lonlat) & ~self.off_allowed_places(lonlat)
+        allowed = ~self.in_no_go_zone(lonlat) & ~self.off_allowed_places(lonlat)
+        return allowed & self.on_land(lonlat) if self.keeps_ashore and self.sea == "never" else allowed
+
+    @property
+    def _has_allowed_places(self) -> bool:
+        return self.towers is not None or self.only_inside is not None

@@ -1,0 +1,59 @@
+"""What covers each point of the Earth."""
+
+from __future__ import annotations
+
+import functools
+from pathlib import Path
+
+import numpy as np
+
+from ...common.arrays import Bools, Floats, Ints
+from .tiles import CELLS_A_DEGREE, COLUMNS, LAND, ROWS, SHORE, TILE_CELLS, unpack
+
+CREDIT = "Coasts © OpenStreetMap contributors (ODbL); lakes from Natural Earth"
+_TILES_KEPT = 800  # about 180 MB
+
+
+def is_land(lonlat: Floats) -> Bools:
+    """Whether each point lies in a cell that no sea and no large lake touches."""
+    return cover_at(lonlat) == LAND
+
+
+def is_sea(lonlat: Floats) -> Bools:
+    """Whether the sea touches each point's cell. Lakes, and the Caspian, are not sea."""
+    return cover_at(lonlat) <= SHORE
+
+
+def looks_dry(lonlat: Floats) -> Bools:
+    """The best guess, which errs to neither side: for drawing, and for choosing among doubtful places."""
+    cover = cover_at(lonlat)
+    return (cover == LAND) | (cover == SHORE)
+
+
+def cover_at(lonlat: Floats) -> Ints:
+    """For an array of any shape whose last axis is (lon, lat). A point that is not finite is sea."""
+    is_finite = np.isfinite(lonlat[..., 0] + lonlat[..., 1])
+    if not is_finite.all():
+        return cover_at(np.where(is_finite[..., None], lonlat, 0.0))
+    column = np.floor((lonlat[..., 0].ravel() + 180) * CELLS_A_DEGREE).astype(np.int64) % COLUMNS
+    row = np.clip((lonlat[..., 1].ravel() + 90) * CELLS_A_DEGREE, 0, ROWS - 1).astype(np.int64)
+    tile = (row // TILE_CELLS * (COLUMNS // TILE_CELLS) + column // TILE_CELLS).astype(np.int16)
+    fills, starts, _ = _file()
+    cover = fills[tile]
+    mixed = np.flatnonzero(starts[tile + 1] > starts[tile])
+    mixed = mixed[np.argsort(tile[mixed], kind="stable")]
+    for group in np.split(mixed, np.flatnonzero(np.diff(tile[mixed])) + 1) if len(mixed) else []:
+        cover[group] = _tile(int(tile[group[0]]))[row[group] % TILE_CELLS, column[group] % TILE_CELLS]
+    return cover.reshape(lonlat.shape[:-1])
+
+
+@functools.cache
+def _file() -> tuple[Ints, Ints, Ints]:
+    with np.load(Path(__file__).with_name("mask.npz")) as arrays:
+        return arrays["fills"], arrays["starts"], arrays["packed"]
+
+
+@functools.lru_cache(_TILES_KEPT)
+def _tile(number: int) -> Ints:
+    _, starts, packed = _file()
+    return unpack(packed[starts[number] : starts[number + 1]].tobytes())
