@@ -40,6 +40,10 @@ _SUBJECT_WORDS = vocabulary(
 )
 _CODE_WORDS = vocabulary("id code código ident identifier ref")
 _PLACE_NAME = re.compile(r"[^\W\d_][^\n<>:=]{0,59}")
+_MESH_COLUMNS = {
+    "MeshCore": vocabulary("advname advlat advlon lastadvert outpath outpathlen"),
+    "Meshtastic": vocabulary("hwmodel hardwaremodel aka latitudei precisionbits hopsaway lastheard nodenum"),
+}
 _LINKING_WORDS = vocabulary("de del da do du la of")
 
 
@@ -82,3 +86,20 @@ def name_rank(name: str) -> int | None:
     if words & _NAME_WORDS or any(word.endswith(("name", "naam", "navn")) for word in words):
         return 5
     return 6 if words & _CODE_WORDS and words <= _CODE_WORDS | _SUBJECT_WORDS else None
+
+
+def find_column(header: Sequence[str], wanted: str, *, by_number: bool = True) -> int | None:
+    """The column of that name, in any letter case, or of that number, counted from 1."""
+    for fold in (str, folded):
+        names = [fold(" ".join(name.split())) for name in header]
+        if (key := fold(" ".join(wanted.split()))) in names:
+            return names.index(key)
+    if by_number and wanted.isdecimal() and 1 <= int(wanted) <= len(header):
+        return int(wanted) - 1
+    return None
+
+
+def mesh_program(header: Sequence[str]) -> str | None:
+    """The mesh radio's program whose list of nodes has these columns, if it is one."""
+    names = {"".join(words_of(name.rpartition(".")[2])) for name in header}
+    return next((program for program, known in _MESH_COLUMNS.items() if names & known), None)

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Floats
+from ..common.cell_text import GAPS, is_gap
 
-_GAPS = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "?", "\\n"])
 _NUMBER_BYTES = b"0123456789+-.,eE\n"
 _CODE = re.compile(r"\n(?:\+|-?0\d|-0\n)")  # telephone numbers and 007
 _COMMA_FOR_DECIMALS = re.compile(r",(?!\d{3}\n)|\d{4},|\n-?0,")  # 1,200 alone could be either
@@ -46,10 +46,6 @@ def texts_of(column: pd.Series) -> list[str]:
         return list(map(str.strip, values))
     except TypeError:
         return list(map(text_of, values))
-
-
-def is_gap(cell: str) -> bool:
-    return cell.strip().lower() in _GAPS
 
 
 def plain_numbers(cells: list[str]) -> Floats:
@@ -104,7 +100,7 @@ def _from_text(column: pd.Series) -> Any:
         return numbers
     first = next((cell for cell in cells if not is_gap(cell)), "x")
     if _numbers_in([first.replace(",", ".")]) is not None:
-        filled = np.array([cell.lower() not in _GAPS for cell in cells])
+        filled = np.array([cell.lower() not in GAPS for cell in cells])
         numbers = _numbers_in(np.array(cells, dtype=object)[filled].tolist())
         if numbers is not None:
             spread = np.zeros(len(cells), numbers.dtype)

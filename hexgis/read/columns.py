@@ -5,10 +5,11 @@ from __future__ import annotations
 import statistics
 from typing import NamedTuple
 
+from ..common.cell_text import is_gap
 from ..common.column_names import words_of
 from ..errors import InputError
 from .angles import parse_angle, side_of, split_pair
-from .cells import is_gap, texts_of
+from .cells import texts_of
 from .coordinates import looks_like_number, looks_like_shape
 from .headers import meaning_of, part_of
 from .records import Records, Request, listed

@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 
 from ..common.arrays import Floats, Ints
+from ..common.cell_text import quoted
 from .angles import parse_angle
 from .cells import plain_numbers
 from .crs import declared_crs
 from .headers import counts_backwards, side_meant_by_o
-from .records import Records, quoted
+from .records import Records
 
 _NUMBER = re.compile(r"\s*[+\-−]?(?:\d[\d.,'’ \xa0\u202f]*|[.,]\d+)(?:[eE][+-]?\d+)?\s*(?:m\s?)?[EN]?\s*")
 _SHAPE = re.compile(

@@ -50,6 +50,11 @@ def source_crs(records: Records, xy: Floats, request: Request) -> pyproj.CRS:
             )
         if _suits(given, xy):
             records.warn(f"its numbers do not fit its own {_title(declared)}, so --crs was used.")
+    if declared is None and request.sites_crs is not None and not _suits(WGS84, xy):
+        given = request.sites_crs
+        records.warn(
+            f"it names no CRS and is not in degrees, so it was read in that of --crs, {_title(given)}."
+        )
     crs = given or declared or WGS84
     first = f"{xy[0, 0]:.10g}, {xy[0, 1]:.10g}"
     if not _suits(crs, xy) and crs.is_geographic:

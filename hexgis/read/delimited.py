@@ -11,15 +11,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..common.arrays import Ints, ragged_range
+from ..common.cell_text import quoted
+from ..common.column_names import find_column
 from ..common.units import counted
 from ..errors import InputError
 from ..options import MAX_SITES
 from .bulk import read_regular
 from .coordinates import looks_like_number
 from .footers import is_footer_label
-from .headers import find_column, may_hold_names, meaning_of
+from .headers import may_hold_names, meaning_of
 from .layout import HEAD_ROWS, Layout, find_layout, grid_of, no_header, table_of
-from .records import Records, Request, check_count, quoted
+from .records import Records, Request, check_count
 
 _ALIGNED = "  "  # columns lined up with runs of spaces or tabs
 _SEPARATORS = (",", ";", "\t", "|", _ALIGNED, " ", ":", "~", "，")

@@ -7,8 +7,8 @@ import io
 import itertools
 import re
 
+from ..common.cell_text import quoted
 from ..errors import InputError
-from .records import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,9 +7,10 @@ import re
 import numpy as np
 
 from ..common.arrays import Bools
+from ..common.cell_text import is_gap
 from ..common.column_names import words_of
 from .angles import parse_angle
-from .cells import is_gap, text_of
+from .cells import text_of
 from .records import Records
 
 _SUMS = (

@@ -14,11 +14,12 @@ import pyproj
 import shapely
 import shapely.geometry
 
+from ..common.cell_text import quoted
 from ..errors import InputError
 from .cells import frame_of, text_of
 from .crs import declared_crs
 from .plans import refuse_plan
-from .records import Records, Request, check_count, choose_layer, quoted
+from .records import Records, Request, check_count, choose_layer
 
 _BETWEEN_VALUES = re.compile(r"[\s\x1e\x1a]*")
 _OTHER_DIALECT = re.compile(r'"(?:Topology|esriGeometry\w+|coordRefSys|gdal_streamed_alg)"')

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..common.column_names import folded, guess_name_column, name_rank, vocabulary, words_of
+from ..common.column_names import guess_name_column, name_rank, vocabulary, words_of
 from .cells import texts_of
 
 _DEGREE_WORDS = {
@@ -111,17 +111,6 @@ def side_meant_by_o(header: Sequence[str]) -> str | None:
 def old_datum_in(name: str) -> str | None:
     match = _OLD_DATUM.search(" ".join(words_of(name)))
     return match[1].replace(" ", "").upper() if match else None
-
-
-def find_column(header: Sequence[str], wanted: str, *, by_number: bool = True) -> int | None:
-    """The column of that name, in any letter case, or of that number, counted from 1."""
-    for fold in (str, folded):
-        names = [fold(" ".join(name.split())) for name in header]
-        if (key := fold(" ".join(wanted.split()))) in names:
-            return names.index(key)
-    if by_number and wanted.isdecimal() and 1 <= int(wanted) <= len(header):
-        return int(wanted) - 1
-    return None
 
 
 def name_column(fields: pd.DataFrame) -> str | None:

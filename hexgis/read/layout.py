@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Ints
+from ..common.column_names import find_column
 from ..errors import InputError
 from .angles import parse_angle, split_pair
 from .cells import text_of, unique_names
 from .coordinates import looks_like_number, looks_like_shape
-from .headers import find_column, meaning_of
+from .headers import meaning_of
 from .records import Records, Request, listed
 
 HEAD_ROWS = 200

@@ -14,10 +14,11 @@ from xml.parsers import expat
 import numpy as np
 import shapely
 
+from ..common.cell_text import quoted
 from ..errors import InputError
 from .cells import frame_of, plain_numbers
 from .crs import WGS84
-from .records import Records, Request, check_count, choose_layer, listed, quoted
+from .records import Records, Request, check_count, choose_layer, listed
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 _ENDS_EARLY = ("no element found", "unclosed token", "unclosed CDATA section", "partial character")

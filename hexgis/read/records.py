@@ -11,13 +11,14 @@ import pandas as pd
 import pyproj
 
 from ..common.arrays import Bools, Floats, Ints
+from ..common.cell_text import quoted
+from ..common.column_names import find_column
 from ..errors import InputError
 from ..options import MAX_SITES
 from .cells import text_of
-from .headers import find_column, name_column
+from .headers import name_column
 
 _LISTED = 5
-_SHOWN_CHARS = 60
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Request:
     y: str | None = None
     name: str | None = None
     for_sites: bool = True
+    encoding: str | None = None
+    for_zones: bool = False
+    sites_crs: pyproj.CRS | None = None  # for another file, should it be in a grid and name none
 
     @property
     def projected(self) -> bool:
@@ -50,6 +54,7 @@ class Records:
     crs_expected: bool = False  # the format has a place for a CRS, so its absence is worth a warning
     crs_is_final: bool = False  # --crs is meant for other columns than those that were read
     untyped: bool = False  # fields of text may yet be numbers
+    decimal_mark: str = ""  # that of the coordinates, in a text table
     ragged: Bools | None = None  # rows with another number of cells than the header
     columns: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
@@ -91,12 +96,6 @@ class Records:
             known = f"Its columns are {listed(header)}." if header else "It has no columns."
             raise InputError(f"{self.label} has no column {wanted!r} for {option}. {known}")
         return header[index]
-
-
-def quoted(text: str) -> str:
-    """Users' text inside a message: short, on one line, and with no control characters."""
-    shown = "".join(char if char.isprintable() else " " for char in text.strip()[: _SHOWN_CHARS + 1])
-    return f"'{shown[:_SHOWN_CHARS]}{'…' * (len(shown) > _SHOWN_CHARS)}'"
 
 
 def listed(names: Sequence[str], most: int = 20) -> str:

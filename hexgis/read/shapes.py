@@ -27,7 +27,7 @@ def site_points(records: Records) -> Floats:
     """Every point, and a point inside each feature that is an area. The records are repeated to match."""
     if (shapely.get_type_id(records.geometry) == _POINT).all():
         return shapely.get_coordinates(records.geometry)
-    parts, owners = _single_parts(records.geometry)
+    parts, owners = single_parts(records.geometry)
     kinds = shapely.get_type_id(parts)
     points, point_owners = parts[kinds == _POINT], owners[kinds == _POINT]
     check_count(len(points), records.label)
@@ -78,7 +78,7 @@ def _densified(shapes: Any, edge: float) -> Any:
     return shapely.segmentize(shapes, edge)
 
 
-def _single_parts(shapes: Any) -> tuple[Any, Ints]:
+def single_parts(shapes: Any) -> tuple[Any, Ints]:
     owners = np.arange(len(shapes))
     while (shapely.get_type_id(shapes) > _POLYGON).any():
         shapes, parents = shapely.get_parts(shapes, return_index=True)
@@ -105,7 +105,7 @@ def _points_inside(areas: Any) -> Floats:
 
 def _cut_at_antimeridian(shape: Any, *, unwrap: bool) -> Any:
     pieces = []
-    for part in _single_parts(np.array([shape]))[0]:
+    for part in single_parts(np.array([shape]))[0]:
         if unwrap and part.geom_type == "Polygon":
             shell, *holes = (_in_range(_unwrapped_area(ring)) for ring in shapely.get_rings(part))
             pieces.append(shell.difference(shapely.union_all(holes)) if holes else shell)

@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 from ..errors import InputError
+from ..ground.fixes import NO_FIX, lack_a_fix
 from .cells import natural_types, texts_of, unique_names
 from .crs import WGS84, declared_crs, parse_crs, source_crs, to_lonlat
 from .files import local_path
@@ -37,6 +38,10 @@ class Sites:
     attributes: pd.DataFrame  # the columns that gave neither position nor name
     columns: dict[str, str]  # the columns that did, such as {"x": "Longitud", "y": "Latitud"}
     warnings: list[str]
+    numbers: Ints | None = None  # as the user would count the rows or features
+    noun: str = "row"
+    written: pd.DataFrame | None = None  # the attributes of a table, before any became numbers
+    decimal_mark: str = ""
 
 
 def read_sites(
@@ -47,23 +52,54 @@ def read_sites(
     x: str | None = None,
     y: str | None = None,
     name: str | None = None,
+    encoding: str | None = None,
 ) -> Sites:
     """Raises `InputError` for a source with no sites, or one that could be read in two ways."""
     layer, x, y, name = (None if value is None else str(value) for value in (layer, x, y, name))
-    request = Request(None if crs is None else parse_crs(crs, "--crs"), layer, x, y, name)
-    records = _located(source, request)
+    request = Request(None if crs is None else parse_crs(crs, "--crs"), layer, x, y, name, encoding=encoding)
+    return sites_in(located(source, request), request)
+
+
+def read_points(source: Any, *, crs: Any = None, encoding: str | None = None) -> Sites:
+    """Hubs or relays. The sites' `crs` and `encoding` serve a file that shows none of its own."""
+    request = other_request(crs, encoding)
+    return sites_in(located(source, request), request)
+
+
+def other_request(crs: Any, encoding: str | None, *, for_zones: bool = False) -> Request:
+    """For a file that is not the sites', and so has no options of its own."""
+    sites_crs = None if crs is None else parse_crs(crs, "--crs")
+    return Request(for_sites=False, encoding=encoding, for_zones=for_zones, sites_crs=sites_crs)
+
+
+def sites_in(records: Records, request: Request) -> Sites:
     if not len(records.numbers):
         raise InputError(" ".join([f"{records.label} has no sites.", *records.warnings[-1:]]))
     xy = site_points(records) if records.xy is None else records.xy
     lonlat = to_lonlat(records, xy, np.arange(len(xy)), source_crs(records, xy, request))
     beyond = np.abs(lonlat[:, 0]) > 180
     lonlat[beyond, 0] = np.round((lonlat[beyond, 0] + 180) % 360 - 180, 12)
+    unfixed = lack_a_fix(lonlat, xy)
+    if unfixed.any():
+        records.skip(unfixed, NO_FIX)
+        lonlat = lonlat[~unfixed]
     if records.xy is not None:
         check_outliers(records, lonlat)
     note_relays(records)
     names = _take_names(records)
     attributes = natural_types(records.fields, untyped=records.untyped)
-    return Sites(lonlat, names, attributes, records.columns, records.warnings)
+    written = records.fields if records.untyped else None
+    return Sites(
+        lonlat,
+        names,
+        attributes,
+        records.columns,
+        records.warnings,
+        records.numbers,
+        records.noun,
+        written,
+        records.decimal_mark,
+    )
 
 
 def read_features(
@@ -71,7 +107,7 @@ def read_features(
 ) -> tuple[gpd.GeoDataFrame, list[str]]:
     """Geometries in WGS84, with their attributes, and warnings for the caller to show. There may be none."""
     request = Request(layer=layer, for_sites=False)
-    records = _located(source, request)
+    records = located(source, request)
     if records.xy is not None:
         records.geometry = shapely.points(records.xy)
     shapes = records.geometry
@@ -82,7 +118,7 @@ def read_features(
     return gpd.GeoDataFrame(attributes, geometry=gpd.GeoSeries(shapes, crs=WGS84)), records.warnings
 
 
-def _located(source: Any, request: Request) -> Records:
+def located(source: Any, request: Request) -> Records:
     with _without_garbage_collection():
         if isinstance(source, (str, os.PathLike)):
             records = read_file(local_path(source), os.fspath(source), request)

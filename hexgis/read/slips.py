@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..common.arrays import Bools, Floats
+from ..common.cell_text import quoted
 from ..common.column_names import words_of
 from .cells import texts_of
-from .records import Records, quoted
+from .records import Records
 
 _FEWEST_WITNESSES = 4
 _FAR_DEG = 2.0
@@ -73,9 +74,6 @@ def check_outliers(records: Records, lonlat: Floats) -> None:
     mirrored |= _within(lonlat[far] * [-1, 1], others, margin) & (np.abs(lonlat[far, 0]) < 170)
     if mirrored.any():
         records.warn(f"check the signs of {records.describe(rows[mirrored])}: the other sites lie opposite.")
-    unset = rows[~lonlat[far].any(axis=1)]
-    if len(unset):
-        records.warn(f"check {records.describe(unset)}: 0, 0 often stands for a position that is not known.")
 
 
 def _within(points: Floats, others: Floats, margin: float) -> Bools:

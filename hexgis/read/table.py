@@ -6,17 +6,18 @@ import numpy as np
 import shapely
 
 from ..common.arrays import Bools, Floats
+from ..common.cell_text import is_gap, quoted
 from ..common.column_names import words_of
 from ..errors import InputError
 from ..options import MAX_SITES
 from .angles import parse_angle, split_pair
-from .cells import is_gap, text_of, texts_of
+from .cells import text_of, texts_of
 from .columns import choose_columns, part_columns
 from .coordinates import looks_like_number, read_angles, read_grid_numbers, read_shapes
 from .crs import WGS84
 from .footers import rows_without_sites
 from .headers import counts_backwards, meaning_of, old_datum_in
-from .records import Records, Request, check_count, quoted
+from .records import Records, Request, check_count
 from .slips import check_slipped_cells, check_split_decimals
 
 _EXAMPLES = {

@@ -198,7 +198,7 @@ def test_overrides_take_names_or_numbers(save):
     [
         ("Mill,,", "skipped row 7 ('Mill')"),
         ("Mill,7.12,42.35", "signs of row 7 ('Mill')"),
-        ("Mill,0,0", "row 7 ('Mill'): 0, 0"),
+        ("Mill,0,0", "skipped row 7 ('Mill'): no fix"),
     ],
 )
 def test_a_suspect_row_is_named(save, row, warning):

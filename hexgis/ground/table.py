@@ -1,0 +1,41 @@
+"""The columns that come with a list of places, as a file or a QGIS layer hands them to the engine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Callable
+
+from ..common.column_names import find_column
+from ..common.wording import listed
+from ..errors import InputError
+
+_NAMED_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Table:
+    label: str
+    header: Sequence[str]
+    cells: Callable[[str], Sequence[object]]  # a column's texts and numbers, with None for a gap
+    row_name: Callable[[int], str]  # as the user would find it: row 4 ('Mill')
+    decimal_mark: str = ""  # the one that its coordinates are written with, where that is known
+    warnings: list[str] = field(default_factory=list)
+
+    def column(self, wanted: str, option: str) -> str:
+        index = find_column(self.header, wanted, by_number=False)
+        if index is None:
+            known = listed(list(self.header), 30) or "none"
+            raise InputError(f"{self.label} has no field {wanted!r} for {option}. It has: {known}.")
+        return self.header[index]
+
+    def fault(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.label}, {self.row_name(row)}: {message}")
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(f"{self.label}: {message}")
+
+    def describe(self, rows: Sequence[int], detail: Callable[[int], str] = lambda _: "") -> str:
+        """row 4 ('Mill'), row 9 and 12 more"""
+        named = ", ".join(self.row_name(row) + detail(row) for row in rows[:_NAMED_ROWS])
+        return named + (f" and {len(rows) - _NAMED_ROWS:,} more" if len(rows) > _NAMED_ROWS else "")

@@ -1,0 +1,42 @@
+"""A file's sites as the engine's `Places`, by the rules of `ground.listed_places`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ..common.cell_text import quoted
+from ..common.column_names import find_column
+from ..ground.listed_places import ReadPlaces, places_in
+from ..ground.table import Table
+from .sites import Sites
+
+
+def places_of(sites: Sites, label: str, **wanted: Any) -> ReadPlaces:
+    """`wanted` are the keywords of `places_in`. The warnings are those beyond the sites' own."""
+    # Clusters go by value, so that 1 and 1.0 are one. Other numbers are read from what was written.
+    by = wanted.get("cluster_by")
+    by_value = {name for name in sites.attributes if by and find_column([name], by, by_number=False) == 0}
+
+    def cells(column: str) -> list[Any]:
+        if column not in sites.attributes:
+            return sites.names
+        is_written = sites.written is not None and column in sites.written and column not in by_value
+        values = (sites.written if is_written else sites.attributes)[column]  # type: ignore[index]
+        return pd.Series(values, dtype=object).where(values.notna(), None).tolist()
+
+    def row_name(row: int) -> str:
+        number = row + 1 if sites.numbers is None else sites.numbers[row]
+        return f"{sites.noun} {number}" + (f" ({quoted(sites.names[row])})" if sites.names[row] else "")
+
+    table = Table(label, field_names(sites), cells, row_name, sites.decimal_mark)
+    return places_in(table, sites.lonlat, sites.names, **wanted)
+
+
+def field_names(sites: Sites) -> list[str]:
+    return [*sites.attributes, *([sites.columns["name"]] if "name" in sites.columns else [])]
+
+
+def has_field(sites: Sites, name: str) -> bool:
+    return find_column(field_names(sites), name, by_number=False) is not None
