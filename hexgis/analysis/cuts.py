@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Ints, unique_pairs
+from ..common.arrays import Bools, Ints, unique_pairs
 from ..common.graphs import blocks, component_labels
 
 
@@ -34,3 +34,14 @@ class Cuts:
         """The pairs, lower node first, that are the only way between some weight and the rest."""
         divides = (self._beyond > 0) & (self._beyond < self._whole[self._first_two[:, 0]])
         return unique_pairs(self._first_two[divides & (self._sizes == 2)])
+
+
+def sites_lost(links: Ints, is_site: Bools, is_hub: Bools | None = None) -> Ints:
+    """For each node, the other sites that its failure would part from the hubs, or from the most sites."""
+    count, weights = len(is_site), is_site.astype(np.int64)
+    if is_hub is None:
+        return Cuts(count, links, weights).cut_off_by_node()
+    # The backhaul is one more node, which outweighs all the sites.
+    backhaul = np.column_stack([np.flatnonzero(is_hub), np.full(int(is_hub.sum()), count)])
+    links = np.concatenate([links[~is_hub[links].all(axis=1)], backhaul])
+    return Cuts(count + 1, links, np.append(weights, count + 1)).cut_off_by_node()[:count]

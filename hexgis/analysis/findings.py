@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats, Ints, unique_pairs
-from ..common.graphs import SpanningForest, blocks
+from ..common.arrays import Bools, Floats, Ints
 from ..common.progress import Progress, Reporter
 from ..errors import InputError
 from ..ground.constraints import Ground
 from ..options import Settings, positive, whole
 from ..radio.choice import link_test_of
-from .cuts import Cuts
+from .cuts import sites_lost
 from .reach import Reach
-from .relink import best_tree, with_missing_routes, with_second_routes, without_needless
+from .relinked import Relinked
+from .retracing import Moves, Retracing
 from .space import chord_m
 from .survival import Perturbation, Survival
 
@@ -25,26 +26,38 @@ MAX_TRIALS = 10_000_000
 
 @dataclass(frozen=True)
 class Findings:
-    """`links` holds rows of nodes. The next five arrays have an entry a link, the rest an entry a node."""
+    """`links` holds rows of nodes. The next five fields have an entry a link, the other arrays one a node."""
 
     links: Ints
     length_m: Floats
-    clearance_m: Floats | None  # on terrain; NaN over unknown ground, and for a link past the range
+    figures: dict[str, Floats]  # the link test's; NaN over unknown ground, and for a link past the range
     past_reach: Bools  # may break under the drift
     past_range: Bools  # broken now; these are past the reach too
-    blocked: Bools  # in range, but not clear of the terrain
+    blocked: Bools  # in range, but it fails the link test
 
-    cut_off: Bools  # sites that no working link joins to the largest group
-    at_risk: Bools  # sites that it holds only through a link past the reach
+    cut_off: Bools  # sites that no working link joins to a hub or, with no hubs, to the largest group
+    at_risk: Bools  # sites that are joined only through a link past the reach
     unreached: Bools  # sites that the plan never reached, and that are still apart; no fault
     stray: Bools  # relays that are joined to no site; no fault
     in_no_go_zone: Bools
     off_allowed_places: Bools
+    at_sea: Bools  # relays to be built on water; a fault only under --sea never
     single_points: Bools  # with redundancy 2: nodes whose loss would part the sites
+    hops: Floats | None  # with hubs: the fewest links within the reach to one; infinite if there is no way
+    too_many_hops: Bools
     sites_lost: Ints | None  # how many other sites each node's failure would cut off
 
-    survival: Survival | None
-    tried_drift_m: float
+    on_terrain: bool
+    sea_is_forbidden: bool
+    survival: Survival | None = None
+    tried_drift_m: float = 0.0
+    tried_leeway_m: float | None = None  # if sight was tried within this, and not with the drift
+    cost: float | None = None
+    over_budget: bool = False
+
+    @property
+    def clearance_m(self) -> Floats | None:
+        return self.figures.get("clearance_m")
 
     @property
     def faulty_links(self) -> Bools:
@@ -53,8 +66,9 @@ class Findings:
     @property
     def holds(self) -> bool:
         """Whether the guarantee and every constraint hold."""
-        faults = (self.faulty_links, self.in_no_go_zone, self.off_allowed_places, self.single_points)
-        return not any(fault.any() for fault in faults)
+        misplaced = self.in_no_go_zone | self.off_allowed_places | (self.at_sea & self.sea_is_forbidden)
+        faults = (self.faulty_links, self.cut_off, misplaced, self.single_points, self.too_many_hops)
+        return not self.over_budget and not any(fault.any() for fault in faults)
 
 
 def check_network(
@@ -65,6 +79,8 @@ def check_network(
     *,
     mast_m: Floats | None = None,
     was_unreached: Bools | None = None,
+    is_existing: Bools | None = None,
+    is_hub: Bools | None = None,
     drift_m: float | None = None,
     trials: int = DEFAULT_TRIALS,
     weak_points: bool = True,
@@ -73,92 +89,86 @@ def check_network(
     """The links are worked out afresh from `lonlat`, which must be finite.
 
     `mast_m` is NaN where the plan's height applies. `was_unreached` marks the sites that the plan gave up.
-    `drift_m` replaces the plan's drift in the survival trials only. For a quick answer, pass `trials=0`
-    and `weak_points=False`, which leave `survival` and `sites_lost` None.
+    `drift_m` moves every node in the survival trials, and changes nothing else. For a quick answer, pass
+    `trials=0` and `weak_points=False`, which leave `survival` and `sites_lost` None.
     """
-    drift_m = settings.drift_m if drift_m is None else positive(drift_m, "drift", zero_allowed=True)
+    drift_m = None if drift_m is None else positive(drift_m, "drift", zero_allowed=True)
     trials = whole(trials, "--trials", 0, MAX_TRIALS)
     if not is_gateway.any():
         raise InputError("There are no sites to check: no node has the role gateway.")
-    ground, reporter, count = ground or Ground(), Reporter(progress), len(lonlat)
+    ground, reporter = dataclasses.replace(ground or Ground(), sea=settings.sea), Reporter(progress)
     reporter.step("Working out the links")
-    masts_m = np.full(count, settings.mast_m or 0.0)
+    masts_m = np.full(len(lonlat), settings.mast_m or 0.0)
     if mast_m is not None:
         masts_m = np.where(np.isnan(mast_m), masts_m, mast_m)
-    reach = Reach(lonlat, link_test_of(settings, ground.terrain), masts_m, reporter)
+    reach = Reach(lonlat, link_test_of(settings, ground.terrain), masts_m, reporter, is_hub)
+    is_new = ~is_gateway if is_existing is None else ~is_gateway & ~is_existing
 
-    parts, sound = reach.parts(settings.reach_m)
-    mesh = reach.mesh(settings.reach_m) if settings.redundancy > 1 else None
-    needed = _needed_sites(parts, mesh, is_gateway, was_unreached)
-    unreached = is_gateway & ~needed
-    sound = sound[SpanningForest(count, sound, reach.length_m(sound)).edges]
-    links = best_tree(
-        reach, settings, sound, needed, np.isin(parts, np.setdiff1d(parts[unreached], parts[needed]))
-    )
-    in_network = np.isin(parts, parts[needed]) | np.isin(parts, parts[links[len(sound) :]])
-    links = links[in_network[links[:, 0]]]
-
-    single_points = np.zeros(count, dtype=bool)
-    if mesh is not None and len(links):
-        single_points = _sites_lost(mesh, needed) > 0
-        links = with_second_routes(reach, links, mesh)
-        if single_points.any():
-            links = with_missing_routes(reach, links)
-        links = without_needless(reach, links)
-
-    links = unique_pairs(links)
-    length_m, clearance_m = reach.length_m(links), np.full(len(links), np.nan)
+    network = Relinked(reach, settings, is_gateway, was_unreached)
+    links, needed, hops = network.links, network.needed, network.hops
+    length_m = reach.length_m(links)
     in_range = length_m <= settings.range_m
-    clearance_m[in_range] = reach.clearance_m(links[in_range])
-    working = reach.parts(settings.range_m)[0] if np.ptp(parts[needed]) else parts
-    main = _largest(working, needed)
+    blocked = in_range.copy()
+    blocked[in_range] = ~reach.is_clear(links[in_range])
+    working = reach.parts(settings.range_m)[0] if np.ptp(network.parts) else network.parts
+    main = _main_part(working, needed, is_hub)
+    too_far = np.zeros(len(lonlat), dtype=bool) if hops is None else np.isfinite(hops) & ~network.within_hops
     reporter.step("Finding weak points")
-    return Findings(
+    findings = Findings(
         links=links,
         length_m=length_m,
-        clearance_m=None if reach.link_test is None else clearance_m,
+        figures=reach.figures(links, in_range),
         past_reach=length_m > settings.reach_m,
         past_range=~in_range,
-        blocked=in_range & ~(clearance_m >= 0),
+        blocked=blocked,
         cut_off=needed & ~main,
-        at_risk=needed & main & ~_largest(parts, needed & main),
-        unreached=unreached,
-        stray=~is_gateway & ~in_network,
-        in_no_go_zone=~is_gateway & ground.in_no_go_zone(lonlat),
-        off_allowed_places=~is_gateway & ground.off_allowed_places(lonlat),
-        single_points=single_points,
-        sites_lost=_sites_lost(reach.mesh(settings.range_m), needed) if weak_points else None,
-        survival=_survival(reach, settings.range_m, drift_m, needed, trials, reporter) if trials else None,
-        tried_drift_m=drift_m,
+        at_risk=needed & main & ~_main_part(network.parts, needed & main, is_hub),
+        unreached=is_gateway & ~needed,
+        stray=~is_gateway & ~network.holds_node,
+        in_no_go_zone=is_new & ground.in_no_go_zone(lonlat),
+        off_allowed_places=is_new & ground.off_allowed_places(lonlat),
+        at_sea=is_new & ~ground.on_land(lonlat),
+        single_points=network.single_points,
+        hops=hops,
+        too_many_hops=needed & too_far,
+        sites_lost=sites_lost(reach.mesh(settings.range_m), needed, is_hub) if weak_points else None,
+        on_terrain=ground.terrain is not None,
+        sea_is_forbidden=settings.sea == "never",
     )
+    if not trials:
+        return findings
+    is_free = is_new & (ground.towers is None)
+    return _with_survival(findings, reach, settings, drift_m, needed, is_free, trials, reporter)
 
 
-def _needed_sites(parts: Ints, mesh: Ints | None, is_gateway: Bools, was_unreached: Bools | None) -> Bools:
-    """A site that the plan gave up counts again once an edit has joined it to one that it did not.
-
-    `mesh` is given under redundancy, where one route is not enough.
-    """
-    promised = is_gateway if was_unreached is None else is_gateway & ~was_unreached
-    if not promised.any() or (promised == is_gateway).all():
-        return is_gateway
-    if mesh is None:
-        return is_gateway & np.isin(parts, parts[promised])
-    core: list[int] = max(blocks(len(parts), mesh), key=lambda block: promised[block].sum(), default=[])
-    return promised | (is_gateway & np.isin(np.arange(len(parts)), core) & promised[core].any())
-
-
-def _largest(labels: Ints, counted: Bools) -> Bools:
+def _main_part(labels: Ints, counted: Bools, is_hub: Bools | None) -> Bools:
+    if is_hub is not None:
+        return np.isin(labels, labels[is_hub])
     return labels == np.bincount(labels[counted]).argmax()
 
 
-def _sites_lost(mesh: Ints, needed: Bools) -> Ints:
-    return Cuts(len(needed), mesh, needed.astype(np.int64)).cut_off_by_node()
-
-
-def _survival(
-    reach: Reach, range_m: float, drift_m: float, needed: Bools, trials: int, reporter: Reporter
-) -> Survival:
-    """Line of sight is taken where the nodes stand: a drift is tried for its effect on length alone."""
-    parts = reach.parts(range_m - 2 * drift_m)[0]
-    trial = Perturbation(reach.space, chord_m(range_m), drift_m, parts, reach.is_clear, needed)
-    return trial.repeat(trials, reach.tree, np.random.default_rng(0), reporter, reach.most_pairs)
+def _with_survival(
+    findings: Findings,
+    reach: Reach,
+    settings: Settings,
+    drift_m: float | None,
+    needed: Bools,
+    is_free: Bools,
+    trials: int,
+    reporter: Reporter,
+) -> Findings:
+    """`is_free` marks the relays that have yet to find their spot."""
+    tried_m = settings.drift_m if drift_m is None else drift_m
+    leeway_m = settings.leeway_m if findings.on_terrain and drift_m is None else None
+    needed = needed if reach.is_hub is None else needed | reach.is_hub
+    if reach.is_hub is not None and not reach.is_hub.any():
+        survival = Survival(0, trials)
+    elif findings.on_terrain or (reach.link_test is not None and drift_m is not None):
+        shift_m = np.full(len(needed), tried_m) if leeway_m is None else is_free * leeway_m
+        moves = Moves(tried_m, shift_m, is_anywhere_within=leeway_m is not None)
+        survival = Retracing(reach, settings.range_m, moves, needed).repeat(trials, findings.links, reporter)
+    else:
+        parts = reach.parts(settings.range_m - 2 * tried_m)[0]
+        trial = Perturbation(reach.space, chord_m(settings.range_m), tried_m, parts, reach.is_clear, needed)
+        survival = trial.repeat(trials, reach.tree, np.random.default_rng(0), reporter, reach.most_pairs)
+    return dataclasses.replace(findings, survival=survival, tried_drift_m=tried_m, tried_leeway_m=leeway_m)

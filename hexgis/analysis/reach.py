@@ -1,4 +1,4 @@
-"""Which nodes can link, by their distance on the ground and their line of sight."""
+"""Which nodes can link, by their distance on the ground and the link test."""
 
 from __future__ import annotations
 
@@ -20,36 +20,59 @@ class Reach:
     """Answers for any limit on a link's length. Each path over the terrain is traced once."""
 
     def __init__(
-        self, lonlat: Floats, link_test: LinkTest | None, mast_m: Floats, reporter: Reporter
+        self,
+        lonlat: Floats,
+        link_test: LinkTest | None,
+        mast_m: Floats,
+        reporter: Reporter,
+        is_hub: Bools | None = None,
     ) -> None:
-        self.lonlat, self.link_test, self.space = lonlat, link_test, Space.of_ground(lonlat)
+        self.lonlat, self.link_test, self.mast_m, self.is_hub = lonlat, link_test, mast_m, is_hub
+        self.space = Space.of_ground(lonlat)
         self.tree = geodesic_tree(lonlat)[0] if len(lonlat) > 1 else no_pairs()
+        hubs = np.arange(0) if is_hub is None else np.flatnonzero(is_hub)
+        self.backhaul = np.column_stack([hubs[:-1], hubs[1:]])  # stands for whatever joins the hubs
         # How many pairs are worth listing outright: a path over terrain costs far more than a distance.
         self.most_pairs = 3 * len(lonlat) + (1_000_000 if link_test is None else 5_000)
-        self._mast_m, self._reporter = mast_m, reporter
-        self._clearance_m: dict[int, float] = {}
+        self._reporter = reporter
+        self._spare: dict[int, float] = {}
 
     def length_m(self, pairs: Ints) -> Floats:
         return length_m(self.lonlat[pairs[:, 0]], self.lonlat[pairs[:, 1]])
 
-    def clearance_m(self, pairs: Ints) -> Floats:
-        """NaN over unknown ground, and infinite with no terrain."""
+    def is_backhaul(self, pairs: Ints) -> Bools:
+        if self.is_hub is None:
+            return np.zeros(len(pairs), dtype=bool)
+        return self.is_hub[pairs[:, 0]] & self.is_hub[pairs[:, 1]]
+
+    def spare(self, pairs: Ints) -> Floats:
+        """By the link test: NaN over unknown ground, and infinite if there is no test."""
         if self.link_test is None:
             return np.full(len(pairs), np.inf)
         keys = (pairs.min(axis=1).astype(np.int64) << 32 | pairs.max(axis=1)).tolist()
-        new = sorted({key for key in keys if key not in self._clearance_m})
+        new = sorted({key for key in keys if key not in self._spare})
         for start in range(0, len(new), _PATHS_AT_ONCE):
-            self._reporter.step("Tracing lines of sight", start / len(new))
+            self._reporter.step("Tracing paths", start / len(new))
             batch = new[start : start + _PATHS_AT_ONCE]
-            traced_m = self.link_test.spare(self.lonlat, self._mast_m, _pairs_of(batch))
-            self._clearance_m.update(zip(batch, traced_m.tolist()))
-        return np.array([self._clearance_m[key] for key in keys], dtype=float)
+            traced = self.link_test.spare(self.lonlat, self.mast_m, _pairs_of(batch))
+            self._spare.update(zip(batch, traced.tolist()))
+        return np.array([self._spare[key] for key in keys], dtype=float)
+
+    def figures(self, pairs: Ints, wanted: Bools) -> dict[str, Floats]:
+        """The link test's fields, with NaN for the pairs that are not wanted."""
+        if self.link_test is None:
+            return {}
+        figures = {}
+        for name, values in self.link_test.figures(self.lonlat, self.mast_m, pairs[wanted]).items():
+            figures[name] = np.full(len(pairs), np.nan)
+            figures[name][wanted] = values
+        return figures
 
     def traced_pairs(self) -> Ints:
-        return _pairs_of(list(self._clearance_m))
+        return _pairs_of(list(self._spare))
 
     def is_clear(self, pairs: Ints) -> Bools:
-        return self.clearance_m(pairs) >= 0
+        return self.spare(pairs) >= 0
 
     def can_link(self, pairs: Ints, limit_m: float) -> Bools:
         usable = self.length_m(pairs) <= limit_m
@@ -58,7 +81,7 @@ class Reach:
 
     def parts(self, limit_m: float) -> tuple[Ints, Ints]:
         """A label for each group that links within the limit can join, and some links that do."""
-        near = self.tree[self.can_link(self.tree, limit_m)]
+        near = np.concatenate([self.backhaul, self.tree[self.can_link(self.tree, limit_m)]])
         labels = merged(np.arange(len(self.lonlat)), near)
         if limit_m <= 0:
             return labels, near

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Bools
-from ..common.units import counted, format_length
+from ..common.arrays import Bools, Floats
+from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
 from ..options import Settings
 from .findings import Findings
+from .promises import promise_lines, promise_of
 
 _LINKS_SHOWN = 10
 
@@ -28,7 +29,7 @@ def summarise_findings(
 
     def link(row: int) -> dict[str, Any]:
         (start, end), length_m = findings.links[row].tolist(), float(findings.length_m[row])
-        clearance_m = np.nan if findings.clearance_m is None else float(findings.clearance_m[row])
+        figures = {name: float(values[row]) for name, values in findings.figures.items()}
         return {
             "from_id": ids[start],
             "to_id": ids[end],
@@ -37,44 +38,79 @@ def summarise_findings(
             "length_m": round(length_m, 3),
             "past_reach_m": round(max(length_m - settings.reach_m, 0.0), 3),
             "past_range_m": round(max(length_m - settings.range_m, 0.0), 3),
-            "clearance_m": None if np.isnan(clearance_m) else round(clearance_m, 2),
+            "clearance_m": None,
+            **{name: round(value, 2) if np.isfinite(value) else None for name, value in figures.items()},
         }
 
-    def links(chosen: Bools) -> list[dict[str, Any]]:
+    def links(chosen: Bools, spare: Floats) -> list[dict[str, Any]]:
         rows = np.flatnonzero(chosen)
-        return [link(row) for row in rows[np.argsort(-findings.length_m[rows], kind="stable")].tolist()]
+        return [link(row) for row in rows[np.argsort(spare[rows], kind="stable")].tolist()]
+
+    def least(figure: str) -> float | None:
+        values = findings.figures.get(figure, np.empty(0))
+        return round(float(np.nanmin(values)), 2) if np.isfinite(values).any() else None
 
     lost = np.zeros(len(ids), dtype=int) if findings.sites_lost is None else findings.sites_lost * ~is_gateway
     weakest = np.argsort(-lost, kind="stable").tolist()
-    survival = findings.survival
+    survival, hops, at_sea = findings.survival, findings.hops, nodes(findings.at_sea)
+    too_far = np.flatnonzero(findings.too_many_hops).tolist()
     return {
         "holds": findings.holds,
         "gateways": int(is_gateway.sum()),
         "relays": int((~is_gateway).sum()),
         "links": len(findings.links),
         "longest_link_m": round(float(findings.length_m.max()), 3) if len(findings.links) else None,
-        "range_m": settings.range_m,
-        "drift_m": settings.drift_m,
-        "reach_m": settings.reach_m,
+        "least_clearance_m": least("clearance_m"),
+        "least_margin_db": least("margin_db"),
+        **promise_of(settings, on_terrain=findings.on_terrain),
         "redundancy": settings.redundancy,
-        "too_long": links(findings.past_reach),
-        "blocked": links(findings.blocked),
+        "too_long": links(findings.past_reach, -findings.length_m),
+        "blocked": links(
+            findings.blocked,
+            findings.figures.get("margin_db", findings.figures.get("clearance_m", findings.length_m)),
+        ),
         "cut_off": nodes(findings.cut_off),
         "at_risk": nodes(findings.at_risk),
         "unreached": nodes(findings.unreached),
         "stray_relays": nodes(findings.stray),
         "in_no_go_zone": nodes(findings.in_no_go_zone),
         "off_allowed_places": nodes(findings.off_allowed_places),
+        "at_sea": at_sea,
+        "relays_at_sea": len(at_sea),
+        "sea": settings.sea,
+        "hubs": None if hops is None else int((hops == 0).sum()),
+        "most_hops": _most_hops(findings, is_gateway),
+        "max_hops": settings.max_hops,
+        "too_many_hops": [] if hops is None else [{**node(row), "hops": int(hops[row])} for row in too_far],
+        "cost": findings.cost,
+        "budget": settings.budget,
+        "past_budget": findings.over_budget,
+        "warnings": [at_sea_warning([relay["name"] for relay in at_sea])] if at_sea else [],
         "single_points": nodes(findings.single_points),
         "weak_points": [{**node(row), "sites_cut_off": int(lost[row])} for row in weakest if lost[row]],
         "survival": survival
         and {
             "drift_m": findings.tried_drift_m,
+            "leeway_m": findings.tried_leeway_m,
+            "retraced": findings.on_terrain,
             "trials": survival.trials,
             "probability": survival.probability,
             "interval_95": list(survival.interval),
         },
     }
+
+
+def at_sea_warning(names: Sequence[str]) -> str:
+    stand = "stands" if len(names) == 1 else "stand"
+    where = "on water, or too near it for the land mask to tell"
+    return f"{counted(len(names), 'relay')} {stand} {where}: {listed(names)}."
+
+
+def _most_hops(findings: Findings, is_gateway: Bools) -> int | None:
+    """Only to a hub: between two sites, the links that a check picks may go a long way round."""
+    if findings.hops is None:
+        return None
+    return int(findings.hops[is_gateway & ~findings.unreached & np.isfinite(findings.hops)].max(initial=0))
 
 
 def verdict_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -85,8 +121,18 @@ def verdict_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if summary["links"]:
         links += f", the longest {format_length(summary['longest_link_m'])}"
     yield "Network", f"{nodes}, {links}"
-    lengths = (format_length(summary[key]) for key in ("range_m", "drift_m", "reach_m"))
-    yield "Radios", "range {}, drift {}, reach {}".format(*lengths)
+    if summary["least_margin_db"] is not None:
+        yield "Weakest link", f"{summary['least_margin_db']:.1f} dB inside the budget"
+    elif summary["least_clearance_m"] is not None:
+        yield "Least clearance", format_length(summary["least_clearance_m"])
+    if summary["hubs"] is not None:
+        yield (
+            "Hubs",
+            f"{summary['hubs']:,}, at most {counted(summary['most_hops'], 'hop')} from a joined site",
+        )
+    if summary["cost"] not in (None, summary["relays"]):
+        yield "Cost", format_amount(summary["cost"])
+    yield from promise_lines(summary)
     yield from fault_lines(summary)
     if summary["unreached"]:
         yield "Not reached", f"as planned, {_named(summary['unreached'], 'site')}"
@@ -126,6 +172,15 @@ def fault_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     ):
         if summary[key]:
             yield label, _named(summary[key], noun)
+    if summary["at_sea"] and summary["sea"] == "never":
+        yield "On water", _named(summary["at_sea"], "relay")
+    if summary["too_many_hops"]:
+        yield "Too many hops", f"over {summary['max_hops']} for {_named(summary['too_many_hops'], 'site')}"
+    if summary["past_budget"]:
+        yield (
+            "Over budget",
+            f"it costs {format_amount(summary['cost'])}, of {format_amount(summary['budget'])}",
+        )
 
 
 def _under(label: str, texts: list[str]) -> Iterator[tuple[str, str]]:
@@ -156,6 +211,10 @@ def _excess(link: dict[str, Any]) -> str:
 
 
 def _obstacle(link: dict[str, Any]) -> str:
+    if link.get("margin_db") is not None:
+        if link["margin_db"] >= 0:
+            return "it lies too deep in the terrain's shadow"
+        return f"it loses {-link['margin_db']:.1f} dB more than the budget"
     if link["clearance_m"] is None:
         return "it crosses ground of unknown height"
     return f"it needs {format_length(max(-link['clearance_m'], 0.01))} more clearance"
@@ -163,7 +222,13 @@ def _obstacle(link: dict[str, Any]) -> str:
 
 def _chance(survival: dict[str, Any]) -> str:
     low, high = survival["interval_95"]
+    moved = f"every node moved {format_length(survival['drift_m'])}"
+    if survival["leeway_m"] is not None:
+        shifted = f"relays moved within {format_length(survival['leeway_m'])}"
+        moved = f"{shifted} for sight" + f", and {moved} for length" * bool(survival["drift_m"])
+    elif survival["retraced"]:
+        moved += " and every path traced again"
     return (
-        f"{survival['probability']:.1%} of {counted(survival['trials'], 'trial')} with every node moved "
-        f"{format_length(survival['drift_m'])} (95% interval {low:.1%} to {high:.1%})"
+        f"{survival['probability']:.1%} of {counted(survival['trials'], 'trial')} with {moved} "
+        f"(95% interval {low:.1%} to {high:.1%})"
     )

@@ -12,14 +12,17 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..analysis.findings import DEFAULT_TRIALS, Findings, check_network
-from ..analysis.verdict import summarise_findings, verdict_lines
+from ..analysis.findings import DEFAULT_TRIALS, Findings
+from ..analysis.verdict import verdict_lines
 from ..common.progress import Progress, Reporter
+from ..engine.nodes import Nodes
+from ..engine.rechecking import check_nodes, checked_link_columns, summarise_check
 from ..errors import HexgisWarning, InputError
 from ..geo.outlines import link_outlines
-from ..options import Settings
+from ..ground.constraints import Ground
+from ..options import OPTIONS, Settings, as_list
 from ..planfile.layers import WGS84
-from ..planfile.nodes import Nodes, nodes_of
+from ..planfile.nodes import nodes_of
 from ..read.ground import is_path
 from .planning import read_plan
 from .result import Plan
@@ -28,14 +31,16 @@ from .result import Plan
 class Check:
     """What `hexgis.check` found. It is true if the guarantee and the plan's constraints hold."""
 
-    def __init__(self, findings: Findings, nodes: Nodes, settings: Settings, tested: list[str]) -> None:
+    def __init__(self, findings: Findings, nodes: Nodes, settings: Settings, ground: Ground) -> None:
         self._findings, self._nodes, self._settings = findings, nodes, settings
-        self._summary = summarise_findings(
-            findings, settings, nodes.ids.tolist(), nodes.names, nodes.is_gateway
+        self._summary = summarise_check(findings, nodes, settings)
+        self._summary["warnings"] += [] if ground.terrain is None else ground.terrain.notes()
+        limits = settings.given_flags("max_hops", "budget") + ["--sea never"] * (settings.sea == "never")
+        self._summary["constraints"] = (
+            ground.options() + ["--redundancy 2"] * (settings.redundancy > 1) + limits
         )
-        for site, row in zip(self._summary["unreached"], np.flatnonzero(findings.unreached).tolist()):
-            site["reason"] = nodes.reasons[row]
-        self._summary.update(constraints=tested, warnings=nodes.warnings)
+        used = OPTIONS.keys() & ground.sources.keys() - {"existing", "hubs"}
+        self._summary["files"] = {OPTIONS[name].flag: as_list(ground.sources[name]) for name in sorted(used)}
 
     @property
     def holds(self) -> bool:
@@ -44,17 +49,8 @@ class Check:
     @cached_property
     def links(self) -> gpd.GeoDataFrame:
         """The links as they now are. `status` is ok, past_reach, blocked or past_range."""
-        found, (starts, ends) = self._findings, self._findings.links.T
-        faults = {"past_range": found.past_range, "blocked": found.blocked, "past_reach": found.past_reach}
-        columns: dict[str, Any] = {
-            "from_id": self._nodes.ids[starts],
-            "to_id": self._nodes.ids[ends],
-            "length_m": found.length_m.round(3),
-            "margin_m": (self._settings.range_m - found.length_m).round(3),
-            "status": np.select(list(faults.values()), list(faults), "ok"),
-        }
-        if found.clearance_m is not None:
-            columns["clearance_m"] = found.clearance_m.round(2)
+        starts, ends = self._findings.links.T
+        columns = checked_link_columns(self._findings, self._nodes, self._settings)
         outlines = link_outlines(self._nodes.lonlat[starts], self._nodes.lonlat[ends])
         return gpd.GeoDataFrame(
             columns, geometry=shapely.from_wkb(np.array(outlines, dtype=object)), crs=WGS84
@@ -80,12 +76,12 @@ def check(
     trials: int = DEFAULT_TRIALS,
     avoid: Any = None,
     only_at: Any = None,
-    dem: str | os.PathLike[str] | None = None,
+    dem: Any = None,
     progress: Progress | None = None,
 ) -> Check:
     """Test a plan, or a plan's file, trusting only its nodes' positions and its recorded settings.
 
-    `drift_m` is the drift of the survival trials, by default the plan's; it does not change the verdict.
+    With `drift_m`, the survival trials move every node that far; it does not change the verdict.
     `avoid`, `only_at` and `dem` replace the files that the plan records.
     """
     Reporter(progress).step("Reading")
@@ -101,19 +97,9 @@ def check(
         )
     nodes = nodes_of(plan, label)
     no_zones = isinstance(avoid, (list, tuple)) and not avoid
-    ground = plan.ground(avoid=None if no_zones else avoid, only_at=only_at, dem=dem)
-    findings = check_network(
-        nodes.lonlat,
-        nodes.is_gateway,
-        plan.settings,
-        ground,
-        mast_m=nodes.mast_m,
-        was_unreached=nodes.was_unreached,
-        drift_m=drift_m,
-        trials=trials,
-        progress=progress,
-    )
-    for text in nodes.warnings:
+    ground = plan.ground(progress, avoid=None if no_zones else avoid, only_at=only_at, dem=dem)
+    findings = check_nodes(nodes, plan.settings, ground, drift_m=drift_m, trials=trials, progress=progress)
+    result = Check(findings, nodes, plan.settings, ground)
+    for text in result.summary()["warnings"]:
         warnings.warn(text, HexgisWarning, stacklevel=2)
-    tested = ground.options() + ["--redundancy 2"] * (plan.settings.redundancy > 1)
-    return Check(findings, nodes, plan.settings, tested)
+    return result

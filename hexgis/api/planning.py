@@ -5,22 +5,21 @@ from __future__ import annotations
 import dataclasses
 import os
 import warnings
-from collections.abc import Hashable
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import Any, cast
 
 from ..common.progress import Progress, Reporter
-from ..common.wording import listed
 from ..engine.pipeline import plan_network
 from ..engine.settling import settings_of
-from ..errors import HexgisWarning, InputError
+from ..engine.summary import cannot_be_reached
+from ..errors import HexgisWarning
+from ..ground.places import Places
 from ..options import DEFAULT_LATTICE, DEFAULT_LEEWAY_M, Inputs, as_list
+from ..planfile.existing import relays_of_plan
 from ..planfile.layers import network_to_layers
 from ..planfile.saved import load_plan
-from ..read import Sites, read_sites
-from ..read.ground import is_path, label_of, load_ground, places_of
+from ..read import parse_crs, read_sites
+from ..read.ground import Table, is_path, label_of, load_ground
 from .result import Plan
 
 
@@ -76,25 +75,33 @@ def plan(
     """
     arguments = locals()
     settings, inputs = settings_of(arguments, on_terrain=bool(as_list(dem))), Inputs.of(arguments)
-    Reporter(progress).step("Reading")
-    table = read_sites(sites, crs=crs, layer=layer, x=x, y=y, name=name)
-    loaded = load_ground(avoid, only_at, dem)
-    places = places_of(table, label_of(sites), with_masts=dem is not None)
-    if cluster_by is not None:
-        places = dataclasses.replace(places, cluster_keys=_cluster_keys(table, cluster_by, label_of(sites)))
+    reporter = Reporter(progress)
+    reporter.step("Reading")
+    table = read_sites(sites, crs=crs, layer=layer, x=x, y=y, name=name, encoding=encoding)
+    loaded = load_ground(
+        inputs, settings, Table(table, label_of(sites)), existing=relays_of_plan(existing), progress=progress
+    )
+    places, doubts = cast(Places, loaded.sites), table.warnings + loaded.warnings
+    for text in doubts:  # at once, since the search may be long
+        warnings.warn(text, HexgisWarning, stacklevel=2)
+        reporter.say(f"Warning: {text}")
 
     network = plan_network(places, settings, loaded.ground, progress)
 
+    hints = {"crs": crs if crs is None else parse_crs(crs, "--crs").to_string(), "encoding": encoding}
     record = dataclasses.replace(
         network.record,
         source=Path(sites).name if is_path(sites) else None,
-        columns=table.columns,
-        warnings=table.warnings + loaded.warnings + network.record.warnings,
+        columns={**table.columns, **loaded.columns},
+        read_with={option: hint for option, hint in hints.items() if hint is not None},
+        warnings=doubts + network.record.warnings,
     )
-    unreached = [f"{site['name']} is not reached: {site['reason']}" for site in record.unreached]
-    for text in record.warnings + unreached:
+    unreached = [
+        f"{site['name']} is not reached: {site['reason']}" for site in cannot_be_reached(record.unreached)
+    ]
+    for text in network.record.warnings + unreached:
         warnings.warn(text, HexgisWarning, stacklevel=2)
-    layers = network_to_layers(network, places, table.attributes, loaded.tower_attributes)
+    layers = network_to_layers(network, places, table.attributes, loaded.relay_attributes)
     return Plan(record, layers, ground=loaded.ground, inputs=input_paths(sites, *inputs.files().values()))
 
 
@@ -109,16 +116,3 @@ def input_paths(*sources: Any) -> tuple[Path, ...]:
         each for source in sources for each in (source if isinstance(source, (list, tuple)) else [source])
     )
     return tuple(Path(source).resolve() for source in flat if is_path(source))
-
-
-def _cluster_keys(table: Sites, field: str, label: str) -> list[Hashable | None]:
-    columns = dict(table.attributes.items())
-    if "name" in table.columns:
-        columns.setdefault(table.columns["name"], table.names)
-    matches = [field] if field in columns else [name for name in columns if name.lower() == field.lower()]
-    if len(matches) != 1:
-        raise InputError(
-            f"{label} has no field {field!r} for --cluster-by. It has: {listed(list(columns), 30)}."
-        )
-    values = (value.strip() if isinstance(value, str) else value for value in columns[matches[0]])
-    return [None if pd.isna(value) or value == "" else value for value in values]

@@ -13,6 +13,7 @@ from ..engine.summary import summary_lines
 from ..ground.constraints import Ground
 from ..planfile.layers import PlanLayers
 from ..write.export import Export
+from ..write.from_layers import briefing_from
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -57,9 +58,9 @@ class Plan(PlanLayers):
         """Draw the map with matplotlib."""
         from ..write.report.picture import plot
 
-        return plot(self, ax)
+        return plot(briefing_from(self), ax)
 
     def __repr__(self) -> str:
         return "\n".join(
-            ["hexgis.Plan", *(f"  {key:<16}{text}" for key, text in summary_lines(self.summary()))]
+            ["hexgis.Plan", *(f"  {key:<17}{text}" for key, text in summary_lines(self.summary()))]
         )

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..common.units import parse_length_m
+from ..common.wording import listed
 from .console import EXIT_CHECK_FAILED, print_json, print_rows, progress_bar, warn
 from .options import AsJson
 
@@ -23,12 +24,13 @@ _DRIFT = typer.Option(
     "--drift",
     metavar="LENGTH",
     show_default=False,
-    help="The drift to try the chance of survival with. Default: the plan's. It does not change the verdict.",
+    help="Move every node this far in the trials, for length and for sight. Default: the plan's drift for "
+    "length, and its leeway for sight. It does not change the verdict.",
 )
-_TRIALS = typer.Option("--trials", metavar="N", help="How many random drifts to try; 0 for none.")
+_TRIALS = typer.Option("--trials", metavar="N", help="How many random moves to try; 0 for none.")
 _AVOID = _moved_file("--avoid", "The no-go zones. Repeatable.")
 _ONLY_AT = _moved_file("--only-at", "The only points, or polygons, where relays stand.")
-_DEM = _moved_file("--dem", "The raster of heights.")
+_DEM = _moved_file("--dem", "The raster of heights, or its tiles. Repeatable.")
 
 
 def check(
@@ -37,7 +39,7 @@ def check(
     trials: Annotated[int, _TRIALS] = 1000,
     avoid: Annotated[list[str] | None, _AVOID] = None,
     only_at: Annotated[str | None, _ONLY_AT] = None,
-    dem: Annotated[str | None, _DEM] = None,
+    dem: Annotated[list[str] | None, _DEM] = None,
     as_json: AsJson = False,
 ) -> None:
     """Test whether an edited plan still keeps its guarantee, and find its weak points.
@@ -50,7 +52,13 @@ def check(
         from ..api import checking
 
         summary = checking.check(
-            plan, drift_m=drift_m, trials=trials, avoid=avoid, only_at=only_at, dem=dem, progress=progress
+            plan,
+            drift_m=drift_m,
+            trials=trials,
+            avoid=avoid,
+            only_at=only_at,
+            dem=dem or None,
+            progress=progress,
         ).summary()
 
     for text in summary["warnings"]:
@@ -59,6 +67,8 @@ def check(
         print_json(summary)
     else:
         tested = [("Also tested", ", ".join(summary["constraints"]))] * bool(summary["constraints"])
-        print_rows([*verdict_lines(summary), *tested])
+        files = [f"{flag} {listed(paths, 3)}" for flag, paths in summary["files"].items()]
+        used = [("" if number else "Files used", text) for number, text in enumerate(files)]
+        print_rows([*verdict_lines(summary), *tested, *used])
     if not summary["holds"]:
         raise typer.Exit(EXIT_CHECK_FAILED)

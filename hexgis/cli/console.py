@@ -83,8 +83,11 @@ def _unwinding_on_sigterm() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """A callback that draws a bar on a terminal. During a search, a first Ctrl-C settles for its best."""
+def progress_bar(said: list[str] | None = None) -> Iterator[Progress]:
+    """A callback that draws a bar on a terminal. During a search, a first Ctrl-C settles for its best.
+
+    Notices are printed as they come, and added to `said`.
+    """
     from rich import progress as bars
     from rich.console import Console
 
@@ -105,7 +108,10 @@ def progress_bar() -> Iterator[Progress]:
     def on_progress(update: Update) -> bool:
         nonlocal searching
         if isinstance(update, Notice):
-            console.print(printable(update.stage), markup=False, highlight=False, soft_wrap=True)
+            console.print(printable(update.stage), markup=False, highlight=False, soft_wrap=True, emoji=False)
+            if said is not None:
+                said.append(update.stage)
+            return stop_wanted
         searching = update.relays is not None
         count = f": {update.relays:,} relays" if searching else ""
         # A full bar would stop the spinner and the clock for the stages that follow.

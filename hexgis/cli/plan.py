@@ -30,9 +30,10 @@ def plan(
 
     Example: hexgis plan sites.csv --range 9.1km --drift 200m -o plan.gpkg -o plan.png
     """
-    with progress_bar() as progress:
+    said: list[str] = []
+    with progress_bar(said) as progress:
         from ..api import planning
-        from ..engine.summary import summary_lines
+        from ..engine.summary import cannot_be_reached, summary_lines, unreached_lines
         from ..write.export import Export
 
         inputs = planning.input_paths(sites, *Inputs.of(options).files().values())
@@ -43,12 +44,14 @@ def plan(
 
     summary = result.summary()
     for text in summary["warnings"]:
-        warn(text)
+        if f"Warning: {text}" not in said:
+            warn(text)
     if as_json:
         print_json({**summary, "files": files})
     else:
         print_rows([*summary_lines(summary), ("Wrote", ", ".join(files))])
-    for site in summary["unreached"]:
-        tell(f"Not reached: {site['name']}. {site['reason']}")
-    if summary["unreached"]:
+    unreached = cannot_be_reached(summary["unreached"])
+    for line in unreached_lines(unreached, most_named=len(unreached)):
+        tell(line)
+    if unreached:
         raise typer.Exit(EXIT_UNREACHED)

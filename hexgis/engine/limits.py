@@ -61,15 +61,33 @@ def check_relay_estimate(relays: int, settings: Settings) -> None:
         )
 
 
+def check_options(ground: Ground, settings: Settings) -> None:
+    """Refuse an option that these files, or this method, leave nothing to act on."""
+    standing = {"--existing": ground.existing, "--hubs": ground.hubs}
+    for flag in [*ground.options(), *(flag for flag, places in standing.items() if places is not None)]:
+        settings.require_optimize(flag)
+    link_test_of(settings, ground.terrain)
+    if settings.cost is not None and ground.towers is None:
+        raise InputError(
+            "--cost names the field with each tower's price, so it needs --only-at with a file of towers. "
+            "For one price for every relay, use --relay-cost."
+        )
+    if settings.dem_unit is not None and ground.terrain is None:
+        raise InputError("--dem-unit is the unit of a raster's heights, so it needs --dem.")
+    has_hubs = ground.hubs is not None or settings.given_flags("hub_cost", "max_hops")
+    if settings.weight is not None and settings.budget is None and not has_hubs:
+        raise InputError(
+            "--weight decides what a budget serves and what is built first. Give --budget or --hubs."
+        )
+
+
 def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]:
     """Returns any warning."""
-    for option in ground.options():
-        settings.require_optimize(option)
-    link_test_of(settings, ground.terrain)
+    check_options(ground, settings)
     terrain = ground.terrain
     if terrain is not None and not np.isfinite(terrain.elevation_m(sites.lonlat)).any():
         raise InputError(
-            f"{terrain.raster.label} misses the sites: it has no height for any of them. "
+            f"{terrain.label} misses the sites: it has no height for any of them. "
             "Use a raster that covers them, and check the CRS of both."
         )
     inside = [sites.name_of(row) for row in np.flatnonzero(ground.in_no_go_zone(sites.lonlat)).tolist()]

@@ -1,4 +1,4 @@
-"""cluster → project → place → unproject → audit."""
+"""cluster → project → site → assemble → audit."""
 
 from __future__ import annotations
 
@@ -16,12 +16,15 @@ from ..options import Settings
 from ..placement.problem import Problem
 from ..placement.smt import count_smt_relays
 from ..radio.choice import link_test_of
-from ..siting import site_relays
-from ..siting.job import Job, Siting
+from ..siting import is_priced, site_relays
+from ..siting.job import Job
 from . import limits
+from .advice import advice_on
+from .assembly import assemble
 from .audit import audit
 from .network import Network
-from .record import Record
+from .settling import with_own_masts
+from .standing import standing_of, with_budget_left
 
 
 def plan_network(
@@ -32,49 +35,37 @@ def plan_network(
 
     reporter.step("Projecting")
     site_rows, gateway_of_site = _cluster(sites, settings)
-    gateways = _subset(sites, site_rows)
+    gateways = _gateways(sites, site_rows, gateway_of_site)
+    settings, warnings = with_own_masts(settings, gateways, ground)
     projection = Projection.about(gateways.lonlat)
-    problem = Problem(
-        sites_m=projection.lonlat_to_metres(gateways.lonlat),
-        reach_m=settings.reach_m - ROUNDING_ALLOWANCE_M,
-        shape=settings.shape,
-        lattice=settings.lattice,
-        seed=settings.seed,
-        time_s=settings.time_s,
-        redundancy=settings.redundancy,
-    )
-    warnings = limits.check_spread(gateways, problem.sites_m) + limits.check_ground(
-        gateways, ground, settings
-    )
+    problem = _problem(gateways, projection, settings)
+    warnings += limits.check_spread(gateways, problem.sites_m)
+    warnings += limits.check_ground(gateways, ground, settings)
     smt_relays = count_smt_relays(problem)
     limits.check_relay_estimate(smt_relays, settings)
 
     reporter.step("Placing relays")
-    job = Job(
-        problem, gateways, settings, ground, link_test_of(settings, ground.terrain), projection, reporter
+    sourced = standing_of(gateways, ground)
+    standing, warnings = (
+        (None, warnings) if sourced is None else (sourced.standing, warnings + sourced.warnings)
     )
-    siting = site_relays(job)
+    link_test = None if ground.terrain is None else link_test_of(settings, ground.terrain)
+    job = Job(problem, gateways, settings, ground, link_test, projection, reporter, standing)
+    siting = site_relays(dataclasses.replace(job, settings=with_budget_left(settings, sourced, ground)))
 
     reporter.step("Auditing")
-    record = Record(
-        settings,
-        projection,
-        siting.layout.grid,
-        gateway_count=len(site_rows),
-        ground_sources=ground.sources,
-        smt_relays=None if ground.options() or settings.redundancy > 1 else smt_relays,
-        stopped_early=reporter.stopped_early,
-        unknown_ground_share=siting.unknown_ground_share,
-        unreached=[
-            {"node_id": row + 1, "name": gateways.names[row], "reason": reason}
-            for row, reason in sorted(siting.unreached.items())
-        ],
-        warnings=warnings,
-    )
-    network = _assemble(record, gateways, problem, siting, ground)
-    network = dataclasses.replace(network, site_rows=site_rows, gateway_of_site=gateway_of_site)
+    network = assemble(job, siting, sourced)
     audit(network, ground)
-    return network
+    warnings += [
+        *([] if ground.terrain is None else ground.terrain.notes()),
+        *siting.warnings,
+        *advice_on(network),
+    ]
+    has_baseline = not (ground.options() or is_priced(job) or settings.redundancy > 1 or siting.unreached)
+    record = dataclasses.replace(
+        network.record, smt_relays=smt_relays if has_baseline else None, warnings=warnings
+    )
+    return dataclasses.replace(network, record=record, site_rows=site_rows, gateway_of_site=gateway_of_site)
 
 
 def _cluster(sites: Places, settings: Settings) -> tuple[Ints, Ints | None]:
@@ -88,33 +79,20 @@ def _cluster(sites: Places, settings: Settings) -> tuple[Ints, Ints | None]:
     return np.unique(central_members(sites.lonlat, labels), return_inverse=True)
 
 
-def _subset(sites: Places, rows: Ints) -> Places:
-    names = [sites.name_of(row) for row in rows.tolist()]
-    return Places(sites.lonlat[rows], names, None if sites.mast_m is None else sites.mast_m[rows])
+def _gateways(sites: Places, rows: Ints, gateway_of_site: Ints | None) -> Places:
+    """A cluster's gateway weighs what all its sensors do."""
+    if gateway_of_site is None or sites.weights is None:
+        return sites.take(rows)
+    return dataclasses.replace(sites.take(rows), weights=np.bincount(gateway_of_site, sites.weights).astype(float))
 
 
-def _assemble(record: Record, gateways: Places, problem: Problem, siting: Siting, ground: Ground) -> Network:
-    layout, relays = siting.layout, siting.relays
-    lonlat = np.concatenate([gateways.lonlat, relays.lonlat])
-    connected = np.ones(len(lonlat), dtype=bool)
-    connected[list(siting.unreached)] = False
-    network = Network(
-        record,
-        lonlat,
-        hcs=layout.grid.metres_to_hcs(np.concatenate([problem.sites_m, layout.relays_m])).round(6) + 0.0,
-        names=[*gateways.names, *(relays.name_of(row, "Relay") for row in range(len(relays.lonlat)))],
-        connected=connected,
-        links=layout.links,
-        site_rows=np.arange(len(gateways.lonlat)),
-        tower_rows=siting.tower_rows,
-    )
-    link_test, default_mast_m = link_test_of(record.settings, ground.terrain), record.settings.mast_m
-    if link_test is None or ground.terrain is None or default_mast_m is None:
-        return network
-    mast_m = np.concatenate([gateways.masts_or(default_mast_m), relays.masts_or(default_mast_m)])
-    return dataclasses.replace(
-        network,
-        mast_m=mast_m,
-        elevation_m=ground.terrain.elevation_m(lonlat),
-        clearance_m=link_test.spare(lonlat, mast_m, layout.links),
+def _problem(gateways: Places, projection: Projection, settings: Settings) -> Problem:
+    return Problem(
+        sites_m=projection.lonlat_to_metres(gateways.lonlat),
+        reach_m=settings.reach_m - ROUNDING_ALLOWANCE_M,
+        shape=settings.shape,
+        lattice=settings.lattice,
+        seed=settings.seed,
+        time_s=settings.time_s,
+        redundancy=settings.redundancy,
     )

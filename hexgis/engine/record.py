@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..geo.projection import Projection
+from ..ground.sources import relative_to, relocated
 from ..hcs import Grid
-from ..options import Settings
+from ..options import OPTIONS, Settings, as_list
 from ..version import FORMAT_VERSION, __version__
 
 
@@ -19,15 +22,34 @@ class Record:
     projection: Projection
     grid: Grid
     gateway_count: int | None = None
-    ground_sources: dict[str, Any] = field(default_factory=dict)
+    ground_sources: dict[str, Any] = field(default_factory=dict)  # by option: a full path, or a list of them
+    relative_sources: dict[str, Any] = field(default_factory=dict)  # by option: a list of ways from the plan
+    read_with: dict[str, str] = field(default_factory=dict)  # the crs and encoding that were given
+    on_terrain: bool = False
+    has_leeway: bool = False  # whether terrain or zones bound where a relay can shift to
     smt_relays: int | None = None  # the baseline's count, where it solves the same problem
     stopped_early: bool = False
     unknown_ground_share: float | None = None
-    unreached: list[dict[str, Any]] = field(default_factory=list)  # node_id, name and reason
+    unreached: list[dict[str, Any]] = field(default_factory=list)  # node_id, name, reason; over_budget if so
+    cost: float | None = None
+    lower_bound: float | None = None
+    weight_served: float | None = None
+    weight_total: float | None = None
+    has_hubs: bool = False
+    given_hub_ids: list[int] = field(default_factory=list)  # the hubs that were there already, and are free
+    build_steps: list[dict[str, Any]] = field(default_factory=list)  # order, and the cost and weight so far
+    credits: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     source: str | None = None  # the name of the sites' file
     columns: dict[str, str] = field(default_factory=dict)  # which of its columns were used
     hexgis_version: str = __version__
+
+    def saved_in(self, folder: Path, came_from: Path | None = None) -> Record:
+        """For a plan in this folder. One that was opened from another may have found its files elsewhere."""
+        sources = relocated(self.ground_sources, self.relative_sources, came_from)
+        return dataclasses.replace(
+            self, ground_sources=sources, relative_sources=relative_to(sources, folder)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {"format_version": FORMAT_VERSION, **dataclasses.asdict(self)}
@@ -43,14 +65,81 @@ class Record:
                 f"{FORMAT_VERSION} that hexgis {__version__} reads. Upgrade hexgis."
             )
         try:
+            _check_types(saved)
+            if saved["format_version"] < 2:
+                saved = _from_format_1(saved)
             parts = {"settings": Settings, "projection": Projection, "grid": Grid}
             built = {name: kind(**_fields_of(kind, saved[name])) for name, kind in parts.items()}
             return cls(**{**_fields_of(cls, saved), **built})
-        except (KeyError, TypeError, AttributeError, InputError) as error:
+        except (KeyError, TypeError, AttributeError, OverflowError, InputError) as error:
             raise InputError(f"{label}: the record of the plan's settings is damaged ({error}).") from None
+
+
+def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:
+    """Such a plan took water for land, and promised no leeway."""
+    settings = {**saved["settings"], "sea": "allow", "derived": ["leeway_m"]}
+    return {**saved, "settings": settings, "on_terrain": settings.get("mast_m") is not None}
 
 
 def _fields_of(kind: Any, saved: dict[str, Any]) -> dict[str, Any]:
     """A later release may add keys without changing the format's version."""
     known = {each.name for each in dataclasses.fields(kind)}
     return {key: value for key, value in saved.items() if key in known}
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, (int, float)) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str)
+
+
+def _or_none(test: Any) -> Any:
+    return lambda value: value is None or test(value)
+
+
+def _list_of(test: Any) -> Any:
+    return lambda value: isinstance(value, (list, tuple)) and all(map(test, value))
+
+
+def _dict_of(test: Any) -> Any:
+    return lambda value: isinstance(value, dict) and all(map(test, value.values()))
+
+
+def _holds(**tests: Any) -> Any:
+    return lambda value: isinstance(value, dict) and all(test(value.get(key)) for key, test in tests.items())
+
+
+def _are_sources(value: object) -> bool:
+    if not isinstance(value, dict):
+        return False
+    entries = [as_list(value[name]) for name in OPTIONS.keys() & value.keys()]
+    return all(each and all(map(_is_text, each)) for each in entries)
+
+
+_NUMBERS = ("gateway_count", "smt_relays", "unknown_ground_share", "cost", "lower_bound")
+_TYPE_TESTS = {
+    **dict.fromkeys([*_NUMBERS, "weight_served", "weight_total"], _or_none(_is_number)),
+    **dict.fromkeys(["credits", "warnings"], _list_of(_is_text)),
+    "settings": _holds(range_m=_is_number, drift_m=_is_number, derived=_or_none(_list_of(_is_text))),
+    "projection": _holds(centre_lon=_is_number, centre_lat=lambda lat: _is_number(lat) and abs(lat) <= 90),
+    "grid": _holds(cell_edge_m=lambda edge_m: _is_number(edge_m) and edge_m > 0, rotation_deg=_is_number),
+    "ground_sources": _are_sources,
+    "relative_sources": _dict_of(_list_of(_or_none(_is_text))),
+    **dict.fromkeys(
+        ["stopped_early", "on_terrain", "has_leeway", "has_hubs"], lambda value: isinstance(value, bool)
+    ),
+    "unreached": _list_of(_holds(node_id=_is_number, name=_is_text, reason=_is_text)),
+    "given_hub_ids": _list_of(_is_number),
+    "build_steps": _list_of(_holds(order=_is_number, cost=_is_number, weight=_is_number)),
+    "source": _or_none(_is_text),
+    **dict.fromkeys(["columns", "read_with"], _dict_of(_is_text)),
+    "hexgis_version": _is_text,
+}
+
+
+def _check_types(saved: dict[str, Any]) -> None:
+    for key, test in _TYPE_TESTS.items():
+        if key in saved and not test(saved[key]):
+            raise TypeError(f"{key} cannot be {repr(saved[key])[:60]}")

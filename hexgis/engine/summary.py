@@ -2,71 +2,199 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ..common.units import counted, format_length
+from ..analysis.hops import hops_to_farthest_site
+from ..analysis.promises import promise_lines, promise_of
+from ..common.arrays import Bools, Floats
+from ..common.units import counted, format_amount, format_length
+from ..common.wording import listed
+from .network import own_node_fields
 from .record import Record
 
 
 def summarise(record: Record, nodes: Any, links: Any, member_count: int | None = None) -> dict[str, Any]:
     """`nodes` and `links` give a layer's columns by name, as a dict or a data frame does."""
-    settings = record.settings
-    relays = int((np.asarray(nodes["role"]) == "relay").sum())
-    lengths_m = np.asarray(links["length_m"], dtype=float)
-    longest_m = float(np.nanmax(lengths_m)) if len(lengths_m) else None
-    on_terrain = "clearance_m" in links and len(lengths_m)
+    settings, own = record.settings, {name: nodes[name] for name in own_node_fields(record) if name in nodes}
+    is_relay = _have_role(nodes, "relay")
+    relays, is_new = int(is_relay.sum()), is_relay & (_numbers(own.get("existing", [0])) != 1)
+    longest_m = _extreme(np.max, links, "length_m")
     return {
-        "gateways": len(nodes["role"]) - relays,
+        "gateways": len(is_relay) - relays,
         "relays": relays,
-        "links": len(lengths_m),
+        "new_relays": int(is_new.sum()),
+        "relays_at_sea": int((is_new & (_numbers(own["on_land"]) == 0)).sum()) if "on_land" in own else None,
+        "links": len(links["length_m"]),
         "members": member_count,
+        "hubs": int((_numbers(own["hub"]) == 1).sum()) if "hub" in own else None,
+        "most_hops": most_hops(record, nodes, links),
+        "cost": float(relays) if record.cost is None else record.cost,
+        "lower_bound": record.lower_bound,
+        "budget": settings.budget,
+        "weight_served": record.weight_served,
+        "weight_total": record.weight_total,
         "longest_link_m": longest_m,
         "least_margin_m": None if longest_m is None else round(settings.range_m - longest_m, 3),
-        "least_clearance_m": float(np.nanmin(links["clearance_m"])) if on_terrain else None,
+        "least_clearance_m": _extreme(np.min, links, "clearance_m"),
+        "least_margin_db": _extreme(np.min, links, "margin_db") if settings.has_radio else None,
+        "least_leeway_m": _extreme(np.min, own, "leeway_m"),
         "unknown_ground_share": record.unknown_ground_share,
         "smt_relays": record.smt_relays,
         "relays_saved": None if record.smt_relays is None else record.smt_relays - relays,
         "unreached": record.unreached,
-        "range_m": settings.range_m,
-        "drift_m": settings.drift_m,
-        "reach_m": settings.reach_m,
+        "over_budget": sum("over_budget" in site for site in record.unreached),
+        **promise_of(settings, on_terrain=record.on_terrain),
+        "sea": settings.sea,
         "shape": settings.shape,
         "method": settings.method,
         "redundancy": settings.redundancy,
         "seed": settings.seed,
         "stopped_early": record.stopped_early,
         "columns": record.columns,
+        "credits": record.credits,
         "warnings": record.warnings,
     }
 
 
+def most_hops(record: Record, nodes: Any, links: Any) -> int | None:
+    """Over the planned links: from a site to its hub or, with no hubs, to another site."""
+    is_site = _have_role(nodes, "gateway")
+    if record.has_hubs:
+        return (
+            int(np.nan_to_num(_numbers(nodes["hops"])[is_site]).max(initial=0)) if "hops" in nodes else None
+        )
+    if "from_id" not in links or "to_id" not in links:
+        return None
+    ids, ends = (
+        _numbers(nodes["node_id"]),
+        np.column_stack([_numbers(links[end]) for end in ("from_id", "to_id")]),
+    )
+    by_id = np.argsort(ids)
+    rows = by_id[np.searchsorted(ids[by_id], ends).clip(max=len(ids) - 1)]
+    hops = hops_to_farthest_site(rows[(ids[rows] == ends).all(axis=1)], is_site)
+    return int(np.nan_to_num(hops[is_site]).max(initial=0))
+
+
+def cannot_be_reached(unreached: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Of the unreached sites, all but those that a budget left out as it was asked to."""
+    return [site for site in unreached if "over_budget" not in site]
+
+
+def unreached_lines(unreached: list[dict[str, Any]], most_named: int = 50) -> list[str]:
+    """A line for each cause, with the sites that share it."""
+    names_by_reason: dict[str, list[str]] = {}
+    for site in unreached:
+        names_by_reason.setdefault(site["reason"], []).append(site["name"])
+    return [
+        f"Not reached: {listed(names, most_named)}. {reason}" for reason, names in names_by_reason.items()
+    ]
+
+
 def summary_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """A label and a plain text for each figure that applies. Unreached sites and warnings are not named."""
-    gateways = f"{summary['gateways']:,}"
-    if summary["members"] is not None:
-        gateways += f", for {counted(summary['members'], 'sensor')}"
-    if summary["unreached"]:
-        gateways += f" ({len(summary['unreached']):,} not reached)"
-    yield "Gateways", gateways
-
-    relays = f"{summary['relays']:,}"
-    if summary["method"] == "optimize" and summary["smt_relays"]:
-        relays += f" (saves {summary['relays_saved']:,} of the {summary['smt_relays']:,} that smt needs)"
-    yield "Relays", relays
+    yield "Gateways", _gateways(summary)
+    yield "Relays", _relays(summary)
     yield "Links", f"{summary['links']:,}" + (", no single point of failure" * (summary["redundancy"] > 1))
+    yield from _network_lines(summary)
     if summary["longest_link_m"] is not None:
         yield "Longest link", format_length(summary["longest_link_m"])
         yield "Least margin", format_length(summary["least_margin_m"])
-    if summary["least_clearance_m"] is not None:
+    if summary["least_margin_db"] is not None:
+        yield "Weakest link", f"{summary['least_margin_db']:.1f} dB inside the budget"
+    elif summary["least_clearance_m"] is not None:
         yield "Least clearance", format_length(summary["least_clearance_m"])
     if summary["unknown_ground_share"] is not None:
         yield "Unknown ground", f"{summary['unknown_ground_share']:.1%} of the area round the sites"
-    lengths = (format_length(summary[key]) for key in ("range_m", "drift_m", "reach_m"))
-    yield "Radios", "range {}, drift {}, reach {}".format(*lengths)
+    yield from promise_lines(summary)
     stopped = ", stopped early" * summary["stopped_early"]
-    yield "Method", f"{summary['method']}, {summary['shape']}s{stopped}"
-    if summary["columns"]:
-        yield "Columns", ", ".join(f"{role} = {column}" for role, column in summary["columns"].items())
+    circles_pay = (
+        summary["shape"] == "hexagon" and summary["method"] == "optimize" and summary["new_relays"] > 3
+    )
+    hint = " (--shape circle often needs fewer relays)" * circles_pay
+    yield "Method", f"{summary['method']}, {summary['shape']}s{stopped}{hint}"
+    columns = [
+        f"{role} = {column}"
+        for role, column in summary["columns"].items()
+        if role != "name" or column != "name"
+    ]
+    if columns:
+        yield "Columns", ", ".join(columns)
+
+
+def _gateways(summary: dict[str, Any]) -> str:
+    sensors = "" if summary["members"] is None else f", for {counted(summary['members'], 'sensor')}"
+    apart = {
+        "not reached": len(cannot_be_reached(summary["unreached"])),
+        "left out by the budget": summary["over_budget"],
+    }
+    return (
+        f"{summary['gateways']:,}{sensors}{_in_brackets([f'{n:,} {how}' for how, n in apart.items() if n])}"
+    )
+
+
+def _relays(summary: dict[str, Any]) -> str:
+    relays, notes = summary["relays"], []
+    if summary["new_relays"] < relays:
+        notes.append(f"{summary['new_relays']:,} new, {relays - summary['new_relays']:,} existing")
+    if summary["relays_at_sea"]:
+        notes.append(f"{summary['relays_at_sea']:,} on water")
+    if summary["method"] == "optimize" and (summary["relays_saved"] or 0) > 0:
+        notes.append(
+            f"saves {summary['relays_saved']:,} of the {summary['smt_relays']:,} that straight chains need"
+        )
+    return f"{relays:,}{_in_brackets(notes)}"
+
+
+def _network_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    cost, bound, budget = summary["cost"], summary["lower_bound"], summary["budget"]
+    if summary["hubs"] is not None:
+        yield "Hubs", f"{summary['hubs']:,}"
+    if summary["most_hops"] is not None:
+        between = "between two sites" if summary["hubs"] is None else "from a site to its hub"
+        yield "Most hops", f"{summary['most_hops']:,} {between}"
+    if budget is not None:
+        yield "Cost", f"{format_amount(cost)} of a budget of {format_amount(budget)}"
+        served, total = summary["weight_served"], summary["weight_total"]
+        yield (
+            "Weight served",
+            f"{format_amount(served)} of {format_amount(total)}"
+            + (f" ({served / total:.0%})" if total else ""),
+        )
+    elif bound is not None:
+        yield "Cost", f"{format_amount(cost)}, {_proof(cost, bound)}"
+    elif cost != summary["new_relays"]:
+        yield "Cost", format_amount(cost)
+
+
+def _proof(cost: float, bound: float) -> str:
+    if cost <= bound * (1 + 1e-9):
+        return "which is proven optimal"
+    within = f"within {math.ceil(1000 * (cost / bound - 1)) / 10:g}% of optimal: " if bound else ""
+    return f"{within}no plan costs less than {format_amount(bound)}"
+
+
+def _in_brackets(notes: list[str]) -> str:
+    return f" ({'; '.join(notes)})" if notes else ""
+
+
+def _extreme(pick: Any, columns: Any, name: str) -> float | None:
+    values = _numbers(columns[name]) if name in columns else np.empty(0)
+    return float(pick(values[np.isfinite(values)])) if np.isfinite(values).any() else None
+
+
+def _have_role(nodes: Any, role: str) -> Bools:
+    return np.array([str(each) == role for each in nodes["role"].tolist()], dtype=bool)
+
+
+def _numbers(column: Any) -> Floats:
+    """NaN for whatever an edit has left that is not a number."""
+    values = np.asarray(column)
+    if values.dtype.kind in "biuf":
+        return values.astype(float)
+    return np.array(
+        [value if isinstance(value, (int, float)) else np.nan for value in values.tolist()], dtype=float
+    )

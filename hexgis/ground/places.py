@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class Places:
     cluster_keys: Sequence[Hashable | None] | None = None
     prices: Floats | None = None  # of towers, with --cost
     weights: Floats | None = None  # of sites, with --weight
+    is_unbuilt: Bools | None = (
+        None  # of existing relays: those whose spot is settled, but that are yet to pay for
+    )
+    rotation_deg: float | None = None  # of a plan's relays: how its hexagons lie
 
     def take(self, rows: Ints, noun: str = "Site") -> Places:
         """These rows, each with a name, and no longer clustered."""

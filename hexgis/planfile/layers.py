@@ -12,7 +12,8 @@ import pandas as pd
 import shapely
 
 from ..common.arrays import Floats
-from ..engine.network import Network, range_outlines
+from ..common.progress import Progress
+from ..engine.network import WHOLE_WITH_GAPS, Network, range_outlines
 from ..engine.record import Record
 from ..engine.summary import summarise
 from ..geo.outlines import link_outlines
@@ -69,14 +70,19 @@ class PlanLayers:
     def layers(self) -> dict[str, gpd.GeoDataFrame]:
         return {name: getattr(self, name) for name in self.layer_names()}
 
-    def ground(self, **replacements: Any) -> Ground:
+    def ground(self, progress: Progress | None = None, **replacements: Any) -> Ground:
         """The ground that the plan was made on, or with `avoid`, `only_at` or `dem` replaced.
 
         Raises `InputError` if a recorded file is gone.
         """
         if self._ground is None or any(value is not None for value in replacements.values()):
-            return reopen_ground(self.record.ground_sources, self._folder, **replacements)
+            lonlat = shapely.get_coordinates(self.nodes.geometry.values)
+            return reopen_ground(self.record, self._folder, lonlat, replacements, progress)
         return self._ground
+
+    def record_in(self, folder: Path) -> Record:
+        """The record to save in this folder: it says the way from there to the files of the ground."""
+        return self.record.saved_in(folder, self._folder)
 
     def __getstate__(self) -> dict[str, Any]:
         """An open raster cannot be pickled; it is opened again from the record."""
@@ -84,17 +90,22 @@ class PlanLayers:
 
 
 def network_to_layers(
-    network: Network, sites: Places, site_attributes: pd.DataFrame, tower_attributes: pd.DataFrame | None
+    network: Network, sites: Places, site_attributes: pd.DataFrame, relay_attributes: dict[str, pd.DataFrame]
 ) -> dict[str, gpd.GeoDataFrame]:
+    """`relay_attributes` has the tables of the towers, the existing relays and the hubs, by option."""
     site_attributes = _nullable(site_attributes)
     attributes = site_attributes.iloc[network.site_rows].reset_index(drop=True)
-    if tower_attributes is not None and network.tower_rows is not None:
-        attributes = _stacked(attributes, _nullable(tower_attributes).iloc[network.tower_rows])
+    for option, table in relay_attributes.items():
+        relays = np.flatnonzero(network.relay_rows.get(option, np.empty(0)) >= 0)
+        if option in network.relay_rows:
+            theirs = _nullable(table).iloc[network.relay_rows[option][relays]]
+            attributes = _stacked(attributes, theirs.set_axis(network.gateway_count + relays))
     names = network.attribute_names(attributes.columns)
 
     def points(columns: dict[str, np.ndarray], own: pd.DataFrame, lonlat: Floats) -> gpd.GeoDataFrame:
         own = own[[name for name in names if name in own]].rename(columns=names)
-        return gpd.GeoDataFrame(pd.DataFrame(columns).join(own), geometry=shapely.points(lonlat), crs=WGS84)
+        fields = pd.DataFrame(columns).astype({name: "Int64" for name in WHOLE_WITH_GAPS if name in columns})
+        return gpd.GeoDataFrame(fields.join(own), geometry=shapely.points(lonlat), crs=WGS84)
 
     lines = shapely.from_wkb(np.array(link_outlines(*network.link_ends()), dtype=object))
     layers = {
@@ -136,4 +147,4 @@ def _stacked(sites: pd.DataFrame, towers: pd.DataFrame) -> pd.DataFrame:
             numeric = {sites[name].dtype.kind, towers[name].dtype.kind} <= set("if")
             for frame in (sites, towers):
                 frame[name] = frame[name].astype("float64") if numeric else _as_text(frame[name])
-    return pd.concat([sites, towers], ignore_index=True)
+    return pd.concat([sites, towers])

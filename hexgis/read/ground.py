@@ -1,91 +1,118 @@
-"""Read the files of --avoid, --only-at and --dem into the engine's `Ground`."""
+"""Read the files that the options name into the engine's `Places` and `Ground`."""
 
 from __future__ import annotations
 
+import dataclasses
 import os
-from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
-import shapely
 
 from ..common.arrays import Floats
-from ..common.units import counted
+from ..common.progress import Progress, Reporter
+from ..engine.record import Record
 from ..errors import InputError
 from ..ground.constraints import Ground
-from ..ground.masts import parse_masts_m
 from ..ground.places import Places
+from ..ground.sources import IN_MEMORY, locate
 from ..ground.terrain import Terrain
 from ..ground.zones import Zones
-from ..options import as_list
-from . import Sites, read_features, read_sites
+from ..options import Inputs, Settings, as_list
+from .elevation import open_terrain
+from .places import has_field, places_of
+from .sites import Sites, read_points
+from .zones import read_allowed_places, read_zones
 
-IN_MEMORY = "<in memory>"
-_POINTS, _POLYGONS = 0, 2  # dimensions
+_PLACES_FIELD = {"only_at": "towers", "existing": "existing", "hubs": "hubs"}
+_PLAN_FIELDS = ("node_id", "role", "connected", "hcs_x", "hcs_y")
 
 
 @dataclass(frozen=True)
 class LoadedGround:
     ground: Ground
-    tower_attributes: pd.DataFrame | None
+    sites: Places | None
+    relay_attributes: dict[str, pd.DataFrame]  # of the towers, the existing relays and the hubs, by option
+    columns: dict[str, str]  # those that gave masts, prices and weights, by their role
     warnings: list[str]
 
 
-def load_ground(avoid: Any = None, only_at: Any = None, dem: Any = None) -> LoadedGround:
-    """`avoid` is a path, a GeoDataFrame or a list of them; `only_at` is one of them; `dem` is a path."""
-    warnings: list[str] = []
-    parts: dict[str, Any] = {}
-    sources: dict[str, Any] = {}
-    tower_attributes = None
+@dataclass(frozen=True)
+class Table:
+    """Points that have been read, but whose masts may need the terrain yet."""
 
-    avoided = list(avoid) if isinstance(avoid, (list, tuple)) else [] if avoid is None else [avoid]
-    if avoided:
-        polygons = [_polygons(_read(each, warnings), label_of(each), warnings) for each in avoided]
-        parts["avoid"] = Zones(polygon for of_file in polygons for polygon in of_file)
-        sources["avoid"] = [_recorded(each) for each in avoided]
-    if only_at is not None:
-        sources["only_at"] = _recorded(only_at)
-        geometries = _read(only_at, warnings)
-        dimensions = set(shapely.get_dimensions(geometries).tolist())
-        if {_POINTS, _POLYGONS} <= dimensions:
-            raise InputError(f"{label_of(only_at)} mixes points and polygons. --only-at takes one kind.")
-        if _POINTS in dimensions:
-            towers = read_sites(only_at)
-            warnings += [text for text in towers.warnings if text not in warnings]
-            parts["towers"] = places_of(towers, label_of(only_at), with_masts=dem is not None)
-            tower_attributes = towers.attributes
-        else:
-            parts["only_inside"] = Zones(_polygons(geometries, label_of(only_at), warnings))
-    if dem is not None:
-        (dem,) = as_list(dem)
-        from .raster import open_raster  # rasterio is slow to load
+    sites: Sites
+    label: str
+    rotation_deg: float | None = None  # if they are a plan's relays
 
-        if not is_path(dem):
-            raise InputError(f"dem must be the path of a raster, not a {type(dem).__name__}.")
-        parts["terrain"], sources["dem"] = Terrain(open_raster(dem)), _recorded(dem)
-    return LoadedGround(Ground(**parts, sources=sources), tower_attributes, warnings)
+
+@dataclass
+class _Shapes:
+    zones: dict[str, Zones] = field(default_factory=dict)  # by the field of `Ground`
+    tables: dict[str, Table] = field(default_factory=dict)  # by option
+    warnings: list[str] = field(default_factory=list)
+
+
+def load_ground(
+    inputs: Inputs,
+    settings: Settings,
+    sites: Table | None = None,
+    *,
+    existing: Table | None = None,
+    around_lonlat: Floats | None = None,
+    progress: Progress | None = None,
+) -> LoadedGround:
+    """`existing` stands in for that option's file, if it is a plan and so was read elsewhere."""
+    shapes = _read_shapes(inputs, existing)
+    tables = {**({} if sites is None else {"sites": sites}), **shapes.tables}
+    sources: dict[str, Any] = {
+        name: [_recorded(each) for each in given] if name == "avoid" else _recorded(given[0])
+        for name, given in inputs.files().items()
+    }
+    terrain = None
+    if "dem" in sources:
+        if around_lonlat is None and sites is not None:
+            around_lonlat = sites.sites.lonlat
+        terrain = open_terrain(
+            as_list(inputs.dem),
+            around_lonlat=around_lonlat,
+            range_m=settings.range_m,
+            unit=settings.dem_unit,
+            reporter=Reporter(progress),
+        )
+        sources["dem"] = terrain.sources
+
+    places, columns, warnings = _places(tables, inputs.mast_field, settings, terrain)
+    parts: dict[str, Any] = {**shapes.zones, **{_PLACES_FIELD[name]: places[name] for name in shapes.tables}}
+    return LoadedGround(
+        Ground(**parts, terrain=terrain, sea=settings.sea, sources=sources),
+        places.get("sites"),
+        {name: table.sites.attributes for name, table in shapes.tables.items()},
+        columns,
+        list(dict.fromkeys(shapes.warnings + warnings)),
+    )
 
 
 def reopen_ground(
-    sources: dict[str, Any], folder: Path | None, avoid: Any = None, only_at: Any = None, dem: Any = None
+    record: Record, folder: Path | None, lonlat: Floats, given: Mapping[str, Any], progress: Progress | None
 ) -> Ground:
-    """The ground that a plan records, but for the parts given. `folder` is the plan's own."""
-    if avoid is None:
-        avoid = [_found(path, folder, "--avoid") for path in sources.get("avoid", [])]
-    if only_at is None and "only_at" in sources:
-        only_at = _found(sources["only_at"], folder, "--only-at")
-    if dem is None and "dem" in sources:
-        dem = _found(sources["dem"], folder, "--dem")
-    return load_ground(avoid, only_at, dem).ground
-
-
-def places_of(sites: Sites, label: str, *, with_masts: bool) -> Places:
-    column = next((name for name in sites.attributes if name.lower() == "mast_m"), None)
-    if column is None or not with_masts:
-        return Places(sites.lonlat, sites.names)
-    values = [None if pd.isna(value) else value for value in sites.attributes[column]]
-    return Places(sites.lonlat, sites.names, parse_masts_m(values, sites.names, label))
+    """The ground that a plan records, but for the files given. `lonlat` is where its nodes are."""
+    files = {}
+    for name in ("avoid", "only_at", "dem"):
+        files[name] = as_list(given.get(name)) or locate(
+            name, record.ground_sources, record.relative_sources, folder
+        )
+    inputs = Inputs(
+        avoid=files["avoid"],
+        only_at=next(iter(files["only_at"]), None),
+        dem=files["dem"],
+        crs=record.read_with.get("crs"),
+        encoding=record.read_with.get("encoding"),
+    )
+    return load_ground(inputs, record.settings, around_lonlat=lonlat, progress=progress).ground
 
 
 def is_path(source: object) -> bool:
@@ -100,36 +127,77 @@ def _recorded(source: Any) -> str:
     return str(Path(source).resolve()) if is_path(source) else IN_MEMORY
 
 
-def _found(recorded: str, folder: Path | None, option: str) -> Path:
-    """Where it was, or else beside the plan, as it is when both were sent to someone."""
-    places = [Path(recorded), *([folder / PureWindowsPath(recorded).name] if folder else [])]
-    for path in places if recorded != IN_MEMORY else []:
-        if path.exists():
-            return path
-    raise InputError(
-        f"The plan was made with {option} {recorded}, which cannot be found. Give it with {option}."
+def _read_shapes(inputs: Inputs, existing: Table | None) -> _Shapes:
+    shapes, hints = _Shapes(), {"crs": inputs.crs, "encoding": inputs.encoding}  # for files that do not say
+    avoided = [read_zones(source, **hints) for source in as_list(inputs.avoid)]
+    if avoided:
+        shapes.zones["avoid"] = Zones(polygon for polygons, _ in avoided for polygon in polygons)
+        shapes.warnings += [text for _, said in avoided for text in said]
+    if inputs.only_at is not None:
+        allowed, said = read_allowed_places(inputs.only_at, **hints)
+        shapes.warnings += said
+        if isinstance(allowed, Sites):
+            shapes.tables["only_at"] = Table(allowed, label_of(inputs.only_at))
+        else:
+            shapes.zones["only_inside"] = Zones(allowed)
+    if inputs.existing is not None:
+        shapes.tables["existing"] = existing or _relays_among(
+            read_points(inputs.existing, **hints), label_of(inputs.existing)
+        )
+    if inputs.hubs is not None:
+        shapes.tables["hubs"] = Table(read_points(inputs.hubs, **hints), label_of(inputs.hubs))
+    shapes.warnings += [text for table in shapes.tables.values() for text in table.sites.warnings]
+    return shapes
+
+
+def _relays_among(points: Sites, label: str) -> Table:
+    """Of a plan's nodes that were saved as points, such as its schedule, only the relays."""
+    if not {"node_id", "role"} <= set(points.attributes):
+        return Table(points, label)
+    rows = np.flatnonzero([str(role).strip().lower() != "gateway" for role in points.attributes["role"]])
+    attributes = points.attributes.iloc[rows].drop(columns=list(_PLAN_FIELDS), errors="ignore")
+    warnings = [text for text in points.warnings if "comes from a plan" not in text]
+    names = [points.names[row] for row in rows.tolist()]
+    kept = dataclasses.replace(
+        points,
+        lonlat=points.lonlat[rows],
+        names=names,
+        attributes=attributes.reset_index(drop=True),
+        warnings=warnings,
     )
+    return Table(kept, label)
 
 
-def _read(source: Any, warnings: list[str]) -> Any:
-    features, said = read_features(source)
-    warnings.extend(said)
-    return features.geometry.to_numpy()
-
-
-def _polygons(geometries: Any, label: str, warnings: list[str]) -> list[list[Floats]]:
-    is_area = shapely.get_dimensions(geometries) == _POLYGONS
-    if not is_area.any():
-        raise InputError(f"{label} has no polygons. To make zones of points or lines, buffer them first.")
-    if not is_area.all():
-        warnings.append(f"{label}: left out {counted(int((~is_area).sum()), 'feature')} with no area.")
-    parts = geometries[is_area]
-    invalid = ~shapely.is_valid(parts)
-    if invalid.any():
-        warnings.append(f"{label}: mended {counted(int(invalid.sum()), 'invalid polygon')}.")
-        # "structure" keeps the ground where a polygon overlaps itself, which the default makes a hole.
-        parts[invalid] = shapely.make_valid(parts[invalid], method="structure", keep_collapsed=False)
-    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
-        parts = shapely.get_parts(parts)
-    areas = parts[shapely.area(parts) > 0]
-    return [[shapely.get_coordinates(ring) for ring in shapely.get_rings(area)] for area in areas]
+def _places(
+    tables: dict[str, Table], mast_field: str | None, settings: Settings, terrain: Terrain | None
+) -> tuple[dict[str, Places], dict[str, str], list[str]]:
+    with_masts = settings.mast_m is not None and "sites" in tables  # a plan's nodes have their own
+    if mast_field is not None and settings.mast_m is None:
+        raise InputError(
+            "--mast-field gives some masts' heights, which count only with --dem or --radio, and --mast."
+        )
+    # --mast-field serves every file that has such a column. If none has, the sites' file says so.
+    with_field = [
+        name for name, table in tables.items() if mast_field and has_field(table.sites, mast_field)
+    ] or ["sites"]
+    further: dict[str, dict[str, Any]] = {
+        "sites": {"weight_field": settings.weight, "cluster_by": settings.cluster_by},
+        "only_at": {"price_field": settings.cost},
+    }
+    places, columns, warnings = {}, {}, []
+    for name, table in tables.items():
+        read = places_of(
+            table.sites,
+            table.label,
+            with_masts=with_masts,
+            terrain=terrain,
+            drift_m=settings.drift_m,
+            optional=name != "sites",
+            mast_field=mast_field if with_masts and name in with_field else None,
+            **further.get(name, {}),
+        )
+        places[name] = dataclasses.replace(read.places, rotation_deg=table.rotation_deg)
+        whose = "" if name == "sites" else f"{_PLACES_FIELD[name]} "
+        columns.update({f"{whose}{role}": column for role, column in read.columns.items()})
+        warnings += read.warnings
+    return places, columns, warnings

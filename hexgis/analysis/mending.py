@@ -122,6 +122,6 @@ def without_needless(reach: Reach, links: Ints) -> Ints:
 def _fault_ranks(reach: Reach, settings: Settings, pairs: Ints) -> Floats:
     lengths_m = reach.length_m(pairs)
     in_range = lengths_m <= settings.range_m
-    blocked_by_m = np.full(len(pairs), np.inf)
-    blocked_by_m[in_range] = np.nan_to_num(np.maximum(-reach.clearance_m(pairs[in_range]), 0), nan=1e9)
-    return np.argsort(np.lexsort((lengths_m, blocked_by_m))).astype(float)
+    blocked_by = np.full(len(pairs), np.inf)
+    blocked_by[in_range] = np.nan_to_num(np.maximum(-reach.spare(pairs[in_range]), 0), nan=1e9)
+    return np.argsort(np.lexsort((lengths_m, blocked_by))).astype(float)
