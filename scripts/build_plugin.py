@@ -12,35 +12,40 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parent.parent
 PLUGIN, LIBRARY = PROJECT / "qgis_plugin", PROJECT / "hexgis"
 TOP_FOLDER = "hexgis_qgis"
-ENGINE = (
+VENDORED = (
     *("errors.py", "version.py", "common", "options", "hcs", "placement", "geo", "ground", "radio"),
-    *("scouting", "siting", "analysis", "engine", "styles"),
+    *("scouting", "siting", "analysis", "engine", "styles", "write"),
 )
-SUFFIXES = (".py", ".qml", ".svg")
+NEEDS_PANDAS = ("write/export.py", "write/from_layers.py")
+TEXT_SUFFIXES = (".py", ".qml", ".svg", ".txt", ".html", ".css", ".js")
+DATA_SUFFIXES = (".npz",)
 
 
-def plugin_files() -> Iterator[tuple[str, str]]:
-    """Each file's path under the top folder, and its text."""
+def plugin_files() -> Iterator[tuple[str, str | bytes]]:
+    """Each file's path under the top folder, and its content."""
     version = runpy.run_path(str(LIBRARY / "version.py"))["__version__"]
     yield "metadata.txt", _text(PLUGIN / "metadata.txt").replace("{version}", version)
     yield "LICENSE", _text(PROJECT / "LICENSE")
     for path in _walk(PLUGIN):
         inside = path.relative_to(PLUGIN)
-        yield inside.as_posix(), _with_vendored_imports(_text(path), depth=len(inside.parts))
+        if path.name != "metadata.txt":
+            yield inside.as_posix(), _with_vendored_imports(_text(path), depth=len(inside.parts))
 
     # The library's own would offer its API, which is not here.
     yield "hexgis/__init__.py", '"""The engine of hexgis, copied here when the plugin was built."""\n'
-    for path in (path for part in ENGINE for path in _walk(LIBRARY / part)):
-        yield path.relative_to(PROJECT).as_posix(), _text(path)
+    for path in (path for part in VENDORED for path in _walk(LIBRARY / part)):
+        if path.relative_to(LIBRARY).as_posix() not in NEEDS_PANDAS:
+            content = path.read_bytes() if path.suffix in DATA_SUFFIXES else _text(path)
+            yield path.relative_to(PROJECT).as_posix(), content
 
 
 def build(target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(target, "w") as archive:
-        for name, text in sorted(plugin_files()):
+        for name, content in sorted(plugin_files()):
             entry = zipfile.ZipInfo(f"{TOP_FOLDER}/{name}")  # undated, so the same source gives the same zip
             entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, text, zipfile.ZIP_DEFLATED)
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
 
 
 def _with_vendored_imports(source: str, depth: int) -> str:
@@ -51,7 +56,7 @@ def _with_vendored_imports(source: str, depth: int) -> str:
 def _walk(folder: Path) -> list[Path]:
     if folder.is_file():
         return [folder]
-    return [path for path in folder.rglob("[!.]*") if path.suffix in SUFFIXES]
+    return [path for path in folder.rglob("[!.]*") if path.suffix in TEXT_SUFFIXES + DATA_SUFFIXES]
 
 
 def _text(path: Path) -> str:
