@@ -163,7 +163,7 @@ def _with_survival(
     needed = needed if reach.is_hub is None else needed | reach.is_hub
     if reach.is_hub is not None and not reach.is_hub.any():
         survival = Survival(0, trials)
-    elif findings.on_terrain or (reach.link_test is not None and drift_m is not None):
+    elif findings.on_terrain:
         shift_m = np.full(len(needed), tried_m) if leeway_m is None else is_free * leeway_m
         moves = Moves(tried_m, shift_m, is_anywhere_within=leeway_m is not None)
         survival = Retracing(reach, settings.range_m, moves, needed).repeat(trials, findings.links, reporter)

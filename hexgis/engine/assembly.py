@@ -8,12 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.costs import node_costs, exact_sum
-from ..analysis.hops import hops_to_hubs
+from ..analysis.costs import exact_sum, node_costs
 from ..common.arrays import Bools, Floats, Ints
 from ..ground.land import CREDIT
 from ..ground.places import Places
-from ..placement.graph.priced import build_order
 from ..radio.choice import link_test_of
 from ..siting.job import Job, Siting
 from ..siting.leeway import relay_leeways_m
@@ -29,7 +27,9 @@ def assemble(job: Job, siting: Siting, sourced: Sourced | None) -> Network:
     layout, site_count = siting.layout, len(job.sites.lonlat)
     lonlat = np.concatenate([job.sites.lonlat, siting.relays.lonlat])
     standing = np.full(len(layout.relays_m), -1) if siting.standing_rows is None else siting.standing_rows
-    relay_rows = {name: np.append(rows, -1)[standing] for name, rows in (sourced.rows if sourced else {}).items()}
+    relay_rows = {
+        name: np.append(rows, -1)[standing] for name, rows in (sourced.rows if sourced else {}).items()
+    }
     if siting.tower_rows is not None:
         relay_rows["only_at"] = siting.tower_rows
     is_new = standing < 0 if sourced is None else np.append(sourced.is_unbuilt, True)[standing]
@@ -70,7 +70,9 @@ def _with_accounts(network: Network, job: Job, hubs: Ints | None, is_given_hub: 
     if hubs is not None:
         building = order_building(network.links, hubs, costs, served, is_new_relay | is_bought_hub)
         figures.update(hub=is_hub, hops=building.hops, build_order=building.order)
-        accounts.update(has_hubs=True, given_hub_ids=(rows[is_given_hub] + 1).tolist(), build_steps=building.steps)
+        accounts.update(
+            has_hubs=True, given_hub_ids=(rows[is_given_hub] + 1).tolist(), build_steps=building.steps
+        )
     record = dataclasses.replace(network.record, **accounts)
     return dataclasses.replace(network, record=record, node_figures=figures)
 
@@ -138,5 +140,3 @@ def _relay_names(job: Job, relays: Places, standing: Ints) -> list[str]:
         return own or next(numbered)
 
     return [name_of(own, row) for own, row in zip(relays.names, standing.tolist())]
-
-

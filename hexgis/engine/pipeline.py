@@ -83,7 +83,9 @@ def _gateways(sites: Places, rows: Ints, gateway_of_site: Ints | None) -> Places
     """A cluster's gateway weighs what all its sensors do."""
     if gateway_of_site is None or sites.weights is None:
         return sites.take(rows)
-    return dataclasses.replace(sites.take(rows), weights=np.bincount(gateway_of_site, sites.weights).astype(float))
+    return dataclasses.replace(
+        sites.take(rows), weights=np.bincount(gateway_of_site, sites.weights).astype(float)
+    )
 
 
 def _problem(gateways: Places, projection: Projection, settings: Settings) -> Problem:

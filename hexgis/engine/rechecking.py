@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.costs import node_costs, exact_sum
+from ..analysis.costs import exact_sum, node_costs
 from ..analysis.findings import DEFAULT_TRIALS, Findings, check_network
 from ..analysis.verdict import summarise_findings
 from ..common.progress import Progress

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..analysis.costs import node_costs, exact_sum
+from ..analysis.costs import exact_sum, node_costs
 from ..common.arrays import Bools, Floats, Ints
 from ..common.units import format_amount
 from ..common.wording import listed

@@ -90,7 +90,7 @@ def test_unreached_sites_exit_3_with_the_plan_written():
     ],
 )
 def test_bad_input_exits_2_with_the_cause_and_loses_nothing(folder, arguments, cause):
-    (folder / "wide.csv").write_text("lon,lat\n0,0\n20,0\n")
+    (folder / "wide.csv").write_text("lon,lat\n10,10\n32,10\n")
     (folder / "old.gpkg").write_text("old")
     before = {path: path.read_bytes() for path in folder.iterdir()}
     result = run(f"{arguments} -o old.gpkg")
