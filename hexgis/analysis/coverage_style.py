@@ -1,0 +1,52 @@
+"""The colours of a coverage map, for QGIS and for pictures alike."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+
+class Band(NamedTuple):
+    """Margins from `least_db` up to the next band's."""
+
+    least_db: float
+    colour: str
+    opacity: float
+    label: str
+
+
+# Lightness falls as the margin grows, so that the order holds in grey and for colour-blind readers.
+BANDS = (
+    Band(-math.inf, "#ffffff", 0.0, "Not heard"),
+    Band(-10.0, "#9a9a9a", 0.35, "Under 10 dB short"),
+    Band(0.0, "#fde725", 0.7, "0 to 10 dB to spare"),
+    Band(10.0, "#5ec962", 0.7, "10 to 20 dB"),
+    Band(20.0, "#21918c", 0.7, "20 to 30 dB"),
+    Band(30.0, "#3b528b", 0.7, "30 dB or more"),
+)
+
+_QML = """<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
+<qgis version="3.22.0" styleCategories="Symbology">
+  <pipe>
+    <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1"
+                    classificationMin="{least_db:g}" classificationMax="{most_db:g}">
+      <rastershader>
+        <colorrampshader colorRampType="DISCRETE" classificationMode="2" clip="0">
+{items}
+        </colorrampshader>
+      </rastershader>
+    </rasterrenderer>
+  </pipe>
+</qgis>
+"""
+
+
+def coverage_qml() -> str:
+    """The style of band 1. QGIS loads it by itself from a .qml file that is named as the raster is."""
+    tops_db = [*(band.least_db for band in BANDS[1:]), math.inf]
+    items = "\n".join(
+        f'          <item value="{top_db:g}" color="{band.colour}" alpha="{round(255 * band.opacity)}" '
+        f'label="{band.label}"/>'
+        for band, top_db in zip(BANDS, tops_db)
+    )
+    return _QML.format(items=items, least_db=BANDS[1].least_db, most_db=BANDS[-1].least_db)
