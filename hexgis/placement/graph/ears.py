@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import csgraph
 
@@ -11,6 +14,7 @@ from .graph import Graph
 from .trees import without_dead_ends
 
 _MOST_WORTH = 40  # in cut nodes; also the worth of reaching a part that has come loose
+_MOST_SPARE_RELAYS = 3  # a mended network that is dearer by more is not worth trimming
 
 
 class MeshRebuilder:
@@ -41,11 +45,17 @@ class MeshRebuilder:
         ] = False
         ruined = without_dead_ends(graph.site_count, ruined, graph.links_among(ruined))[0]
         mended = add_ears(graph, ruined, rng)
-        if mended is None or mended.sum() > self._members.sum() + 3:
+        if mended is None:
+            return
+        spare_price = _MOST_SPARE_RELAYS * graph.prices[mended & ~ruined].max(initial=0.0)
+        if self._price(mended) > self._price(self._members) + spare_price:
             return
         mended = drop_spare_relays(graph, mended, np.flatnonzero(mended & self._movable), rng)
-        if mended.sum() <= self._members.sum():
+        if self._price(mended) <= self._price(self._members):
             self._members = mended
+
+    def _price(self, members: Bools) -> float:
+        return math.fsum(self._graph.prices[members & self._movable])
 
 
 def add_ears(graph: Graph, members: Bools, rng: np.random.Generator) -> Bools | None:
@@ -80,9 +90,12 @@ def add_ears(graph: Graph, members: Bools, rng: np.random.Generator) -> Bools | 
 
 
 def drop_spare_relays(graph: Graph, members: Bools, suspects: Ints, rng: np.random.Generator) -> Bools:
-    """Take from a biconnected network each suspect, with any chain through it, that it can do without."""
-    links = graph.links_among(members)
-    for relay in rng.permutation(suspects).tolist():
+    """Take from a biconnected network each suspect, with any chain through it, that it can do without.
+
+    The dearest are tried first.
+    """
+    links, suspects = graph.links_among(members), rng.permutation(suspects)
+    for relay in suspects[np.argsort(-graph.prices[suspects], kind="stable")].tolist():
         if not members[relay] or _is_plainly_needed(links, relay, graph.site_count):
             continue
         graph.reporter.pulse()
@@ -112,7 +125,7 @@ def _is_plainly_needed(links: Ints, relay: int, site_count: int) -> bool:
 def _best_ear(
     graph: Graph, members: Bools, inner: Ints, worth: Floats, rng: np.random.Generator
 ) -> list[int] | None:
-    """The path from a block's inner nodes to a member, included, that mends the most for each relay.
+    """The path from a block's inner nodes to a member, included, that mends the most for its price.
 
     `worth` gives the cut nodes that a path to each member would bypass.
     """
@@ -122,18 +135,13 @@ def _best_ear(
     # Of equals, a spot that sees many members may mend other blocks too.
     mends *= rng.uniform(0.6, 1, len(graph)) * (1 + 0.05 * np.bincount(beside_goal, minlength=len(graph)))
     came_from = np.where(members, np.arange(len(graph)), -1)
-    frontier, relays, last, best_rate = inner, 0, None, 0.0
-    while len(frontier):
-        spot = int(frontier[mends[frontier].argmax()])
-        if mends[spot] / max(relays, 0.1) > best_rate:
-            last, best_rate = spot, mends[spot] / max(relays, 0.1)
-        relays += 1
-        if best_rate and worth.max() / relays <= best_rate:
+    last, best_rate = None, 0.0
+    for frontier, prices in _cheapest_first(graph, inner, came_from, rng):
+        if best_rate and worth.max() / prices.min() <= best_rate:
             break
-        _, near, far = graph.rows_at(frontier)
-        fresh = rng.permutation(np.flatnonzero(came_from[far] < 0))
-        came_from[far[fresh]] = near[fresh]
-        frontier = np.flatnonzero(np.bincount(far[fresh]))
+        rates = mends[frontier] / prices
+        if rates.max() > best_rate:
+            last, best_rate = int(frontier[rates.argmax()]), rates.max()
     if last is None:
         return None
     goals = goal_of_row[beside_goal == last]
@@ -141,3 +149,29 @@ def _best_ear(
     while not members[ear[-1]]:
         ear.append(int(came_from[ear[-1]]))
     return ear[:-1]
+
+
+def _cheapest_first(
+    graph: Graph, starts: Ints, came_from: Ints, rng: np.random.Generator
+) -> Iterator[tuple[Ints, Floats]]:
+    """Dijkstra's search, in waves of spots whose paths cost about the same, and with those costs.
+
+    It enters only the spots whose `came_from` is negative, and fills that in. A free path counts as a tenth
+    of the cheapest relay, so that of free paths the one that mends the most wins.
+    """
+    prices = graph.prices
+    relay_prices = prices[graph.site_count :]
+    unit = relay_prices[relay_prices > 0].min() if relay_prices.any() else 1.0
+    spent, waiting = np.zeros(len(graph)), starts
+    while len(waiting):
+        least = spent[waiting].min()
+        is_due = spent[waiting] <= least + max(0.25 * unit, 0.02 * least)
+        frontier = waiting[is_due]
+        yield frontier, np.maximum(spent[frontier], 0.1 * unit)
+        _, near, far = graph.rows_at(frontier)
+        fresh = rng.permutation(np.flatnonzero(came_from[far] < 0))
+        fresh = fresh[np.argsort(-spent[near[fresh]], kind="stable")]  # the last to be written stays
+        came_from[far[fresh]] = near[fresh]
+        reached = np.flatnonzero(np.bincount(far[fresh]))
+        spent[reached] = spent[came_from[reached]] + prices[reached]
+        waiting = np.concatenate([waiting[~is_due], reached])
