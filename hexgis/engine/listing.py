@@ -1,0 +1,73 @@
+"""From the tables of a job's sites, towers, existing relays and hubs to their `Places`."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..common.arrays import Floats
+from ..common.column_names import find_column
+from ..errors import InputError
+from ..ground.listed_places import places_in
+from ..ground.places import Places
+from ..ground.table import Table
+from ..ground.terrain import Terrain
+from ..options import Settings
+
+# Which field of `Ground` holds the places of each option.
+GROUND_FIELDS = {"only_at": "towers", "existing": "existing", "hubs": "hubs"}
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Points that have been read, but whose masts may need the terrain yet."""
+
+    table: Table
+    lonlat: Floats
+    names: Sequence[str]
+    rotation_deg: float | None = None  # if they are a plan's relays
+
+
+class PlacesByOption(NamedTuple):
+    places: dict[str, Places]
+    columns: dict[str, str]  # those that gave masts, prices and weights, by their role
+    warnings: list[str]
+
+
+def places_by_option(
+    listed: Mapping[str, Listed], mast_field: str | None, settings: Settings, terrain: Terrain | None
+) -> PlacesByOption:
+    """`listed` is keyed by option, and by "sites". With no sites it is for a check, which needs no masts."""
+    if mast_field is not None and settings.mast_m is None:
+        raise InputError("--mast-field needs --dem or a radio: by range alone, masts play no part.")
+    with_masts = settings.mast_m is not None and "sites" in listed
+    # --mast-field serves every file that has such a column. If none has, the sites' file says so.
+    with_field = [name for name, each in listed.items() if _has(each.table, mast_field)] or ["sites"]
+    further: dict[str, dict[str, Any]] = {
+        "sites": {"weight_field": settings.weight, "cluster_by": settings.cluster_by},
+        "only_at": {"price_field": settings.cost},
+    }
+    found = PlacesByOption({}, {}, [])
+    for name, each in listed.items():
+        read = places_in(
+            each.table,
+            each.lonlat,
+            each.names,
+            with_masts=with_masts,
+            terrain=terrain,
+            mast_field=mast_field if with_masts and name in with_field else None,
+            drift_m=settings.drift_m,
+            optional=name != "sites",
+            **further.get(name, {}),
+        )
+        found.places[name] = dataclasses.replace(read.places, rotation_deg=each.rotation_deg)
+        whose = "" if name == "sites" else f"{GROUND_FIELDS[name]} "
+        found.columns.update({f"{whose}{role}": column for role, column in read.columns.items()})
+        found.warnings.extend(read.warnings)
+    return found
+
+
+def _has(table: Table, field: str | None) -> bool:
+    return field is not None and find_column(table.header, field, by_number=False) is not None
