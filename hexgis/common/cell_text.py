@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 GAPS = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "?", "\\n"])
 _SHOWN_CHARS = 60
 
@@ -21,3 +23,8 @@ def quoted(text: str) -> str:
     """Users' text inside a message: short, on one line, and with no control characters."""
     shown = "".join(char if char.isprintable() else " " for char in text.strip()[: _SHOWN_CHARS + 1])
     return f"'{shown[:_SHOWN_CHARS]}{'…' * (len(shown) > _SHOWN_CHARS)}'"
+
+
+def quoted_list(names: Sequence[str], most: int = 20) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more

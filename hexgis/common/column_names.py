@@ -23,9 +23,10 @@ def vocabulary(words: str) -> frozenset[str]:
 
 
 _GLUED = re.compile(
-    r"(decimal|dec|gps|geo|site|station|stn|sta|intpt|point|utm|coord|dd|[xy])?"
+    r"(decimal|dec|gps|geo|site|station|stn|sta|intpt|point|utm|coord|dd|adv|[xy])?"
     r"(latitude|longitude|lat|long?|lng|[xy])(latitude|longitude|lat|long?|lng|[xy])?"
-    r"(decimal|dec|degrees|deg|dd|dms|wgs|utm|coord|min|sec|ref)?|(utm)([en])|(site|station|place)(name|id)"
+    r"(decimal|dec|degrees|deg|dd|dms|wgs|utm|coord|min|sec|ref"
+    r"|minutes|seconds|dir|hem|ns|ew|(?<=[tng])[dms]|(?<=tude)i)?|(utm)([en])|(site|station|place)(name|id)"
 )
 _UNSPACED = re.compile("([纬緯经経經]度|名称|名稱|名前|위도|경도)")
 _NAME_WORDS = vocabulary(
@@ -40,9 +41,12 @@ _SUBJECT_WORDS = vocabulary(
 )
 _CODE_WORDS = vocabulary("id code código ident identifier ref")
 _PLACE_NAME = re.compile(r"[^\W\d_][^\n<>:=]{0,59}")
+_NODE_WORDS = vocabulary("long adv advert user")  # user.longName, and not shortName
 _MESH_COLUMNS = {
-    "MeshCore": vocabulary("advname advlat advlon lastadvert outpath outpathlen"),
-    "Meshtastic": vocabulary("hwmodel hardwaremodel aka latitudei precisionbits hopsaway lastheard nodenum"),
+    "MeshCore": vocabulary("advname advlat advlon lastadvert outpath outpathlen outpathlist"),
+    "Meshtastic": vocabulary(
+        "hwmodel hardwaremodel aka latitudei precisionbits hopsaway lastheard nodenum longname"
+    ),
 }
 _LINKING_WORDS = vocabulary("de del da do du la of")
 
@@ -60,7 +64,10 @@ def words_of(name: str) -> tuple[str, ...]:
 
 def guess_name_column(header: Sequence[str], texts_of: Callable[[int, int | None], list[str]]) -> int | None:
     """`texts_of(index, most)` gives the first cells of a column, or all of them, as text."""
-    ranked = sorted((rank, index) for index, name in enumerate(header) if (rank := name_rank(name)))
+    ranks = {index: name_rank(name) for index, name in enumerate(header)}
+    if mesh_program(header):  # whose table has the long name under User
+        ranks.update({index: 3 for index, name in enumerate(header) if name.strip().lower() == "user"})
+    ranked = sorted((rank, index) for index, rank in ranks.items() if rank)
     for _, index in ranked:
         if any(texts_of(index, 100)) or any(texts_of(index, None)):
             return index
@@ -81,7 +88,7 @@ def name_rank(name: str) -> int | None:
         return 1 if name == "name" else 2
     if words <= _SUBJECT_WORDS:
         return 4
-    if words & _NAME_WORDS and words <= _NAME_WORDS | _SUBJECT_WORDS | _LINKING_WORDS:
+    if words & _NAME_WORDS and words <= _NAME_WORDS | _SUBJECT_WORDS | _LINKING_WORDS | _NODE_WORDS:
         return 3
     if words & _NAME_WORDS or any(word.endswith(("name", "naam", "navn")) for word in words):
         return 5
@@ -102,4 +109,6 @@ def find_column(header: Sequence[str], wanted: str, *, by_number: bool = True) -
 def mesh_program(header: Sequence[str]) -> str | None:
     """The mesh radio's program whose list of nodes has these columns, if it is one."""
     names = {"".join(words_of(name.rpartition(".")[2])) for name in header}
+    if not names & {"shortname", "num", "nodeid"}:  # anything may have a long name
+        names.discard("longname")
     return next((program for program, known in _MESH_COLUMNS.items() if names & known), None)

@@ -107,7 +107,7 @@ def _blurs_stated_m(table: Table, column: str) -> Floats | None:
         return None
     unit = next(iter(words & METRES_PER_UNIT.keys()), None)
     is_meshtastic = mesh_program(table.header) == "Meshtastic"
-    if is_meshtastic and words == {"gps", "accuracy"}:  # a constant of its receiver
+    if is_meshtastic and words >= {"gps", "accuracy"}:  # a constant of its receiver
         return None
     matches = [_LENGTH.fullmatch(plain_text(cell)[:40].lower()) for cell in table.cells(column)]
     numbers = np.array([float(match[1].replace(",", ".")) if match else np.nan for match in matches])

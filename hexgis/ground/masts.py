@@ -76,7 +76,7 @@ def _mast_columns(table: Table) -> dict[str, MastName]:
         name = mast_name(column)
         if name is None:
             continue
-        texts = [text for text in map(plain_text, table.cells(column)) if not is_gap(text)]
+        texts = [text for text in table.texts(column) if not is_gap(text)]
         is_numeric = 2 * sum(text[0].isdecimal() for text in texts) > len(texts)
         if name.is_bare and not (is_numeric and any(_split_unit(text)[1] for text in texts)):
             counts_rows = texts == [str(number + 1) for number in range(len(texts))]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Callable
 
+from ..common.cell_text import plain_text
 from ..common.column_names import find_column
 from ..common.wording import listed
 from ..errors import InputError
@@ -21,6 +22,9 @@ class Table:
     row_name: Callable[[int], str]  # as the user would find it: row 4 ('Mill')
     decimal_mark: str = ""  # the one that its coordinates are written with, where that is known
     warnings: list[str] = field(default_factory=list)
+
+    def texts(self, column: str, most: int | None = None) -> list[str]:
+        return list(map(plain_text, self.cells(column)[:most]))
 
     def column(self, wanted: str, option: str) -> str:
         index = find_column(self.header, wanted, by_number=False)

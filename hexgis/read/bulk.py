@@ -31,7 +31,7 @@ def read_regular(body: str, separator: str, may_be_numbers: list[bool]) -> list[
     bounds = _cell_bounds(codes, ord(separator), width, quoted=_QUOTE in data)
     if bounds is None:
         return None
-    point = "," if separator != "," and _DECIMAL_COMMA.search(body[:10_000]) else "."
+    point = decimal_mark_of(body, separator)
     kinds = _number_kinds(data, bounds, may_be_numbers, separator, point) if any(may_be_numbers) else {}
     try:
         table = pd.read_csv(
@@ -51,6 +51,10 @@ def read_regular(body: str, separator: str, may_be_numbers: list[bool]) -> list[
         if kind == _WHOLE:
             columns[index] = columns[index].astype("Int64" if columns[index].hasnans else "int64")
     return columns if len(table) * width == len(bounds) - 1 else None
+
+
+def decimal_mark_of(body: str, separator: str) -> str:
+    return "," if separator != "," and _DECIMAL_COMMA.search(body[:10_000]) else "."
 
 
 def _cell_bounds(codes: Any, separator: int, width: int, *, quoted: bool) -> Ints | None:

@@ -13,12 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.arrays import Floats
 from ..common.cell_text import GAPS, is_gap
+from ..common.column_names import guess_name_column
+from ..ground.positions.sheet import float_or_nan
 
 _NUMBER_BYTES = b"0123456789+-.,eE\n"
 _CODE = re.compile(r"\n(?:\+|-?0\d|-0\n)")  # telephone numbers and 007
 _COMMA_FOR_DECIMALS = re.compile(r",(?!\d{3}\n)|\d{4},|\n-?0,")  # 1,200 alone could be either
+_POINT_FOR_DECIMALS = re.compile(r"\.(?!\d{3}\n)|\d{4}\.|\b0\.")
 _EXPONENT_AS_CODE = re.compile(r"\n\d+[eE]\d")  # 12E4 is a grid square
 _EXACT_FLOAT_LIMIT = 2**53
 
@@ -48,19 +50,6 @@ def texts_of(column: pd.Series) -> list[str]:
         return list(map(text_of, values))
 
 
-def plain_numbers(cells: list[str]) -> Floats:
-    """Decimal numbers with a point or a comma, and NaN for every other cell."""
-    joined = "".join(cells)
-    if "," in joined or "_" in joined:  # Python alone reads 1_0 as ten
-        cells = [cell.replace(",", ".").replace("_", "?") for cell in cells]
-    try:
-        numbers = np.fromiter(map(float, cells), float, len(cells))
-    except ValueError:
-        numbers = np.fromiter(map(_float_or_nan, cells), float, len(cells))
-    numbers[np.isinf(numbers)] = np.nan
-    return numbers
-
-
 def unique_names(names: Iterable[Any]) -> list[str]:
     given = [" ".join(text_of(name).split()) for name in names]
     reserved, chosen = set(given), dict[str, None]()
@@ -84,17 +73,21 @@ def frame_of(rows: Sequence[dict[str, Any]], gap: Any = None) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.RangeIndex(len(rows)))
 
 
-def natural_types(fields: pd.DataFrame, *, untyped: bool) -> pd.DataFrame:
+def natural_types(fields: pd.DataFrame, *, untyped: bool, decimal_mark: str = "") -> pd.DataFrame:
     """Numbers as numbers, whole ones whole despite gaps, and everything else as text."""
     columns = {
-        name: _from_text(column) if untyped and column.dtype.kind == "O" else _from_values(column)
+        name: _from_text(column, decimal_mark)
+        if untyped and column.dtype.kind == "O"
+        else _from_values(column)
         for name, column in fields.items()
     }
     return pd.DataFrame(columns, index=fields.index, columns=fields.columns, copy=False)
 
 
-def _from_text(column: pd.Series) -> Any:
+def _from_text(column: pd.Series, decimal_mark: str) -> Any:
     cells = texts_of(column)
+    if decimal_mark == "," and _has_points_for_thousands("\n".join(cells) + "\n"):
+        return _text_column(cells)
     numbers = _numbers_in(cells)
     if numbers is not None:
         return numbers
@@ -111,9 +104,13 @@ def _from_text(column: pd.Series) -> Any:
     return _text_column(cells)
 
 
+def _has_points_for_thousands(joined: str) -> bool:
+    return "." in joined and not _POINT_FOR_DECIMALS.search(joined)
+
+
 def _numbers_in(cells: list[str]) -> Any:
     """The cells as an array, or None where that would lose something that was typed."""
-    if not cells or math.isnan(_float_or_nan(cells[0].replace(",", "."))):
+    if not cells or math.isnan(float_or_nan(cells[0].replace(",", "."))):
         return None
     joined = "\n" + "\n".join(cells) + "\n"
     if not joined.isascii() or joined.encode().translate(None, _NUMBER_BYTES) or _CODE.search(joined):
@@ -162,12 +159,10 @@ def _text_column(cells: list[str]) -> Any:
     return np.array([cell or None for cell in cells], dtype=object)
 
 
-def _float_or_nan(cell: str) -> float:
-    try:
-        return float(cell)
-    except ValueError:
-        return math.nan
-
-
 def _jsonable(value: Any) -> Any:
     return value.tolist() if isinstance(value, (np.ndarray, np.generic)) else text_of(value)
+
+
+def name_column(fields: pd.DataFrame) -> str | None:
+    index = guess_name_column(list(fields), lambda index, most: texts_of(fields.iloc[:most, index]))
+    return None if index is None else fields.columns[index]

@@ -12,14 +12,14 @@ import numpy as np
 
 from ..common.arrays import Ints, ragged_range
 from ..common.cell_text import quoted
-from ..common.column_names import find_column
+from ..common.column_names import find_column, name_rank
 from ..common.units import counted
 from ..errors import InputError
+from ..ground.positions.names import meaning_of
+from ..ground.positions.sheet import looks_like_number
 from ..options import MAX_SITES
-from .bulk import read_regular
-from .coordinates import looks_like_number
+from .bulk import decimal_mark_of, read_regular
 from .footers import is_footer_label
-from .headers import may_hold_names, meaning_of
 from .layout import HEAD_ROWS, Layout, find_layout, grid_of, no_header, table_of
 from .records import Records, Request, check_count
 
@@ -48,7 +48,9 @@ def read_delimited(text: str, label: str, request: Request) -> Records:
         )
     separator, layout = _find_separator(text, label, request)
     regular = _read_in_bulk(text, separator, layout, label, request) if len(text) > _BULK_CHARS else None
-    return regular or _read_row_by_row(text, separator, layout, label)
+    records = regular or _read_row_by_row(text, separator, layout, label)
+    records.is_text_table = True
+    return records
 
 
 def _read_in_bulk(text: str, separator: str, layout: Layout, label: str, request: Request) -> Records | None:
@@ -65,7 +67,7 @@ def _read_in_bulk(text: str, separator: str, layout: Layout, label: str, request
     if body.count("\n") > MAX_SITES + HEAD_ROWS:
         return None  # the slow way stops at the limit
     asked = None if request.name is None else find_column(layout.header, request.name)
-    not_names = [at != asked and not may_hold_names(name) for at, name in enumerate(layout.header)]
+    not_names = [at != asked and not name_rank(name) for at, name in enumerate(layout.header)]
     columns = read_regular(body, separator, not_names)
     if columns is None:
         return None
@@ -73,6 +75,7 @@ def _read_in_bulk(text: str, separator: str, layout: Layout, label: str, request
         np.concatenate([np.array(filled[: layout.first_row]), len(head) + np.arange(len(columns[0]))]) + 1
     )
     records = table_of(label, layout, columns, numbers.astype(int))
+    records.decimal_mark = decimal_mark_of(body, separator)
     if not text.rstrip(" \t").endswith("\n"):
         tail = grid_of(list(_rows("\n".join(body[-_HEAD_CHARS:].split("\n")[-_TAIL_ROWS:]), separator)))
         _check_ending(records, tail, np.full(len(tail), len(columns)), layout)

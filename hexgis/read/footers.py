@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Bools
 from ..common.cell_text import is_gap
 from ..common.column_names import words_of
-from .angles import parse_angle
+from ..ground.positions.angles import parse_angle
 from .cells import text_of
 from .records import Records
 
@@ -34,8 +34,13 @@ def is_footer_label(cell: str) -> bool:
     return _FOOTER_LABEL.match(cell.strip()) is not None
 
 
-def rows_without_sites(records: Records, columns: list[str], unread: Bools) -> tuple[Bools, Bools]:
-    """Which rows to skip with a warning, and which in silence. Any other unread row is the user's to mend."""
+def rows_without_sites(
+    records: Records, columns: list[str], unread: Bools, *, half_too: bool
+) -> tuple[Bools, Bools]:
+    """Which rows to skip with a warning, and which in silence. Any other unread row is the user's to mend.
+
+    `half_too` skips rows with one coordinate: a mesh radio leaves out a coordinate of 0.
+    """
     noted, silent = np.zeros((2, len(unread)), dtype=bool)
     read = np.flatnonzero(~unread)
     last_site = int(read[-1]) if len(read) else len(unread)
@@ -48,7 +53,7 @@ def rows_without_sites(records: Records, columns: list[str], unread: Bools) -> t
     cells = records.fields[columns].to_numpy(dtype=object) if unread.any() else np.empty((0, 0))
     for index in np.flatnonzero(unread).tolist():
         texts = [text_of(cell) for cell in cells[index]]
-        if all(map(is_gap, texts)):
+        if (any if half_too else all)(map(is_gap, texts)):
             noted[index] = True
         elif all(_repeats_header(text, name) for text, name in zip(texts, columns)):
             silent[index] = True

@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Ints
+from ..common.cell_text import quoted_list
 from ..common.column_names import find_column
 from ..errors import InputError
-from .angles import parse_angle, split_pair
+from ..ground.positions.angles import parse_angle, split_pair
+from ..ground.positions.names import meaning_of
+from ..ground.positions.sheet import looks_like_number, looks_like_shape
 from .cells import text_of, unique_names
-from .coordinates import looks_like_number, looks_like_shape
-from .headers import meaning_of
-from .records import Records, Request, listed
+from .records import Records, Request
 
 HEAD_ROWS = 200
 _JUDGED_ROWS = 25
@@ -67,10 +68,10 @@ def no_header(rows: Sequence[Row], label: str, request: Request) -> InputError:
     if first_site == 0:
         flags = ", or give their numbers, as in --x 2 --y 3" if request.for_sites else ""
         return InputError(
-            f"{label} has no header, so it does not say which of {listed(rows[0])} are longitude and "
+            f"{label} has no header, so it does not say which of {quoted_list(rows[0])} are longitude and "
             f"latitude. Add a first row that names them lon and lat{flags}."
         )
-    header = listed([name for name in rows[first_site - 1 if first_site else 0] if name.strip()])
+    header = quoted_list([name for name in rows[first_site - 1 if first_site else 0] if name.strip()])
     if request.x or request.y:
         asked = " and ".join(f"--{axis} {name}" for axis, name in zip("xy", (request.x, request.y)) if name)
         return InputError(f"{label} has no pair of columns for {asked}. Its columns are {header}.")

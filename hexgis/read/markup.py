@@ -14,11 +14,12 @@ from xml.parsers import expat
 import numpy as np
 import shapely
 
-from ..common.cell_text import quoted
+from ..common.cell_text import quoted, quoted_list
 from ..errors import InputError
-from .cells import frame_of, plain_numbers
+from ..ground.positions.sheet import plain_numbers
+from .cells import frame_of
 from .crs import WGS84
-from .records import Records, Request, check_count, choose_layer, listed
+from .records import Records, Request, check_count, choose_layer
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 _ENDS_EARLY = ("no element found", "unclosed token", "unclosed CDATA section", "partial character")
@@ -58,7 +59,9 @@ def read_kml(texts: list[str], label: str, request: Request) -> Records:
         records.take(np.array([chosen in folders for _, folders in placemarks]))
     links = [_text(link, ".//href") for root in roots for link in root.iter("NetworkLink")]
     if outside := [link for link in links if len(texts) == 1 or "//" in link]:
-        records.warn(f"its links to {listed(outside, 3)} were not followed. Save their places into the file.")
+        records.warn(
+            f"its links to {quoted_list(outside, 3)} were not followed. Save their places into the file."
+        )
     return records
 
 

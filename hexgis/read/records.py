@@ -11,12 +11,11 @@ import pandas as pd
 import pyproj
 
 from ..common.arrays import Bools, Floats, Ints
-from ..common.cell_text import quoted
+from ..common.cell_text import quoted, quoted_list
 from ..common.column_names import find_column
 from ..errors import InputError
 from ..options import MAX_SITES
-from .cells import text_of
-from .headers import name_column
+from .cells import name_column, text_of, texts_of
 
 _LISTED = 5
 
@@ -54,10 +53,18 @@ class Records:
     crs_expected: bool = False  # the format has a place for a CRS, so its absence is worth a warning
     crs_is_final: bool = False  # --crs is meant for other columns than those that were read
     untyped: bool = False  # fields of text may yet be numbers
+    is_text_table: bool = False
     decimal_mark: str = ""  # that of the coordinates, in a text table
     ragged: Bools | None = None  # rows with another number of cells than the header
     columns: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def header(self) -> list[str]:
+        return list(self.fields.columns)
+
+    def texts(self, column: str, most: int | None = None) -> list[str]:
+        return texts_of(self.fields[column].iloc[:most])
 
     def take(self, chosen: Bools | Ints) -> None:
         if chosen.dtype == bool and chosen.all():
@@ -93,14 +100,9 @@ class Records:
         header = list(self.fields.columns)
         index = find_column(header, wanted)
         if index is None:
-            known = f"Its columns are {listed(header)}." if header else "It has no columns."
+            known = f"Its columns are {quoted_list(header)}." if header else "It has no columns."
             raise InputError(f"{self.label} has no column {wanted!r} for {option}. {known}")
         return header[index]
-
-
-def listed(names: Sequence[str], most: int = 20) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(quoted, names[:most])) + more
 
 
 def check_count(count: int, label: str) -> None:
@@ -116,9 +118,9 @@ def choose_layer(names: Sequence[str], label: str, request: Request, noun: str =
         alike = [name for name in names if name.strip().casefold() == request.layer.strip().casefold()]
         if request.layer in names or len(alike) == 1:
             return request.layer if request.layer in names else alike[0]
-        mend = f"Choose from {listed(names)}." if names else "Leave out --layer."
+        mend = f"Choose from {quoted_list(names)}." if names else "Leave out --layer."
         raise InputError(f"{label} has no {noun} {request.layer!r}. {mend}")
     if len(names) > 1:
         mend = "Choose one with --layer." if request.for_sites else "Save the right one as a file of its own."
-        raise InputError(f"{label} has {len(names)} {noun}s: {listed(names)}. {mend}")
+        raise InputError(f"{label} has {len(names)} {noun}s: {quoted_list(names)}. {mend}")
     return names[0]

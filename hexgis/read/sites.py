@@ -17,11 +17,10 @@ import shapely
 from ..common.arrays import Floats, Ints
 from ..errors import InputError
 from ..ground.fixes import NO_FIX, lack_a_fix
-from .cells import natural_types, texts_of, unique_names
+from .cells import name_column, natural_types, texts_of, unique_names
 from .crs import WGS84, declared_crs, parse_crs, source_crs, to_lonlat
 from .files import local_path
 from .formats import read_file
-from .headers import name_column
 from .plans import note_relays
 from .records import Records, Request, check_count
 from .shapes import drop_missing, shapes_in_wgs84, site_points
@@ -87,7 +86,7 @@ def sites_in(records: Records, request: Request) -> Sites:
         check_outliers(records, lonlat)
     note_relays(records)
     names = _take_names(records)
-    attributes = natural_types(records.fields, untyped=records.untyped)
+    attributes = natural_types(records.fields, untyped=records.untyped, decimal_mark=records.decimal_mark)
     written = records.fields if records.untyped else None
     return Sites(
         lonlat,

@@ -1,15 +1,13 @@
-"""What column names mean, in the main languages."""
+"""What column names mean, in the main languages. It needs no numpy, so that the plugin can always ask."""
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import pandas as pd
-
-from ..common.column_names import guess_name_column, name_rank, vocabulary, words_of
-from .cells import texts_of
+from ...common.column_names import vocabulary, words_of
 
 _DEGREE_WORDS = {
     "y": vocabulary(
@@ -39,13 +37,8 @@ _PLAIN_WORDS = vocabulary(
     n s e w north south east west x y"""
 )
 _OTHER_QUANTITIES = vocabulary(
-    "error err accuracy acc precision sd std sigma uncertainty rad radians offset delta diff speed"
+    "error err accuracy acc precision sd std sigma uncertainty rad radians offset delta diff speed name"
 )
-_PART_WORDS = {
-    "minutes": vocabulary("min mins minute minutes minutos minuten minuti m mm"),
-    "seconds": vocabulary("sec secs second seconds seg segundos sek sekunden secondes secondi s ss"),
-    "side": vocabulary("ns ew we eo hem hemi hemisphere hemisferio dir direction ref h"),
-}
 _O_IS_EAST = vocabulary("länge laenge längengrad laengengrad lengte lengtegraad breite breedte standort naam")
 _O_IS_WEST = vocabulary(
     "longitud longitudine nom nombre nome sitio estación localidad coordenadas coordonnées"
@@ -63,6 +56,7 @@ class Meaning(NamedTuple):
     qualified: bool = False  # start_lat, as against lat or "Latitude (deg)"
 
 
+@functools.lru_cache(maxsize=4096)
 def meaning_of(name: str) -> Meaning | None:
     words = words_of(name)
     if _OTHER_QUANTITIES.intersection(words):
@@ -78,18 +72,10 @@ def meaning_of(name: str) -> Meaning | None:
     return Meaning("pair", True) if _PAIR_WORDS.intersection(words) else None
 
 
-def part_of(name: str) -> str | None:
-    """Whether a column could hold the minutes, the seconds or the hemisphere of an angle."""
-    words = words_of(name)
-    if {"n", "s"} <= set(words) or {"e", "w"} <= set(words):
-        return "side"
-    marks = {"'": "minutes", "′": "minutes", '"': "seconds", "''": "seconds", "″": "seconds"}
-    marked = marks.get(name.rpartition(" ")[2].strip("()"))
-    return marked or next((part for part, known in _PART_WORDS.items() if known.intersection(words)), None)
-
-
-def may_hold_names(name: str) -> bool:
-    return name_rank(name) is not None
+def names_a_position(header: Sequence[str]) -> bool:
+    """Whether some of these columns are named for both axes, or one for a whole position."""
+    axes = {meaning.axes for name in header if (meaning := meaning_of(name))}
+    return {"x", "y"} <= axes or any(len(each) > 1 for each in axes)
 
 
 def counts_backwards(name: str, axis: str) -> bool:
@@ -111,11 +97,6 @@ def side_meant_by_o(header: Sequence[str]) -> str | None:
 def old_datum_in(name: str) -> str | None:
     match = _OLD_DATUM.search(" ".join(words_of(name)))
     return match[1].replace(" ", "").upper() if match else None
-
-
-def name_column(fields: pd.DataFrame) -> str | None:
-    index = guess_name_column(list(fields), lambda index, most: texts_of(fields.iloc[:most, index]))
-    return None if index is None else fields.columns[index]
 
 
 def _is_stray_letter(words: Sequence[str]) -> bool:
