@@ -11,13 +11,13 @@ from ..common.arrays import Floats, Ints
 from ..common.progress import Reporter
 from ..geo.geodesics import azimuth_and_length
 from ..ground.terrain import Terrain
-from ..radio.fan import Antenna, Fan
+from ..radio.fan import Fan, Ladder
 from ..radio.loss_test import LossTest
 from ..radio.sections import LEAST_LENGTH_M
+from ..radio.surroundings import Surroundings
 from .coverage_grid import CellGrid, raster_cell_m
 
-_RAYS_A_FAN = 64
-_RECEIVERS_AT_ONCE = 6000  # few enough to stay in the processor's cache
+_RAYS_A_FAN = 48
 _MOST_STEPS_A_RAY = 2000
 _MOST_STEPS_A_CELL = 4
 _KNOT_M, _KNOT_DEG = 3000.0, 0.25  # a cell's place is worked out this often, and interpolated between
@@ -64,9 +64,9 @@ class View:
         farthest_m = float(length_m[cells].max())
         finest_m = max(farthest_m / _MOST_STEPS_A_RAY, knots.grid.cell_m / _MOST_STEPS_A_CELL)
         step_m = max(raster_cell_m(terrain, self.lonlat[None]), finest_m)
-        antenna = Antenna(self.lonlat, self.mast_m, terrain, step_m)
-        pixel_steps = terrain.pixel_steps(antenna.pixel, terrain.lonlat_to_pixel(knots.lonlat.reshape(-1, 2)))
-        columns, rows = (knots.spread(axis.reshape(knots.lonlat.shape[:2])) for axis in pixel_steps.T)
+        ground, ladder = Surroundings(terrain, self.lonlat, farthest_m), Ladder(step_m, farthest_m)
+        columns, rows = map(knots.spread, ground.places_of(knots.lonlat))
+        masts_m = np.array([self.mast_m, self.receiver_m])
 
         rays = _RAYS_A_FAN * math.ceil(2 * math.pi * farthest_m / step_m / _RAYS_A_FAN)
         fans, ray = np.divmod((np.rint(turns * rays) % rays).astype(np.uint16), _RAYS_A_FAN)
@@ -74,11 +74,9 @@ class View:
         for group in np.split(order, np.flatnonzero(np.diff(fans[order])) + 1):
             self.reporter.pulse()
             azimuth_deg = (int(fans[group[0]]) * _RAYS_A_FAN + np.arange(_RAYS_A_FAN)) * 360 / rays
-            fan = Fan(self.test.model, antenna, azimuth_deg, float(length_m[cells[group]].max()))
-            for part in np.array_split(group, math.ceil(len(group) / _RECEIVERS_AT_ONCE)):
-                at = cells[part]
-                steps = np.column_stack([columns[at], rows[at]])
-                loss_db[at] = fan.loss_db(ray[part], length_m[at], steps, self.receiver_m)
+            at = cells[group]
+            fan = Fan(self.test.model, ground, ladder, azimuth_deg, masts_m, float(length_m[at].max()))
+            loss_db[at] = fan.loss_db(ray[group], length_m[at], columns[at], rows[at])
 
 
 class _Knots:

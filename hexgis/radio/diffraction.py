@@ -17,6 +17,7 @@ CLEAR_NU = -0.78  # an edge this far under the ray costs nothing
 _LIGHT_M_PER_MICROSECOND = 299.8  # as the Recommendation rounds it
 _LAND_PERMITTIVITY = 22.0
 _LAND_CONDUCTIVITY_S_PER_M = 0.003
+_SPHERE_POINTS = 8
 _NEPERS_A_DB = float(np.log(10) / 20)
 
 
@@ -63,9 +64,10 @@ class Diffraction:
         from_start_m = sag_m - 2 * np.sqrt(sag_m * first_m) - (second_m - first_m)
         from_end_m = sag_m - 2 * np.sqrt(sag_m * second_m) - (first_m - second_m)
         # The sphere comes nearest between midpath and the point where a flat Earth would reflect the ray.
-        intrusion_m = np.full_like(sag_m, -np.inf)
-        for power in np.linspace(0, 0.5, 9).tolist():
-            odds = (first_m / second_m) ** power  # sqrt(s / (1 - s))
+        intrusion_m = sag_m / 2 - first_m - second_m
+        odds, stride = 1.0, np.exp(np.log(first_m / second_m) / (2 * _SPHERE_POINTS))
+        for _ in range(_SPHERE_POINTS):
+            odds = odds * stride  # sqrt(s / (1 - s))
             tried_m = sag_m * odds / (1 + odds * odds) - first_m / odds - second_m * odds
             intrusion_m = np.maximum(intrusion_m, tried_m)
         return Skyline(from_start_m, from_end_m, intrusion_m)
@@ -84,7 +86,7 @@ class Diffraction:
         """The ray's least height over the sphere, as a share of the height at which the loss ends."""
         both_m = first_m + second_m
         lean, curve = (first_m - second_m) / both_m, length_m**2 / (4 * self.earth_radius_m * both_m)
-        angle = np.arccos(np.clip(1.5 * lean * np.sqrt(3 * curve / (curve + 1) ** 3), -1, 1))
+        angle = np.arccos(np.clip(1.5 * lean * np.sqrt(3 * curve / (curve + 1)) / (curve + 1), -1, 1))
         # sin((pi / 2 - angle) / 3) is the Recommendation's cos(pi / 3 + angle / 3).
         off_middle = 2 * np.sqrt((curve + 1) / (3 * curve)) * np.sin((np.pi / 2 - angle) / 3)
         share = np.clip((1 + off_middle) / 2, 1e-6, 1 - 1e-6)
@@ -111,7 +113,8 @@ class Diffraction:
 
 
 def knife_edge_db(nu: Floats) -> Floats:
-    return np.where(nu <= CLEAR_NU, 0, 6.9 + np.arcsinh(nu - 0.1) / _NEPERS_A_DB)
+    past = np.maximum(nu, CLEAR_NU) - 0.1
+    return np.where(nu <= CLEAR_NU, 0, 6.9 + 20 * np.log10(np.sqrt(past * past + 1) + past))
 
 
 def greatest_nu(bullington_db: Floats, length_m: Floats) -> Floats:
@@ -124,13 +127,13 @@ def greatest_nu(bullington_db: Floats, length_m: Floats) -> Floats:
     return np.maximum(0.1 + np.sinh((edge_db - 6.9) * _NEPERS_A_DB), CLEAR_NU)
 
 
-def smooth_heights_m(masts_m: Floats, over_fit_m: Floats, flat: Skyline, highest_m: Floats) -> Floats:
+def smooth_heights_m(masts_m: Floats, over_fit_m: Floats, slopes_m: Floats, highest_m: Floats) -> Floats:
     """The antennas' heights over the smooth surface that stands for the ground, in two rows.
 
-    `over_fit_m` is their heights over the ground's least-squares line. `flat` and `highest_m` say how
-    the ground stands above the ray with no bulge added; the surface is lowered by as much.
+    `over_fit_m` is their heights over the ground's least-squares line. With no bulge added, the ground
+    stands `highest_m` above the ray, and `slopes_m` is the first two fields of its `Skyline`.
     """
-    slopes_m = np.maximum(np.array([flat.from_start_m, flat.from_end_m]), 1e-12)
+    slopes_m = np.maximum(slopes_m, 1e-12)
     return np.maximum(over_fit_m + np.maximum(highest_m, 0) * slopes_m / slopes_m.sum(axis=0), masts_m)
 
 

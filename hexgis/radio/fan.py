@@ -2,135 +2,131 @@
 
 Bullington's edge is set by a few of a path's points, and the further a point lies from the receiver the
 less its exact place matters. So each ray is cut into blocks of 1, 2, 4, ... steps, each of which keeps only
-its point that stands highest as seen from the antenna. A receiver looks at two blocks of each size, the
-larger the further off, and at its own ground where that is near: some 25 points in place of thousands.
+the point that stands highest as seen from the antenna. A receiver looks at its own ground where that is
+near, and beyond at blocks that grow with their distance: some 25 points in place of thousands.
+
+All is in single precision, for speed.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..geo.geodesics import travel
-from ..ground.terrain import Terrain
 from .diffraction import Skyline, smooth_heights_m
 from .loss import LEAST_MAST_M, LossModel
 from .sections import line_ends_m
+from .surroundings import Surroundings
 
-_KNOT_M = 2000.0  # a ray's place on the raster is worked out this often, and interpolated between
-_FIRST_STEPS_M = (10.0, 20.0, 30.0, 45.0, 65.0)  # beside the antenna, where the Fresnel zone is thin
-_OWN_GROUND_STEPS = (0.25, 0.5, 1.0, 1.5, 2.2)  # how far back from a receiver its own ground is read
-_BLOCKS_BACK = (2, 3)
-_HIGHEST_SHARE = 1 - 1e-6  # of a path, that single precision can tell from all of it
+# Beside the antenna, where the Fresnel zone is thin. The first is short of any receiver.
+_FIRST_STEPS_M = (0.5, 10.0, 20.0, 30.0, 45.0, 65.0)
+# A ray passes to one side of a receiver, so these many steps back the receiver's own ground is read.
+_OWN_STEPS = np.array([0, 0.25, 0.6, 1.0, 1.5, 2.2, 3.0, 4.0], dtype=np.float32)[:, None]
+_SHARED_FROM_STEPS = 4
+_POINTS_AT_ONCE = 40_000  # few enough to stay in the processor's cache
 
 
-@dataclass(frozen=True)
-class Antenna:
-    lonlat: Floats
-    mast_m: float
-    terrain: Terrain
-    step_m: float  # between a ray's points, and between neighbouring rays where they end
+class Ladder:
+    """The steps along a ray, and which blocks stand for the path to each."""
 
-    @property
-    def pixel(self) -> Floats:
-        return self.terrain.lonlat_to_pixel(self.lonlat[None])
+    def __init__(self, step_m: float, length_m: float) -> None:
+        first_m = [along_m for along_m in _FIRST_STEPS_M if along_m < step_m]
+        along_m = np.concatenate([first_m, step_m * np.arange(1, math.ceil(length_m / step_m) + 2)])
+        self.step_m, self.along_m = step_m, along_m.astype(np.float32)
+        # A ray's table has its blocks of one step, then those of two, and so on.
+        self.block_counts = len(along_m) >> np.arange(len(along_m).bit_length())
+        self.first_blocks = np.cumsum(self.block_counts) - self.block_counts
+        self.blocks = self._blocks_behind(np.arange(len(along_m)))
 
-    @property
-    def ground_m(self) -> float:
-        return float(self.terrain.elevation_m(self.lonlat[None])[0])
+    def _blocks_behind(self, steps: Ints) -> Ints:
+        """A column for each step. No block is longer than its way to the nearer end of the path."""
+        rows, edge = [np.zeros_like(steps)], np.maximum(steps + 1 - _SHARED_FROM_STEPS, 0)
+        while edge.any():
+            longest = np.minimum(np.minimum(steps - edge, edge & -edge), np.maximum(edge // 2, 4))
+            level = np.log2(np.maximum(longest, 1)).astype(np.int64)
+            rows.append(np.where(edge > 0, self.first_blocks[level] + (edge >> level) - 1, 0))
+            edge = np.maximum(edge - (1 << level), 0)
+        return np.array(rows[1:] or rows)
 
 
 class Fan:
-    """Heights here are above the ground at the antenna, and in single precision, for speed."""
-
-    def __init__(self, model: LossModel, antenna: Antenna, azimuth_deg: Floats, length_m: float) -> None:
-        self._model, self._antenna, self._base_m = model, antenna, antenna.ground_m
-        self._mast_m, step_m = max(antenna.mast_m, LEAST_MAST_M), antenna.step_m
-        first_m = [along_m for along_m in _FIRST_STEPS_M if along_m < step_m]
-        along_m = np.concatenate([first_m, step_m * np.arange(1, math.ceil(length_m / step_m) + 2)])
-        self._along_m = along_m.astype(np.float32)
-        ground_m = self._ground_m(self._ray_pixels(azimuth_deg, along_m))
+    def __init__(
+        self,
+        model: LossModel,
+        ground: Surroundings,
+        ladder: Ladder,
+        azimuth_deg: Floats,
+        masts_m: Floats,
+        length_m: float,
+    ) -> None:
+        """`masts_m` is the antenna's height and the receivers'."""
+        self._model, self._ground, self._ladder = model, ground, ladder
+        self._masts_m = np.maximum(masts_m, LEAST_MAST_M).astype(np.float32).reshape(2, 1)
+        along_m = ladder.along_m[: np.searchsorted(ladder.along_m, length_m) + 1]
+        ground_m = ground.ground_m(*ground.places_along(azimuth_deg, along_m))
 
         # A row for each step and a column for each ray. Unknown ground spoils the sums from there on.
-        self._area_m2, self._moment_m3 = _running_integrals(self._along_m, ground_m)
-        along = np.broadcast_to(self._along_m[:, None], ground_m.shape)
-        rise = (ground_m - self._mast_m) / along - along / (2 * model.earth_radius_m)
-        self._blocks = [(along.copy(), ground_m)]
-        while len(rise) > 2 * _BLOCKS_BACK[0]:
-            even, odd = slice(0, len(rise) - 1, 2), slice(1, None, 2)
-            is_later, rise = rise[odd] > rise[even], np.fmax(rise[odd], rise[even])
-            along, ground_m = (np.where(is_later, each[odd], each[even]) for each in self._blocks[-1])
-            self._blocks.append((along, ground_m))
+        self._area_m2, self._moment_m3 = _running_integrals(along_m, ground_m)
+        along = np.broadcast_to(along_m[:, None], ground_m.shape)
+        tilt = self._tilt(ground_m, along)
+        self._along_m, self._tilts = np.empty((2, ladder.block_counts.sum(), len(azimuth_deg)), np.float32)
+        for first in ladder.first_blocks.tolist():
+            self._along_m[first : first + len(tilt)], self._tilts[first : first + len(tilt)] = along, tilt
+            even, odd = slice(0, len(tilt) // 2 * 2, 2), slice(1, None, 2)
+            along = np.where(tilt[odd] > tilt[even], along[odd], along[even])
+            tilt = np.maximum(tilt[odd], tilt[even])
 
-    def loss_db(self, ray: Ints, length_m: Floats, pixel_steps: Floats, receiver_m: float) -> Floats:
-        """For receivers beside these rays, this far off and this many columns and rows from the antenna."""
-        model, rays = self._model, self._area_m2.shape[1]
-        step = np.searchsorted(self._along_m, length_m).clip(1) - 1  # the last one short of the receiver
-        end_m, share, ground_m = self._points(ray, step, length_m, pixel_steps)
-        rise_m = end_m + (receiver_m - self._mast_m)
-        above_ray_m = ground_m - (self._mast_m + share * rise_m)
-        skyline = Skyline.of(share, above_ray_m + model.bulge_m(share, length_m), _greatest)
-        obstruction_db = model.bullington_db(skyline, length_m)
+    def loss_db(self, ray: Ints, length_m: Floats, columns: Floats, rows: Floats) -> Floats:
+        """For receivers beside these rays, this far off and at these places."""
+        model, masts_m, ladder = self._model, self._masts_m, self._ladder
+        step = np.maximum(np.searchsorted(ladder.along_m, length_m) - 1, 0)  # the last short of the receiver
+        at_once = _POINTS_AT_ONCE // (len(ladder.blocks) + len(_OWN_STEPS))
+        parts = (slice(first, first + at_once) for first in range(0, len(ray), at_once))
+        seen = [self._seen(*(each[part] for each in (ray, step, length_m, columns, rows))) for part in parts]
+        end_m, highest_m, *skylines_m = np.concatenate(seen, axis=1)
+        obstruction_db = model.bullington_db(Skyline(*skylines_m[:3]), length_m)
 
-        left_m = length_m - self._along_m[step]
-        mean_m = (self._area_m2.take(step * rays + ray) + end_m * left_m) / length_m
-        moment_m = (self._moment_m3.take(step * rays + ray) / length_m + end_m * left_m) / length_m
-        masts_m = np.array([[self._mast_m], [receiver_m]], dtype=np.float32)
-        over_fit_m = masts_m + np.array([np.zeros_like(end_m), end_m]) - line_ends_m(mean_m, moment_m)
-        flat = Skyline.of(share, above_ray_m, _greatest)
-        heights_m = smooth_heights_m(masts_m, over_fit_m, flat, _greatest(above_ray_m))
+        at, rest_m2 = step * self._area_m2.shape[1] + ray, end_m * (length_m - ladder.along_m[step])
+        mean_m = (self._area_m2.take(at) + rest_m2) / length_m
+        moment_m = (self._moment_m3.take(at) / length_m + rest_m2) / length_m
+        antennas_m = masts_m + np.array([np.zeros_like(end_m), end_m])
+        over_fit_m = antennas_m - line_ends_m(mean_m, moment_m)
+        heights_m = smooth_heights_m(masts_m, over_fit_m, np.array(skylines_m[3:]), highest_m)
         bare_db = model.bullington_db(model.smooth_skyline(length_m, *heights_m), length_m)
         missed_db = np.maximum(model.sphere_db(length_m, *heights_m) - bare_db, 0)
 
-        low_antennas_db = float(model.low_antenna_db(masts_m).sum())
-        return model.free_space_db(np.hypot(length_m, rise_m)) + obstruction_db + missed_db + low_antennas_db
+        rise_m = antennas_m[1] - antennas_m[0]
+        free_space_db = model.free_space_db(np.sqrt(length_m * length_m + rise_m * rise_m))
+        return free_space_db + obstruction_db + missed_db + float(model.low_antenna_db(masts_m).sum())
 
-    def _points(
-        self, ray: Ints, step: Ints, length_m: Floats, pixel_steps: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        """Each receiver's ground; then, in rows, the share and ground of the points that make its path."""
-        back_m = np.array([0, *_OWN_GROUND_STEPS], dtype=np.float32)[:, None] * self._antenna.step_m
-        own_share = 1 - np.minimum(back_m / length_m, back_m / back_m.max() * 0.9)
-        own_m = self._ground_m(self._antenna.pixel + own_share[..., None] * pixel_steps)
-        shares, grounds_m = list(own_share[1:]), list(own_m[1:])
-        rays = self._area_m2.shape[1]
-        for size, (along_m, ground_m) in enumerate(self._blocks):
-            for back in _BLOCKS_BACK:
-                block = (step >> size) - back
-                at = np.where(block < 0, 0, block * rays) + ray
-                shares.append(along_m.take(at) / length_m)
-                grounds_m.append(ground_m.take(at))
-                if block.min() < 0:  # the path is too short for such a block, so repeat a point
-                    shares[-1], grounds_m[-1] = (
-                        np.where(block < 0, each[0], each[-1]) for each in (shares, grounds_m)
-                    )
-        return own_m[0], np.minimum(np.array(shares), _HIGHEST_SHARE), np.array(grounds_m)
-
-    def _ground_m(self, pixels: Floats) -> Floats:
-        heights_m = self._antenna.terrain.sample_m(pixels.reshape(-1, 2)) - self._base_m
-        return heights_m.astype(np.float32).reshape(pixels.shape[:-1])
-
-    def _ray_pixels(self, azimuth_deg: Floats, along_m: Floats) -> Floats:
-        terrain, origin = self._antenna.terrain, self._antenna.pixel
-        knots_m = _KNOT_M * np.arange(along_m[-1] // _KNOT_M + 2)
-        knots = terrain.lonlat_to_pixel(
-            travel(self._antenna.lonlat, azimuth_deg, knots_m[:, None]).reshape(-1, 2)
+    def _seen(self, ray: Ints, step: Ints, length_m: Floats, columns: Floats, rows: Floats) -> Floats:
+        """In rows: each receiver's ground, the ground's greatest height above its ray on a flat Earth,
+        its `Skyline`, and the first two fields of that on a flat Earth.
+        """
+        own_share = 1 - _OWN_STEPS * np.minimum(self._ladder.step_m / length_m, 0.9 / _OWN_STEPS[-1])
+        own_m, own_along_m = (
+            self._ground.ground_m(own_share * columns, own_share * rows),
+            own_share[1:] * length_m,
         )
-        knots = (origin + terrain.pixel_steps(origin, knots)).reshape(len(knots_m), -1, 2)
-        before, past = np.divmod(along_m / _KNOT_M, 1)
-        before = before.astype(np.int64)
-        return knots[before] + past[:, None, None] * np.diff(knots, axis=0)[before]
+        blocks = self._ladder.blocks.take(step, axis=1) * self._tilts.shape[1] + ray
+        along_m = np.concatenate([own_along_m, self._along_m.take(blocks)])
+        over = np.concatenate([self._tilt(own_m[1:], own_along_m), self._tilts.take(blocks)])
+        over -= self._tilt(own_m[0] + self._masts_m[1], length_m)  # the angle above the ray
+
+        rest_m = length_m - along_m
+        odds, flat = along_m / rest_m, over - rest_m * (0.5 / self._model.earth_radius_m)
+        angles = [each.max(axis=0) for each in (over, over * odds, over * np.sqrt(odds), flat, flat * odds)]
+        return np.array([own_m[0], (flat * along_m).max(axis=0), *(angles * length_m)])
+
+    def _tilt(self, height_m: Floats, along_m: Floats) -> Floats:
+        """The angle above level at which the antenna sees a point."""
+        return (height_m - self._masts_m[0]) / along_m - along_m * (0.5 / self._model.earth_radius_m)
 
 
 def _running_integrals(along_m: Floats, ground_m: Floats) -> tuple[Floats, Floats]:
     """Of the ground's height, and of that times the distance, from the antenna to each step."""
     widths_m = np.diff(along_m, prepend=np.float32(0))[:, None]
-    slices_m2 = widths_m * (ground_m + np.concatenate([np.zeros_like(ground_m[:1]), ground_m[:-1]])) / 2
+    slices_m2 = widths_m / 2 * (ground_m + np.concatenate([np.zeros_like(ground_m[:1]), ground_m[:-1]]))
     return np.cumsum(slices_m2, axis=0), np.cumsum(slices_m2 * (along_m[:, None] - widths_m / 2), axis=0)
-
-
-def _greatest(rows: Floats) -> Floats:
-    return rows.max(axis=0)

@@ -73,8 +73,9 @@ class LossModel(Diffraction):
         )
 
         # One edge misses the loss of a long, round swell, so what it misses on a bare sphere is added.
-        flat, highest_m = Skyline.of(share, above_ray_m, sections.greatest), sections.greatest(above_ray_m)
-        heights_m = smooth_heights_m(masts_m, antennas_m - sections.fitted_ends_m(), flat, highest_m)
+        slopes_m = np.array([sections.greatest(above_ray_m / part) for part in (share, 1 - share)])
+        over_fit_m = antennas_m - sections.fitted_ends_m()
+        heights_m = smooth_heights_m(masts_m, over_fit_m, slopes_m, sections.greatest(above_ray_m))
         bare = Skyline.of(share, bulge_m - _ray_m(sections, heights_m), sections.greatest)
         missed_db = np.maximum(self.sphere_db(length_m, *heights_m) - self.bullington_db(bare, length_m), 0)
 
