@@ -10,7 +10,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 
 _TILE_CELLS = 512
 _TILES_KEPT = 400  # about 420 MB
@@ -56,6 +56,14 @@ class Terrain:
         self._middle_x = float(x0 + (raster.columns * x_by_column + raster.rows * x_by_row) / 2)
         self._columns_round_globe = 360 / abs(x_by_column) if raster.in_degrees and x_by_column else None
         self._tile = functools.lru_cache(_TILES_KEPT)(self._read_tile)
+        # A raster that could be kept whole goes in one array, which is quicker to sample. It too is read
+        # as needed, and the pages of what is never read take no memory.
+        self._whole_m: Floats | None = None
+        if raster.rows * raster.columns <= _TILES_KEPT * _TILE_CELLS**2:
+            self._whole_m = np.empty((raster.rows + 1, raster.columns + 1), dtype=np.float32)
+            self._unread = np.ones(
+                [-(-cells // _TILE_CELLS) for cells in (raster.rows, raster.columns)], dtype=bool
+            )
 
     def elevation_m(self, lonlat: Floats) -> Floats:
         return self.sample_m(self.lonlat_to_pixel(lonlat))
@@ -80,31 +88,65 @@ class Terrain:
         return ((pixels >= -0.5) & (pixels <= np.array([self.raster.columns, self.raster.rows]) - 0.5)).all(1)
 
     def sample_m(self, pixels: Floats) -> Floats:
+        column, row = np.ascontiguousarray(pixels.T, dtype=float)
+        if not len(pixels):
+            return np.empty(0)
+        last_column, last_row = self.raster.columns - 1, self.raster.rows - 1
+        if column.min() >= 0 and column.max() <= last_column and row.min() >= 0 and row.max() <= last_row:
+            return self._sample_within_m(column, row)
         if self._columns_round_globe:
-            pixels = np.column_stack([(pixels[:, 0] + 0.5) % self._columns_round_globe - 0.5, pixels[:, 1]])
+            column = (column + 0.5) % self._columns_round_globe - 0.5
+        covered = (column >= -0.5) & (column <= last_column + 0.5) & (row >= -0.5) & (row <= last_row + 0.5)
         heights_m = np.full(len(pixels), np.nan)
-        covered = np.flatnonzero(self.covers(pixels))
-        column = np.clip(pixels[covered, 0], 0, self.raster.columns - 1)
-        row = np.clip(pixels[covered, 1], 0, self.raster.rows - 1)
+        if covered.any():
+            column, row = np.clip(column[covered], 0, last_column), np.clip(row[covered], 0, last_row)
+            heights_m[covered] = self._sample_within_m(column, row)
+        return heights_m
+
+    def _sample_within_m(self, column: Floats, row: Floats) -> Floats:
+        if self._whole_m is None:
+            return self._sample_by_tile_m(column, row)
+        if self._unread[_tiles_between(row), _tiles_between(column)].any():
+            self._read_into(self._whole_m, column.astype(np.int64), row.astype(np.int64))
+        return bilinear(self._whole_m, column, row)
+
+    def _read_into(self, whole_m: Floats, left: Ints, top: Ints) -> None:
+        """The tiles that hold these cells, and the cells after them."""
+        is_asked = np.zeros_like(self._unread)
+        lefts = [left // _TILE_CELLS, np.minimum(left + 1, self.raster.columns - 1) // _TILE_CELLS]
+        for row in (top, np.minimum(top + 1, self.raster.rows - 1)):
+            is_asked[row // _TILE_CELLS, lefts] = True
+        for down, across in np.argwhere(is_asked & self._unread).tolist():
+            first_row, first_column = down * _TILE_CELLS, across * _TILE_CELLS
+            tile = self._read_tile(first_row, first_column, overlap=0)
+            whole_m[first_row:, first_column:][: tile.shape[0], : tile.shape[1]] = tile
+            self._unread[down, across] = False
+
+    def _sample_by_tile_m(self, column: Floats, row: Floats) -> Floats:
+        heights_m = np.empty(len(column))
         tiles_across = self.raster.columns // _TILE_CELLS + 1
         tile = row.astype(np.int64) // _TILE_CELLS * tiles_across + column.astype(np.int64) // _TILE_CELLS
         order = np.argsort(tile, kind="stable")
-        for group in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(order) else []:
+        for group in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1):
             top, left = (_TILE_CELLS * index for index in divmod(int(tile[group[0]]), tiles_across))
-            heights_m[covered[group]] = bilinear(
-                self._tile(top, left), column[group] - left, row[group] - top
-            )
+            heights_m[group] = bilinear(self._tile(top, left), column[group] - left, row[group] - top)
         return heights_m
 
-    def _read_tile(self, top: int, left: int) -> Floats:
-        """With one more row and column, so that every point in the tile has four corners."""
-        bottom, right = top + _TILE_CELLS + 1, left + _TILE_CELLS + 1
+    def _read_tile(self, top: int, left: int, overlap: int = 1) -> Floats:
+        """The overlap, and a copy of the raster's last row and column, give every point four corners."""
+        bottom, right = top + _TILE_CELLS + overlap, left + _TILE_CELLS + overlap
         rows, columns = self.raster.rows, self.raster.columns
         with self._reading:
             window = self.raster.read_window(top, min(bottom, rows), left, min(right, columns))
-        tile = np.pad(window.astype(np.float32), ((0, int(bottom > rows)), (0, int(right > columns))), "edge")
+        tile = np.pad(
+            window.astype(np.float32), ((0, int(bottom >= rows)), (0, int(right >= columns))), "edge"
+        )
         tile[~np.isfinite(tile)] = np.nan
         return tile
+
+
+def _tiles_between(pixels: Floats) -> slice:
+    return slice(int(pixels.min()) // _TILE_CELLS, int(pixels.max() + 1) // _TILE_CELLS + 1)
 
 
 def bilinear(heights: Floats, column: Floats, row: Floats) -> Floats:
@@ -117,8 +159,3 @@ def bilinear(heights: Floats, column: Floats, row: Floats) -> Floats:
     upper = upper + across * (flat.take(corner + 1) - upper)
     lower = lower + across * (flat.take(corner + width + 1) - lower)
     return upper + down * (lower - upper)
-
-
-def metres_per_unit(unit: str) -> float:
-    """For the unit that a raster gives its heights. Anything but feet is taken for metres."""
-    return 0.3048 if any(word in unit.lower() for word in ("ft", "foot", "feet")) else 1.0

@@ -1,16 +1,21 @@
-"""Open what --dem names."""
+"""Open what --dem names, with rasterio for the files and urllib for the downloads."""
 
 from __future__ import annotations
 
-import os
+import http.client
+import urllib.error
+import urllib.request
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, Callable
 
 from ..common.arrays import Floats
 from ..common.progress import Reporter
-from ..errors import InputError
+from ..ground.elevation import Adapter, assemble_terrain
 from ..ground.terrain import Terrain
+from ..version import __version__
+
+_SILENCE_S = 20
+_BLOCK_BYTES = 1 << 18
 
 
 def open_terrain(
@@ -21,11 +26,37 @@ def open_terrain(
     unit: str | None = None,
     reporter: Reporter | None = None,
 ) -> Terrain:
-    from .raster import open_raster  # rasterio is slow to load
+    """A source is a file, a folder, auto, glo30, glo90, or an entry of `Terrain.sources`.
 
-    for source in sources:
-        if not isinstance(source, (str, os.PathLike)):
-            raise InputError(f"dem must be the path of a raster, not a {type(source).__name__}.")
-    if len(sources) != 1 or unit is not None:
-        raise InputError("--dem takes one raster, in its own unit.")
-    return Terrain(open_raster(sources[0]), [str(Path(sources[0]).resolve())])
+    Only the three words download, and only they need the points and the range.
+    """
+    return assemble_terrain(
+        sources, adapter(), around_lonlat=around_lonlat, range_m=range_m, unit=unit, reporter=reporter
+    )
+
+
+def adapter() -> Adapter:
+    from .raster import band_opener  # rasterio is slow to load
+
+    return Adapter(band_opener(), _fetch)
+
+
+def _fetch(url: str, file: BinaryIO, on_bytes: Callable[[int, int | None], None]) -> int:
+    opener = urllib.request.build_opener()  # a fresh one, for the proxies that are set at this moment
+    opener.addheaders = [("User-Agent", f"hexgis/{__version__}")]
+    try:
+        with opener.open(url, timeout=_SILENCE_S) as reply:
+            total, received = reply.length, 0
+            while block := reply.read1(_BLOCK_BYTES):
+                received += file.write(block)
+                on_bytes(received, total)
+            if total is not None and received < total:
+                raise OSError(f"it was cut off after {received:,} of {total:,} bytes")
+            return reply.status
+    except urllib.error.HTTPError as error:
+        error.close()
+        return error.code
+    except urllib.error.URLError as error:
+        raise OSError(getattr(error.reason, "strerror", None) or str(error.reason)) from None
+    except (http.client.HTTPException, UnicodeError) as error:
+        raise OSError(f"the answer was cut off or garbled ({type(error).__name__})") from None

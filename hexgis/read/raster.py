@@ -1,71 +1,110 @@
-"""Open an elevation raster for the engine, through rasterio."""
+"""Open a raster for the engine, through rasterio. What its values mean is the engine's to judge."""
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import os
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 import pyproj
 import rasterio
 from rasterio.errors import RasterioError
-from rasterio.windows import Window
 
 from ..common.arrays import Floats
 from ..errors import InputError
-from ..ground.terrain import Raster, metres_per_unit
+from ..ground.elevation import OFFLINE_OPTIONS, Band, Crs, Window, keeping_few_open
+from ..ground.terrain import Raster
 
 _GDAL_CACHE_MB = 128  # the default is a share of all memory, and the engine keeps its own tiles
 
 
 def open_raster(source: str | os.PathLike[str]) -> Raster:
-    path = Path(source)
-    if not path.exists():
-        raise InputError(f"{path}: there is no such file.")
+    from .elevation import open_terrain
+
+    return open_terrain([source]).raster
+
+
+def band_opener() -> Callable[[str, str], Band]:
+    """Its bands share a few open files, which close when the last of them is let go."""
+    return functools.partial(_open_band, keeping_few_open(_open_dataset))
+
+
+def companions_of(name: str, label: str) -> list[str]:
+    """The files that GDAL reads with this one: a world file, a header, a mask."""
+    with _gdal(), _open_dataset(name, label) as dataset:
+        return list(dataset.files)
+
+
+def _open_band(opened: Any, name: str, label: str) -> Band:
+    def read(number: int, window: Window) -> Floats:
+        top, bottom, left, right = window
+        try:
+            with _gdal():
+                values = opened(name, label).read(number, window=((top, bottom), (left, right)), masked=True)
+        except RasterioError as error:
+            raise InputError(f"{label} is damaged or cut off: {error.__cause__ or error}") from None
+        return values.astype(float).filled(np.nan)
+
+    with _gdal():
+        dataset = opened(name, label)
+        has_band = bool(dataset.count)
+        return Band(
+            label=label,
+            path=name,
+            rows=dataset.height,
+            columns=dataset.width,
+            geotransform=dataset.transform.to_gdal(),
+            crs=_crs_of(dataset.crs.to_wkt()) if dataset.crs else None,
+            colours=tuple(colour.name for colour in dataset.colorinterp),
+            data_type=dataset.dtypes[0] if has_band else "",
+            scale=dataset.scales[0] if has_band else 1.0,
+            offset=dataset.offsets[0] if has_band else 0.0,
+            unit=(has_band and dataset.units[0]) or "",
+            has_nodata=dataset.nodata is not None,
+            read=read,
+            close=opened.cache_clear,
+        )
+
+
+def _open_dataset(name: str, label: str) -> Any:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of a raster with no position, which is refused below
-            dataset = rasterio.open(path.resolve())
+            warnings.simplefilter("ignore")  # of a raster with no position, which the engine refuses
+            return rasterio.open(name if name.startswith("/vsi") else Path(name))
     except RasterioError as error:
-        raise InputError(f"{path} cannot be read as a raster: {error}") from None
-    if not dataset.count:
-        raise InputError(f"{path} holds several rasters, or none. Export the heights as one GeoTIFF.")
-    if dataset.count >= 3 and dataset.dtypes[0] == "uint8":
-        raise InputError(f"{path} is a colour picture, not a raster of heights.")
-    crs, to_crs = _crs_of(dataset, path)
-    vertical_units = [axis.unit_name for axis in crs.axis_info if axis.direction == "up"]
-    to_metres = metres_per_unit(dataset.units[0] or "".join(vertical_units))
-
-    def read_window(top: int, bottom: int, left: int, right: int) -> Floats:
-        try:
-            with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_MB * 2**20):
-                values = dataset.read(1, window=Window(left, top, right - left, bottom - top), masked=True)
-        except RasterioError as error:
-            raise InputError(f"{path} is damaged or cut off: {error.__cause__ or error}") from None
-        return (values.astype(float).filled(np.nan) * dataset.scales[0] + dataset.offsets[0]) * to_metres
-
-    return Raster(
-        label=str(path),
-        rows=dataset.height,
-        columns=dataset.width,
-        geotransform=dataset.transform.to_gdal(),
-        in_degrees=crs.is_geographic,
-        lonlat_to_crs=lambda lonlat: np.column_stack(to_crs.transform(*lonlat.T.tolist())),
-        read_window=read_window,
-    )
+        raise InputError(f"{label} cannot be read as a raster: {error}") from None
 
 
-def _crs_of(dataset: Any, path: Path) -> tuple[pyproj.CRS, pyproj.Transformer]:
-    refusal = InputError(
-        f"{path} has no CRS, so its place on the Earth is unknown. Assign one, such as with "
-        "gdal_translate -a_srs EPSG:4326."
-    )
-    if not dataset.crs or dataset.transform.is_identity or dataset.transform.is_degenerate:
-        raise refusal
+@contextlib.contextmanager
+def _gdal() -> Iterator[None]:
+    with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_MB * 2**20, **OFFLINE_OPTIONS):
+        yield
+
+
+@functools.lru_cache(64)
+def _crs_of(wkt: str) -> Crs | None:
     try:
-        crs = pyproj.CRS.from_wkt(dataset.crs.to_wkt())
-        return crs, pyproj.Transformer.from_crs(4326, crs.to_2d(), always_xy=True)
+        crs = pyproj.CRS.from_wkt(wkt)
+        transformer = pyproj.Transformer.from_crs(4326, crs.to_2d(), always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise refusal from None
+        return None
+
+    def transformed(direction: str, points: Floats) -> Floats:
+        # pyproj takes an array of one for a scalar, which numpy warns of.
+        x, y = points.T.tolist() if len(points) < 2 else points.T
+        return np.column_stack(transformer.transform(x, y, direction=direction))
+
+    is_lonlat = crs.to_2d().equals("EPSG:4326", ignore_axis_order=True)
+    return Crs(
+        wkt=wkt,
+        in_degrees=crs.is_geographic,
+        metres_a_unit=crs.axis_info[0].unit_conversion_factor,
+        height_unit="".join(axis.unit_name for axis in crs.axis_info if axis.direction == "up"),
+        from_lonlat=np.asarray if is_lonlat else functools.partial(transformed, "FORWARD"),
+        to_lonlat=np.asarray if is_lonlat else functools.partial(transformed, "INVERSE"),
+    )

@@ -1,8 +1,12 @@
-"""An elevation layer for the engine, through the GDAL that QGIS has."""
+"""Elevation for the engine, through the GDAL that QGIS has. What the values mean is the engine's to judge."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import contextlib
+import dataclasses
+import functools
+import threading
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,13 +14,14 @@ from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 from hexgis.common.arrays import Floats
+from hexgis.common.progress import Reporter
 from hexgis.errors import InputError
-from hexgis.ground.terrain import Raster, metres_per_unit
+from hexgis.ground import elevation
+from hexgis.ground.elevation import Band, Crs, Window
+from hexgis.ground.terrain import Raster, Terrain
 
-_NO_POSITION = (0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
 
-
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class RasterSource:
     """What the main thread learns of the layer. The worker opens the file for itself."""
 
@@ -40,59 +45,159 @@ class RasterSource:
         return cls(label, layer.source(), wkt, nodata)
 
     def open(self) -> Raster:
-        dataset = self._answer(gdal.Open, self.uri)
-        if not dataset.RasterCount:
-            raise InputError(
-                f"{self.label} holds several rasters, or none. Export the heights as one GeoTIFF."
-            )
-        band = dataset.GetRasterBand(1)
-        if dataset.RasterCount >= 3 and band.DataType == gdal.GDT_Byte:
-            raise InputError(f"{self.label} is a colour picture, not a raster of heights.")
-        if dataset.GetGeoTransform() == _NO_POSITION:
-            raise InputError(f"{self.label} is not georeferenced, so its place on the Earth is unknown.")
-        crs = _spatial_reference(self.crs_wkt)
-        own_crs = dataset.GetSpatialRef() or crs
-        to_metres = metres_per_unit(band.GetUnitType() or own_crs.GetAttrValue("VERT_CS|UNIT") or "")
-        to_crs = self._answer(osr.CoordinateTransformation, _spatial_reference("EPSG:4326"), crs)
+        return open_terrain([self]).raster
 
-        def read_window(top: int, bottom: int, left: int, right: int) -> Floats:
-            heights = dataset.GetRasterBand(1)  # a band is of no use once its dataset is let go
-            window = (left, top, right - left, bottom - top)
-            values = self._cells(heights, window)
-            unknown = self._cells(heights.GetMaskBand(), window) == 0
-            values = values * (heights.GetScale() or 1) + (heights.GetOffset() or 0)
-            for low, high in self.user_nodata:  # an open end is NaN
-                unknown |= ~(values < low) & ~(values > high)
-            heights.FlushCache()  # the engine keeps its own tiles
-            return np.where(unknown, np.nan, values * to_metres)
+    def band(self, opened: Any) -> Band:
+        """The file's band, with what the user has set on the layer."""
+        elevation.refuse_remote(self.uri, self.label)
+        band = _open_band(opened, self.uri, self.label)
+        crs = _crs_of(self.crs_wkt)
+        if crs is not None and band.crs is not None:
+            crs = dataclasses.replace(crs, height_unit=crs.height_unit or band.crs.height_unit)
 
-        return Raster(
-            label=self.label,
-            rows=dataset.RasterYSize,
-            columns=dataset.RasterXSize,
-            geotransform=dataset.GetGeoTransform(),
-            in_degrees=bool(crs.IsGeographic()),
-            lonlat_to_crs=np.asarray if self._is_wgs84() else lambda lonlat: _transformed(to_crs, lonlat),
-            read_window=read_window,
+        def read(number: int, window: Window) -> Floats:
+            values = band.read(number, window)
+            for low, high in self.user_nodata if number == 1 else []:  # an open end is NaN
+                shown = values * band.scale + band.offset
+                values[~(shown < low) & ~(shown > high)] = np.nan
+            return values
+
+        return dataclasses.replace(
+            band, crs=crs, read=read, has_nodata=band.has_nodata or bool(self.user_nodata)
         )
 
-    def _is_wgs84(self) -> bool:
-        return QgsCoordinateReferenceSystem.fromWkt(self.crs_wkt).authid() == "EPSG:4326"
 
-    def _cells(self, band: Any, window: tuple[int, int, int, int]) -> Floats:
-        # As bytes, since GDAL's own bridge to numpy breaks when a user upgrades numpy.
-        cells = self._answer(band.ReadRaster, *window, buf_type=gdal.GDT_Float64)
-        return np.frombuffer(cells, np.float64).reshape(window[3], window[2])
+def open_terrain(
+    sources: Sequence[RasterSource | str],
+    *,
+    around_lonlat: Floats | None = None,
+    range_m: float = 0.0,
+    unit: str | None = None,
+    reporter: Reporter | None = None,
+    fetch: elevation.Fetch | None = None,
+) -> Terrain:
+    """A text is a file, a folder, auto, glo30, glo90, or an entry of `Terrain.sources`."""
+    opened = elevation.keeping_few_open(_open_dataset)
+    return elevation.assemble_terrain(
+        [source.band(opened) if isinstance(source, RasterSource) else source for source in sources],
+        elevation.Adapter(functools.partial(_open_band, opened), fetch or _no_fetch),
+        around_lonlat=around_lonlat,
+        range_m=range_m,
+        unit=unit,
+        reporter=reporter,
+    )
 
-    def _answer(self, call: Any, *arguments: Any, **options: Any) -> Any:
-        """GDAL fails with None or with an exception, as any other plugin may have set it to."""
-        try:
-            answer = call(*arguments, **options)
-        except RuntimeError:
-            answer = None
-        if answer is None:
-            raise InputError(f"{self.label} cannot be read: {gdal.GetLastErrorMsg() or 'it is damaged'}")
-        return answer
+
+def looks_like_heights(layer: QgsRasterLayer) -> bool:
+    try:
+        return elevation.looks_like_heights(
+            RasterSource.of(layer).band(elevation.keeping_few_open(_open_dataset))
+        )
+    except InputError:
+        return False
+
+
+def _no_fetch(url: str, *_: Any) -> int:
+    raise InputError("Elevation cannot be downloaded here. Choose a raster layer.")
+
+
+def _open_band(opened: Any, name: str, label: str) -> Band:
+    def read(number: int, window: Window) -> Floats:
+        dataset = opened(name, label)  # a band is of no use once its dataset is let go
+        with _offline():
+            band = dataset.GetRasterBand(number)
+            values = _cells(band, window, label)
+            is_masked = (
+                band.GetMaskFlags() != gdal.GMF_ALL_VALID and _cells(band.GetMaskBand(), window, label) == 0
+            )
+            band.FlushCache()  # the engine keeps its own tiles
+        return np.where(is_masked, np.nan, values)
+
+    dataset = opened(name, label)
+    bands = [dataset.GetRasterBand(number + 1) for number in range(dataset.RasterCount)]
+    first = bands[0] if bands else None
+    return Band(
+        label=label,
+        path=name,
+        rows=dataset.RasterYSize,
+        columns=dataset.RasterXSize,
+        geotransform=dataset.GetGeoTransform(),
+        crs=_crs_of(dataset.GetProjection()),
+        colours=tuple(
+            gdal.GetColorInterpretationName(band.GetColorInterpretation()).lower() for band in bands
+        ),
+        data_type=gdal.GetDataTypeName(first.DataType).lower().replace("byte", "uint8") if first else "",
+        scale=(first and first.GetScale()) or 1.0,
+        offset=(first and first.GetOffset()) or 0.0,
+        unit=(first and first.GetUnitType()) or "",
+        has_nodata=first is not None and first.GetNoDataValue() is not None,
+        read=read,
+        close=opened.cache_clear,
+    )
+
+
+def _open_dataset(name: str, label: str) -> Any:
+    with _offline():
+        return _answer(label, gdal.Open, name)
+
+
+def _cells(band: Any, window: Window, label: str) -> Floats:
+    # As bytes, since GDAL's own bridge to numpy breaks when a user upgrades numpy.
+    rows, columns = window.shape
+    cells = _answer(label, band.ReadRaster, window.left, window.top, columns, rows, buf_type=gdal.GDT_Float64)
+    return np.frombuffer(cells, np.float64).reshape(rows, columns)
+
+
+def _answer(label: str, call: Any, *arguments: Any, **options: Any) -> Any:
+    """GDAL fails with None or with an exception, as any other plugin may have set it to."""
+    try:
+        answer = call(*arguments, **options)
+    except RuntimeError:
+        answer = None
+    if answer is None:
+        raise InputError(f"{label} cannot be read: {gdal.GetLastErrorMsg() or 'it is damaged'}")
+    return answer
+
+
+@contextlib.contextmanager
+def _offline() -> Iterator[None]:
+    """For this thread alone, so that the user's own layers draw on."""
+    before = {key: gdal.GetThreadLocalConfigOption(key, None) for key in elevation.OFFLINE_OPTIONS}
+    for key, value in elevation.OFFLINE_OPTIONS.items():
+        gdal.SetThreadLocalConfigOption(key, value)
+    try:
+        yield
+    finally:
+        for key, value in before.items():
+            gdal.SetThreadLocalConfigOption(key, value)
+
+
+@functools.lru_cache(64)
+def _crs_of(wkt: str) -> Crs | None:
+    if not wkt:
+        return None
+    try:
+        crs, lonlat = _spatial_reference(wkt), _spatial_reference("EPSG:4326")
+        there, back = osr.CoordinateTransformation(lonlat, crs), osr.CoordinateTransformation(crs, lonlat)
+    except RuntimeError:
+        return None
+    if not (crs.IsGeographic() or crs.IsProjected()):
+        return None
+    in_turn = threading.Lock()
+
+    def transformed(transformation: Any, points: Floats) -> Floats:
+        with in_turn:
+            return _transformed(transformation, points)
+
+    is_lonlat = crs.GetAuthorityName(None) == "EPSG" and crs.GetAuthorityCode(None) == "4326"
+    return Crs(
+        wkt=wkt,
+        in_degrees=bool(crs.IsGeographic()),
+        metres_a_unit=crs.GetLinearUnits(),
+        height_unit=crs.GetAttrValue("VERT_CS|UNIT") or "",
+        from_lonlat=np.asarray if is_lonlat else functools.partial(transformed, there),
+        to_lonlat=np.asarray if is_lonlat else functools.partial(transformed, back),
+    )
 
 
 def _spatial_reference(definition: str) -> Any:
@@ -102,14 +207,14 @@ def _spatial_reference(definition: str) -> Any:
     return reference
 
 
-def _transformed(transformation: Any, lonlat: Floats) -> Floats:
+def _transformed(transformation: Any, points: Floats) -> Floats:
     """Not finite where the CRS has no answer."""
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        return np.array(transformation.TransformPoints(lonlat.tolist()))[:, :2]
+        return np.array(transformation.TransformPoints(points.tolist()))[:, :2]
     except RuntimeError:  # with exceptions on, one bad point fails them all
-        if len(lonlat) == 1:
+        if len(points) == 1:
             return np.full((1, 2), np.nan)
-        return np.concatenate([_transformed(transformation, half) for half in np.array_split(lonlat, 2)])
+        return np.concatenate([_transformed(transformation, half) for half in np.array_split(points, 2)])
     finally:
         gdal.PopErrorHandler()

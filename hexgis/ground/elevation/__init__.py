@@ -1,0 +1,32 @@
+"""From rasters as people have them to one `Terrain`. A front end only opens a file, and fetches a URL."""
+
+from __future__ import annotations
+
+from .band import Band, keeping_few_open
+from .cache import cache_folder, downloaded_files
+from .copernicus import is_download, is_request
+from .download import Adapter, Fetch, download
+from .finding import rasters_in
+from .grid import Crs, Window
+from .meaning import looks_like_heights
+from .opening import assemble_terrain
+from .remote import OFFLINE_OPTIONS, refuse_remote
+
+__all__ = [
+    "OFFLINE_OPTIONS",
+    "Adapter",
+    "Band",
+    "Crs",
+    "Fetch",
+    "Window",
+    "assemble_terrain",
+    "cache_folder",
+    "download",
+    "downloaded_files",
+    "is_download",
+    "is_request",
+    "keeping_few_open",
+    "looks_like_heights",
+    "rasters_in",
+    "refuse_remote",
+]
