@@ -7,9 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+from scipy.spatial import cKDTree
+
 from ..common.arrays import Floats
 from ..common.column_names import find_column
 from ..errors import InputError
+from ..geo.geodesics import EARTH_RADIUS_M
+from ..geo.projection import unit_vectors
 from ..ground.listed_places import places_in
 from ..ground.places import Places
 from ..ground.table import Table
@@ -67,6 +72,20 @@ def places_by_option(
         found.columns.update({f"{whose}{role}": column for role, column in read.columns.items()})
         found.warnings.extend(read.warnings)
     return found
+
+
+def places_to_cover(lonlat_by_option: Mapping[str, Floats], range_m: float) -> Floats:
+    """What a download must cover: the sites, the nearest hub, and what stands already within two links.
+
+    A national list of towers or hubs must not make it a download of the whole country.
+    """
+    covered = [lonlat_by_option["sites"]]
+    for name in ("hubs", "existing"):
+        lonlat = lonlat_by_option.get(name, covered[0][:0])
+        if len(lonlat):
+            gaps_m = cKDTree(unit_vectors(covered[0])).query(unit_vectors(lonlat))[0] * EARTH_RADIUS_M
+            covered.append(lonlat[gaps_m <= max(2 * range_m, gaps_m.min() if name == "hubs" else 0)])
+    return np.concatenate(covered)
 
 
 def _has(table: Table, field: str | None) -> bool:
