@@ -13,20 +13,28 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .api.checking import Check, check
+    from .api.covering import Coverage, coverage
+    from .api.linking import Link, link
     from .api.planning import plan, read_plan
+    from .api.radios import radios
     from .api.result import Plan
 
 __all__ = [
     "AuditError",
     "Cancelled",
     "Check",
+    "Coverage",
     "HexgisError",
     "HexgisWarning",
     "InputError",
+    "Link",
     "Plan",
     "__version__",
     "check",
+    "coverage",
+    "link",
     "plan",
+    "radios",
     "read_plan",
 ]
 
@@ -37,6 +45,11 @@ _MODULE_OF = {
     "Plan": ".api.result",
     "check": ".api.checking",
     "Check": ".api.checking",
+    "link": ".api.linking",
+    "Link": ".api.linking",
+    "coverage": ".api.covering",
+    "Coverage": ".api.covering",
+    "radios": ".api.radios",
 }
 
 

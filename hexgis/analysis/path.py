@@ -149,7 +149,7 @@ class _Path:
         }
 
     def _masts_needed_m(self) -> list[float | None]:
-        """The lowest that do, to a decimetre: at both ends alike, at the start alone, and at the end alone."""
+        """The lowest that do, to a decimetre: at both ends alike, at the start alone, at the end alone."""
         is_tried = np.array([[True, True], [True, False], [False, True]])
         lonlat, pairs = np.tile(self.lonlat, (3, 1)), np.arange(6).reshape(3, 2)
         too_tall_dm = 10 * TALLEST_MAST_M + 1

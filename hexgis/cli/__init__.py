@@ -12,8 +12,11 @@ from ..version import __version__
 from .batch import batch
 from .check import check
 from .console import exits_cleanly
+from .coverage import coverage
 from .export import export
+from .link import CONTEXT, link
 from .plan import plan
+from .radios import radios
 from .reproduce import reproduce
 
 app = typer.Typer(
@@ -22,8 +25,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (plan, check, export, batch, reproduce):
-    app.command()(exits_cleanly(command))
+for command in (plan, check, export, link, coverage, radios, batch, reproduce):
+    app.command(context_settings=CONTEXT if command is link else None)(exits_cleanly(command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -52,8 +52,6 @@ def given_values(settings: Settings) -> dict[str, Any]:
 def overridden(settings: Settings, changes: Mapping[str, Any], *, on_terrain: bool) -> Settings:
     """A saved plan's radios with some options changed. What is not changed keeps the plan's own figure."""
     changes = {name: value for name, value in changes.items() if value is not None}
-    if not changes:
-        return settings
     values = {name: getattr(settings, name) for name in ("frequency_mhz", "mast_m", *RADIO_OPTIONS)}
     if "radio" in changes:  # the antennas and the caution stay
         values.update(power_dbm=None, sensitivity_dbm=None, max_loss_db=None)

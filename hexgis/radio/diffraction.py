@@ -65,7 +65,7 @@ class Diffraction:
         from_end_m = sag_m - 2 * np.sqrt(sag_m * second_m) - (first_m - second_m)
         # The sphere comes nearest between midpath and the point where a flat Earth would reflect the ray.
         intrusion_m = sag_m / 2 - first_m - second_m
-        odds, stride = 1.0, np.exp(np.log(first_m / second_m) / (2 * _SPHERE_POINTS))
+        odds, stride = np.ones_like(sag_m), np.exp(np.log(first_m / second_m) / (2 * _SPHERE_POINTS))
         for _ in range(_SPHERE_POINTS):
             odds = odds * stride  # sqrt(s / (1 - s))
             tried_m = sag_m * odds / (1 + odds * odds) - first_m / odds - second_m * odds

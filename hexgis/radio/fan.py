@@ -84,7 +84,7 @@ class Fan:
         step = np.maximum(np.searchsorted(ladder.along_m, length_m) - 1, 0)  # the last short of the receiver
         at_once = _POINTS_AT_ONCE // (len(ladder.blocks) + len(_OWN_STEPS))
         parts = (slice(first, first + at_once) for first in range(0, len(ray), at_once))
-        seen = [self._seen(*(each[part] for each in (ray, step, length_m, columns, rows))) for part in parts]
+        seen = [self._seen(ray[at], step[at], length_m[at], columns[at], rows[at]) for at in parts]
         end_m, highest_m, *skylines_m = np.concatenate(seen, axis=1)
         obstruction_db = model.bullington_db(Skyline(*skylines_m[:3]), length_m)
 

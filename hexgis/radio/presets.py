@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from ..errors import InputError
 
+# What the list of presets gives its ranges at, unless it is told otherwise.
+LISTED_FREQUENCY_MHZ, LISTED_MAST_M = 869.525, 10.0
+
 
 class Family(NamedTuple):
     name: str

@@ -1,0 +1,96 @@
+"""The ends of a link as users name them: a position, or one of a plan's nodes."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import numbers
+from typing import Any, NamedTuple
+
+import shapely
+
+from ..common.wording import listed
+from ..errors import InputError
+from ..read.angles import parse_angle, split_pair
+from .saved_radios import OpenedPlan
+
+_HOW = "Give latitude and longitude, such as 51.05,-114.07 or 51.05N,114.07W"
+
+
+class End(NamedTuple):
+    lon: float
+    lat: float
+    name: str = ""
+    node_id: int | None = None
+    mast_m: float = math.nan  # of a node that has its own
+
+
+def end_of(given: Any, plan: OpenedPlan | None) -> End:
+    if plan is not None and isinstance(given, (str, numbers.Integral)) and not isinstance(given, bool):
+        row = _node_row(str(given).strip(), plan)
+        if row is not None:
+            nodes = plan.nodes
+            mast_m = math.nan if nodes.mast_m is None else float(nodes.mast_m[row])
+            lon, lat = nodes.lonlat[row].tolist()
+            return End(lon, lat, nodes.names[row], int(nodes.ids[row]), mast_m)
+    position = _from_text(given) if isinstance(given, str) else _from_numbers(given)
+    if position is None:
+        raise InputError(_not_found(given, plan))
+    lon, lat = position
+    if not (abs(lat) <= 90 and abs(lon) <= 360):
+        order = (
+            "Text gives the latitude first" if isinstance(given, str) else "Numbers give the longitude first"
+        )
+        raise InputError(
+            f"{given} is off the globe, at latitude {lat:.10g} and longitude {lon:.10g}. "
+            f"{order}, in degrees: are the two swapped?"
+        )
+    return End(lon - math.copysign(360, lon) * (abs(lon) > 180), lat)
+
+
+def _node_row(text: str, plan: OpenedPlan) -> int | None:
+    """An id goes before a name, and a name as it is spelt before one in another case."""
+    ids, names = [str(id_) for id_ in plan.nodes.ids.tolist()], [name.strip() for name in plan.nodes.names]
+    for wanted, keys in ((text, ids), (text, names), (text.casefold(), [name.casefold() for name in names])):
+        rows = [row for row, key in enumerate(keys) if key == wanted]
+        if len(rows) > 1:
+            raise InputError(
+                f"{plan.label} has {len(rows)} nodes named {text}. "
+                f"Give the node_id of one: {listed([ids[row] for row in rows])}."
+            )
+        if rows:
+            return rows[0]
+    return None
+
+
+def _from_text(text: str) -> tuple[float, float] | None:
+    """The latitude comes first, as maps show it, unless letters say otherwise."""
+    halves = split_pair(text) or text.split(",")  # which takes 51,-114 and 0,0 for two numbers too
+    angles = [angle for angle in map(parse_angle, halves) if angle is not None]
+    if len(halves) != 2 or len(angles) != 2:
+        return None
+    first, second = angles
+    if "O" in (first.side, second.side) or (first.axis and first.axis == second.axis):
+        return None
+    lon, lat = (first, second) if first.axis == "x" or second.axis == "y" else (second, first)
+    return lon.degrees, lat.degrees
+
+
+def _from_numbers(given: Any) -> tuple[float, float] | None:
+    if isinstance(given, shapely.Point):
+        return None if given.is_empty else (given.x, given.y)
+    try:
+        lon, lat = given
+        return float(lon), float(lat)
+    except (TypeError, ValueError):
+        return None
+
+
+def _not_found(given: Any, plan: OpenedPlan | None) -> str:
+    if not isinstance(given, (str, numbers.Integral)):
+        return f"{given!r} is not an end of a link. Give (lon, lat), a shapely Point, or a plan's node."
+    if plan is None:
+        return f"{given!r} is not a position. {_HOW}; or give a plan too, for its nodes."
+    close = difflib.get_close_matches(str(given), plan.nodes.names, n=1)
+    guess = f" Did you mean {close[0]}?" if close else ""
+    return f"{plan.label} has no node with the name or node_id {given!r}.{guess} {_HOW}, for any other place."

@@ -1,0 +1,82 @@
+"""`hexgis coverage`."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from ..analysis.coverage_options import CoverageOptions
+from ..common.progress import Update
+from ..errors import HexgisWarning
+from ..options import options_of
+from ..options.settings import RADIO_OPTIONS
+from .console import print_json, print_rows, progress_bar, warn
+from .options import AsJson, takes_options
+
+_DECLARED = options_of(CoverageOptions)
+
+
+def _flag(name: str, *other_flags: str) -> Any:
+    option = _DECLARED[name]
+    help_text = f"{option.help} Default: {option.unset or option.kind.shown(option.default)}."
+    return typer.Option(
+        option.flag, *other_flags, metavar=option.kind.metavar, show_default=False, help=help_text
+    )
+
+
+_PLAN = typer.Argument(
+    metavar="PLAN",
+    show_default=False,
+    help="A plan's .gpkg, .geojson or folder of layers. Its radio, masts and raster apply wherever no "
+    "option replaces them.",
+)
+_OUTPUTS = typer.Option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    show_default=False,
+    help="A .tif of the margin in dB and the node's id, a .png map, or the plan's .html report. Repeatable.",
+)
+_RECEIVER, _RADIUS, _CELL = _flag("receiver_m"), _flag("radius_m", "--range"), _flag("cell_m")
+
+
+@takes_options([*RADIO_OPTIONS, "mast_m", "frequency_mhz", "dem", "dem_unit"])
+def coverage(
+    plan: Annotated[str, _PLAN],
+    outputs: Annotated[list[str], _OUTPUTS],
+    options: dict[str, Any],
+    receiver: Annotated[str | None, _RECEIVER] = None,
+    radius: Annotated[str | None, _RADIUS] = None,
+    cell: Annotated[str | None, _CELL] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Map where a receiver hears a plan's nodes, and with what margin.
+
+    Example: hexgis coverage plan.gpkg --receiver 2m -o coverage.tif -o coverage.png
+    """
+    for name, typed in (("receiver_m", receiver), ("radius_m", radius), ("cell_m", cell)):
+        if typed is not None:
+            options[name] = _DECLARED[name].kind.parsed(typed, _DECLARED[name].flag)
+    with progress_bar() as progress:
+        from ..analysis.coverage import coverage_lines
+        from ..api import covering
+        from ..write.coverage_files import checked_outputs
+
+        checked = checked_outputs(outputs)
+        result = covering.coverage(plan, **options, progress=progress)
+        progress(Update("Writing", 0.0))
+        with warnings.catch_warnings(record=True) as of_drawing:
+            warnings.simplefilter("always", HexgisWarning)
+            files = [str(file) for file in result.to_file(*checked)]
+
+    summary = result.summary()
+    said = [str(each.message) for each in of_drawing if each.category is HexgisWarning]
+    summary["warnings"] = list(dict.fromkeys(summary["warnings"] + said))
+    for text in summary["warnings"]:
+        warn(text)
+    if as_json:
+        print_json({**summary, "files": files})
+    else:
+        print_rows([*coverage_lines(summary), ("Wrote", ", ".join(files))])
