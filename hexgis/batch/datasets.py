@@ -1,13 +1,16 @@
-"""An input with the files that belong to it: its digest, and its copy on a worker with no shared disk."""
+"""An input with the files that belong to it: its digest, and its place on a worker with no shared disk."""
 
 from __future__ import annotations
 
 import hashlib
 import os
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..ground.elevation import cache_folder, cached_files
+from ..read.elevation import raster_files
 from ..read.files import dataset_files, local_path
 
 
@@ -19,7 +22,7 @@ class Dataset:
     main: str  # this and `files` are relative to the root, with forward slashes
     files: tuple[str, ...]
     size_bytes: int
-    contents: tuple[bytes, ...] | None = None
+    copy_root: str | None = None  # where a worker has its copies
 
     @classmethod
     def of_sites(cls, label: str) -> Dataset:
@@ -28,43 +31,42 @@ class Dataset:
 
     @classmethod
     def of_raster(cls, label: str) -> Dataset:
-        """GDAL knows a raster's files: its world file, its header, or the tiles of its mosaic."""
-        import rasterio
+        """A raster or a folder of them, with world files, headers and a mosaic's tiles."""
+        return cls._of(label, Path(os.path.expanduser(label)).resolve(), raster_files(label))  # noqa: PTH111
 
-        path = Path(label).resolve()
-        with rasterio.open(path) as raster:
-            files = [Path(os.path.normpath(name)) for name in raster.files]
-        return cls._of(label, path, [file for file in files if file.is_file()])
+    @classmethod
+    def of_cache(cls, sources: Iterable[str]) -> Dataset:
+        """The cache folder, with only what these downloads need of it."""
+        folder = cache_folder()
+        return cls._of(str(folder), folder, cached_files(sources))
 
     @classmethod
     def _of(cls, label: str, path: Path, files: list[Path]) -> Dataset:
-        root = os.path.commonpath([file.parent for file in (path, *files)])
+        try:
+            root = os.path.commonpath([file.parent for file in (path, *files)])
+        except ValueError:
+            raise InputError(f"{label} has parts on several drives. Bring them together.") from None
         main, *names = (file.relative_to(root).as_posix() for file in (path, *files))
         return cls(
             label, str(path.resolve()), root, main, tuple(names), sum(file.stat().st_size for file in files)
         )
 
+    def path(self) -> str:
+        """What to read: the user's own, or the worker's copy."""
+        return self.label if self.copy_root is None else str(Path(self.copy_root, self.main))
+
+    def paths(self) -> list[Path]:
+        return [Path(self.root, name) for name in self.files]
+
     def digest(self) -> str:
         try:
             parts = [(name, file_digest(Path(self.root, name))) for name in self.files]
         except OSError as error:
-            raise InputError(f"{self.label} cannot be read: {error.strerror or error}.") from None
+            raise self.unreadable(error) from None
         return hashlib.sha256(ascii(parts).encode()).hexdigest()
 
-    def packed(self) -> Dataset:
-        try:
-            return replace(self, contents=tuple(Path(self.root, name).read_bytes() for name in self.files))
-        except OSError as error:
-            raise InputError(f"{self.label} cannot be read: {error.strerror or error}.") from None
-
-    def unpack(self, folder: Path) -> str:
-        """The path to read: the user's own, or a copy in `folder` if the contents travelled."""
-        if self.contents is None:
-            return self.label
-        for name, content in zip(self.files, self.contents):
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
-        return str(folder / self.main)
+    def unreadable(self, error: OSError) -> InputError:
+        return InputError(f"{self.label} cannot be read: {error.strerror or error}.")
 
 
 def file_digest(path: Path) -> str:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-import hashlib
-import json
+import os
 import tempfile
 import time
 import warnings
@@ -13,58 +12,23 @@ from pathlib import Path
 from typing import Any
 
 from ..api import planning
+from ..api.result import Plan
 from ..common.progress import Progress
-from ..engine.settling import settings_of
-from ..errors import HexgisError, HexgisWarning, InputError
+from ..engine.record import Record
+from ..errors import HexgisError, HexgisWarning
+from ..ground.elevation import using_cache
 from ..options import as_list
-from ..radio.choice import link_test_of
-from ..read import parse_crs
-from ..read.ground import load_ground
 from ..version import __version__
+from ..write.drafts import draft_folder
 from .datasets import Dataset
-
-FORMATS = ("gpkg", "geojson")
+from .recipe import Recipe
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """What every file of a batch is planned with."""
-
-    options: dict[str, Any]  # the arguments of `hexgis.plan`, but for the ground files
-    ground: list[tuple[str, Dataset]]  # each with the name of its argument
-    file_format: str
-    to_crs: str | None
-    version: str = __version__
-
-    @classmethod
-    def checked(cls, options: dict[str, Any], file_format: str, to_crs: str | None) -> Recipe:
-        """Raises `InputError` for what would fail with every file."""
-        if file_format not in FORMATS:
-            raise InputError(f"--format {file_format} is not known. Choose {' or '.join(FORMATS)}.")
-        if to_crs is not None and file_format != "gpkg":
-            raise InputError("--to-crs needs --format gpkg. GeoJSON is WGS84 lon/lat by definition.")
-        for option, crs in (("--crs", options.get("crs")), ("--to-crs", to_crs)):
-            if crs is not None:
-                parse_crs(crs, option)
-        settings = settings_of(options, on_terrain=bool(options.get("dem")))
-        options = dict(options)
-        avoid, only_at, dem = (options.pop(name, None) for name in ("avoid", "only_at", "dem"))
-        constraints = load_ground(avoid, only_at, dem).ground
-        for option in constraints.options():
-            settings.require_optimize(option)
-        link_test_of(settings, constraints.terrain)
-        ground = [("avoid", Dataset.of_sites(path)) for path in avoid or []]
-        ground += [] if only_at is None else [("only_at", Dataset.of_sites(only_at))]
-        ground += [] if dem is None else [("dem", Dataset.of_raster(*as_list(dem)))]
-        return cls(options, ground, file_format, to_crs)
-
-    def digest(self) -> str:
-        ground = [(argument, dataset.resolved, dataset.digest()) for argument, dataset in self.ground]
-        facts = [self.options, ground, self.file_format, self.to_crs, self.version]
-        return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
-
-    def packed(self) -> Recipe:
-        return dataclasses.replace(self, ground=[(argument, each.packed()) for argument, each in self.ground])
+class Job:
+    sites: Dataset
+    downloads: dict[str, str] = field(default_factory=dict)  # the entry for auto, glo30 or glo90
+    cache: Dataset | None = None  # with their tiles
 
 
 @dataclass(frozen=True)
@@ -75,51 +39,58 @@ class Outcome:
     seconds: float = 0.0
 
 
-def run_job(
-    sites: Dataset, recipe: Recipe, scratch: str | None = None, progress: Progress | None = None
-) -> Outcome:
+class _PlanInTransit(Plan):
+    """Its record is made for the batch's folder, and not for the one that it is written in first."""
+
+    def record_in(self, folder: Path) -> Record:
+        return self.record
+
+
+def run_job(job: Job, recipe: Recipe, progress: Progress | None = None) -> Outcome:
     """Whatever goes wrong with one file comes back in its outcome, so that the others go on."""
     if recipe.version != __version__:
         return Outcome(
             f"The worker has hexgis {__version__}, not {recipe.version}. Install the same on both."
         )
     start = time.perf_counter()
-    copies: dict[str, Dataset] = {}
-    with tempfile.TemporaryDirectory(prefix="hexgis-", dir=scratch, ignore_cleanup_errors=True) as name:
-        folder = Path(name).resolve()
+    datasets = [job.sites, *recipe.datasets(), *filter(None, [job.cache])]
 
-        def unpacked(dataset: Dataset) -> str:
-            path = dataset.unpack(folder / str(len(copies)))
-            copies[path] = dataset
-            return path
+    def in_users_words(text: str) -> str:
+        for dataset in sorted(datasets, key=lambda each: -len(each.path())):
+            text = text.replace(dataset.path(), dataset.label)
+        return text
 
-        def in_users_words(text: str) -> str:
-            for path, dataset in copies.items():
-                text = text.replace(path, dataset.label)
-            return text
+    try:
+        with warnings.catch_warnings(), using_cache(None if job.cache is None else Path(job.cache.path())):
+            warnings.simplefilter("ignore", HexgisWarning)  # they travel in the summary
+            arguments = recipe.arguments(Dataset.path, job.downloads)
+            plan = planning.plan(job.sites.path(), **arguments, progress=progress)
+        record = dataclasses.replace(
+            plan.record,
+            ground_sources=_as_the_user_has_them(plan.record.ground_sources, datasets),
+            warnings=[in_users_words(text) for text in plan.record.warnings],
+            unreached=[{**site, "reason": in_users_words(site["reason"])} for site in plan.record.unreached],
+        )
+        plan = _PlanInTransit(record.saved_in(recipe.folder), plan.layers())
+        return Outcome(None, _content(plan, recipe), plan.summary(), time.perf_counter() - start)
+    except HexgisError as error:
+        return Outcome(in_users_words(str(error)))
+    except MemoryError:
+        return Outcome("It needs more memory than the machine has. Try fewer --jobs, or smaller parts.")
+    except Exception as error:
+        return Outcome(in_users_words(f"Unexpected {type(error).__name__}: {error}"))
 
-        try:
-            ground: dict[str, Any] = {"avoid": []}
-            recorded: dict[str, Any] = {}
-            for argument, dataset in recipe.ground:
-                for holder, path in ((ground, unpacked(dataset)), (recorded, dataset.resolved)):
-                    holder[argument] = [*holder.get(argument, []), path] if argument == "avoid" else path
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", HexgisWarning)  # they travel in the summary
-                plan = planning.plan(unpacked(sites), **recipe.options, **ground, progress=progress)
-            plan.record = dataclasses.replace(
-                plan.record,
-                ground_sources=recorded,
-                warnings=[in_users_words(text) for text in plan.record.warnings],
-                unreached=[
-                    {**site, "reason": in_users_words(site["reason"])} for site in plan.record.unreached
-                ],
-            )
-            (file,) = plan.to_file(folder / f"plan.{recipe.file_format}", crs=recipe.to_crs)
-            return Outcome(None, file.read_bytes(), plan.summary(), time.perf_counter() - start)
-        except HexgisError as error:
-            return Outcome(in_users_words(str(error)))
-        except MemoryError:
-            return Outcome("It needs more memory than the machine has. Try fewer --jobs, or smaller parts.")
-        except Exception as error:
-            return Outcome(in_users_words(f"Unexpected {type(error).__name__}: {error}"))
+
+def _as_the_user_has_them(sources: dict[str, Any], datasets: list[Dataset]) -> dict[str, Any]:
+    originals = {os.path.realpath(dataset.path()): dataset.resolved for dataset in datasets}
+    moved = {name: [originals.get(each, each) for each in as_list(given)] for name, given in sources.items()}
+    return {
+        name: entries[0] if isinstance(sources[name], str) else entries for name, entries in moved.items()
+    }
+
+
+def _content(plan: Plan, recipe: Recipe) -> bytes:
+    with draft_folder(Path(tempfile.gettempdir())) as folder:
+        folder.chmod(0o700)
+        (file,) = plan.to_file(folder / f"plan.{recipe.file_format}", crs=recipe.to_crs)
+        return file.read_bytes()

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ..api import planning
+from ..common.progress import Progress
 from ..errors import InputError
 from ..options import whole
 from ..planfile.geopackage import DamagedGeoPackage
@@ -19,10 +20,11 @@ from ..write.targets import staged
 from .cluster import connected, run_on_cluster
 from .datasets import Dataset, file_digest
 from .inputs import find_inputs
-from .job import Outcome, Recipe
+from .job import Job, Outcome
 from .ledger import Entry, Ledger
 from .naming import name_plans
-from .processes import run_in_processes
+from .processes import jobs_allowed, run_in_processes
+from .recipe import Recipe
 from .summary import FAILED, PLANNED, UNCHANGED, Row, check_replaceable, write_summary
 
 MAX_JOBS = 1024
@@ -41,25 +43,33 @@ def run_batch(
     scheduler: str | None = None,
     on_row: Callable[[Row, int, int], None] = lambda row, done, total: None,
     tell: Callable[[str], None] = lambda text: None,
+    progress: Progress | None = None,
 ) -> list[Row]:
-    """Plan every input into `folder`. Raises `InputError`, before writing, for a fault of them all."""
+    """Plan every input into `folder`. Raises `InputError`, before writing, for a fault of them all.
+
+    `progress` hears of the downloads, which are all made here before any worker starts.
+    """
     if jobs is not None:
         whole(jobs, "--jobs", 1, MAX_JOBS)
-    recipe = Recipe.checked(options, file_format, to_crs)
-    inputs = find_inputs(arguments, folder, [dataset.resolved for _, dataset in recipe.ground])
+    if scheduler is None and jobs is not None and jobs_allowed(jobs) < jobs:
+        jobs = jobs_allowed(jobs)
+        tell(f"--jobs is lowered to {jobs}, the most that Windows allows.")
+    recipe = Recipe.checked(options, file_format, to_crs, folder)
+    ground = [str(path) for dataset in recipe.datasets() for path in (dataset.resolved, *dataset.paths())]
+    inputs = find_inputs(arguments, folder, ground)
     with contextlib.ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         with _writing_to(folder):
             batch = _Batch(inputs, folder, recipe, on_row)
         stack.callback(batch.write_summary)
-        work = batch.outstanding()
+        work = batch.with_downloads(batch.outstanding(), recipe, progress)
         outcomes = (
             run_in_processes(work, recipe, jobs or 1)
             if client is None
             else run_on_cluster(client, work, recipe, jobs, tell)
         )
         for index, outcome in stack.enter_context(contextlib.closing(outcomes)):
-            batch.finish(work[index].label, outcome)
+            batch.finish(work[index].sites.label, outcome)
     return list(batch.rows.values())
 
 
@@ -101,6 +111,19 @@ class _Batch:
             else:
                 work.append(self.datasets[label])
         return sorted(work, key=lambda dataset: -dataset.size_bytes)
+
+    def with_downloads(self, work: list[Dataset], recipe: Recipe, progress: Progress | None) -> list[Job]:
+        """One process downloads, so that each tile is fetched once, and into the user's own cache."""
+        jobs = []
+        for sites in work:
+            try:
+                downloads = recipe.download_for(sites, progress)
+                jobs.append(
+                    Job(sites, downloads, Dataset.of_cache(downloads.values()) if downloads else None)
+                )
+            except InputError as error:
+                self.finish(sites.label, Outcome(str(error)))
+        return jobs
 
     def finish(self, label: str, outcome: Outcome) -> None:
         row, target = self.rows[label], self.folder / self.entries[label].plan

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.wording import listed
+from ..engine.summary import cannot_be_reached
 from ..errors import InputError
 from ..write.spreadsheet import as_text
 from ..write.targets import staged
@@ -16,7 +17,13 @@ from ..write.targets import staged
 SUMMARY_NAME = "summary.csv"
 PLANNED, UNCHANGED, FAILED, PENDING = "planned", "unchanged", "failed", "pending"
 _FIGURES = ("gateways", "relays", "longest_link_m", "least_margin_m")
-_HEADER = ("input", "status", "plan", *_FIGURES, "unreached", "seconds", "error", "warnings")
+# These come last, so that a sheet which reads the others by position still can.
+_FURTHER = (
+    *("new_relays", "relays_at_sea", "cost", "lower_bound", "hubs", "most_hops"),
+    *("over_budget", "weight_served", "weight_total"),
+    *("least_clearance_m", "least_margin_db", "least_leeway_m", "unknown_ground_share"),
+)
+_HEADER = ("input", "status", "plan", *_FIGURES, "unreached", "seconds", "error", "warnings", *_FURTHER)
 
 
 @dataclass
@@ -28,17 +35,19 @@ class Row:
     seconds: float | None = None
     error: str | None = None
 
+    def unreached(self) -> list[str]:
+        """The sites that cannot be reached. Those that a budget leaves out are not among them."""
+        return [site["name"] for site in cannot_be_reached(self.summary.get("unreached", []))]
+
     def warnings(self) -> list[str]:
-        names = [site["name"] for site in self.summary.get("unreached", [])]
+        names = self.unreached()
         return [*self.summary.get("warnings", []), *[f"Not reached: {listed(names)}."] * bool(names)]
 
     def cells(self) -> list[Any]:
-        figures = [self.summary.get(key) for key in _FIGURES]
-        unreached = len(self.summary["unreached"]) if self.summary else None
-        cells = [self.input, self.status, self.plan, *figures, unreached, self.seconds, self.error]
-        return [
-            as_text(cell) if isinstance(cell, str) else cell for cell in (*cells, " ".join(self.warnings()))
-        ]
+        unreached = len(self.unreached()) if self.summary else None
+        cells = [self.input, self.status, self.plan, *map(self.summary.get, _FIGURES), unreached]
+        cells += [self.seconds, self.error, " ".join(self.warnings()), *map(self.summary.get, _FURTHER)]
+        return [as_text(cell) if isinstance(cell, str) else cell for cell in cells]
 
 
 def check_replaceable(folder: Path) -> None:

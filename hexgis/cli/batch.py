@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import collections
 import dataclasses
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..common.progress import Notice, Progress, Update
 from ..common.units import counted
 from .console import EXIT_CHECK_FAILED, EXIT_UNREACHED, print_json, print_rows, tell, warn
 from .options import AsJson, ToCrs, takes_plan_options
@@ -16,6 +18,7 @@ from .options import AsJson, ToCrs, takes_plan_options
 if TYPE_CHECKING:
     from ..batch.summary import Row
 
+_QUIET_S = 2.0
 _INPUTS = typer.Argument(
     metavar="INPUT...",
     show_default=False,
@@ -65,10 +68,11 @@ def batch(
         scheduler=scheduler,
         on_row=_report,
         tell=tell,
+        progress=_download_teller(),
     )
     statuses = collections.Counter(row.status for row in rows)
     counts = {status: statuses[status] for status in (PLANNED, UNCHANGED, FAILED)}
-    incomplete = sum(bool(row.summary.get("unreached")) for row in rows)
+    incomplete = sum(bool(row.unreached()) for row in rows)
     summary_path = str(folder / SUMMARY_NAME)
     if as_json:
         print_json({**counts, "summary": summary_path, "files": [dataclasses.asdict(row) for row in rows]})
@@ -78,6 +82,22 @@ def batch(
         print_rows([*lines, ("Summary", summary_path)])
     if counts[FAILED] or incomplete:
         raise typer.Exit(EXIT_CHECK_FAILED if counts[FAILED] else EXIT_UNREACHED)
+
+
+def _download_teller() -> Progress:
+    """A batch speaks in lines, so a long download says how far it is at each tenth."""
+    tenths, said_at = 0, 0.0
+
+    def on_progress(update: Update) -> None:
+        nonlocal tenths, said_at
+        if isinstance(update, Notice):
+            tell(update.stage)
+            tenths, said_at = 0, time.monotonic()
+        elif int(10 * update.fraction) > tenths and time.monotonic() - said_at > _QUIET_S:
+            tenths, said_at = int(10 * update.fraction), time.monotonic()
+            tell(f"{update.stage}: {update.fraction:.0%}")
+
+    return on_progress
 
 
 def _report(row: Row, done: int, total: int) -> None:

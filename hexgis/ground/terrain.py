@@ -103,6 +103,24 @@ class Terrain:
             heights_m[covered] = self._sample_within_m(column, row)
         return heights_m
 
+    def window_m(self, top: int, bottom: int, left: int, right: int) -> Floats:
+        """The cells that `sample_m` interpolates, ends excluded. Those outside the raster are NaN."""
+        rows, columns = np.arange(top, bottom), np.arange(left, right)
+        if self._columns_round_globe:
+            columns %= round(self._columns_round_globe)
+        heights_m = np.full((len(rows), len(columns)), np.nan, dtype=np.float32)
+        for down, rows_at in _by_tile(rows, self.raster.rows):
+            for across, columns_at in _by_tile(columns, self.raster.columns):
+                first_row, first_column = down * _TILE_CELLS, across * _TILE_CELLS
+                if self._whole_m is None:
+                    tile = self._tile(first_row, first_column)
+                else:
+                    self._read_into(self._whole_m, np.array([first_column]), np.array([first_row]))
+                    tile = self._whole_m[first_row:, first_column:]
+                cells = np.ix_(rows[rows_at] - first_row, columns[columns_at] - first_column)
+                heights_m[np.ix_(rows_at, columns_at)] = tile[cells]
+        return heights_m
+
     def _sample_within_m(self, column: Floats, row: Floats) -> Floats:
         if self._whole_m is None:
             return self._sample_by_tile_m(column, row)
@@ -143,6 +161,12 @@ class Terrain:
         )
         tile[~np.isfinite(tile)] = np.nan
         return tile
+
+
+def _by_tile(cells: Ints, count: int) -> list[tuple[int, Ints]]:
+    """Each tile along one axis, with the positions of the cells that lie in it."""
+    tiles = np.where((cells >= 0) & (cells < count), cells // _TILE_CELLS, -1)
+    return [(tile, np.flatnonzero(tiles == tile)) for tile in np.unique(tiles[tiles >= 0]).tolist()]
 
 
 def _tiles_between(pixels: Floats) -> slice:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import http.client
+import os
 import urllib.error
 import urllib.request
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, BinaryIO, Callable
 
 from ..common.arrays import Floats
 from ..common.progress import Reporter
-from ..ground.elevation import Adapter, assemble_terrain
+from ..errors import InputError
+from ..ground.elevation import Adapter, assemble_terrain, file_on_disk, rasters_in, refuse_remote
 from ..ground.terrain import Terrain
 from ..version import __version__
 
@@ -30,15 +34,30 @@ def open_terrain(
 
     Only the three words download, and only they need the points and the range.
     """
+    from .raster import band_opener  # rasterio is slow to load
+
     return assemble_terrain(
-        sources, adapter(), around_lonlat=around_lonlat, range_m=range_m, unit=unit, reporter=reporter
+        sources,
+        Adapter(band_opener(), _fetch),
+        around_lonlat=around_lonlat,
+        range_m=range_m,
+        unit=unit,
+        reporter=reporter,
     )
 
 
-def adapter() -> Adapter:
-    from .raster import band_opener  # rasterio is slow to load
+def raster_files(source: str) -> list[Path]:
+    """Every file that is read for a raster or a folder: a mosaic's tiles too, and each one's companions."""
+    from .raster import companions_of
 
-    return Adapter(band_opener(), _fetch)
+    names = []
+    for found in rasters_in(source):
+        for name in refuse_remote(found.name, found.label):
+            names.append(name)
+            with contextlib.suppress(InputError):  # a mosaic may name a file that is no raster by itself
+                names += companions_of(name, found.label)
+    paths = (Path(os.path.normpath(Path(file_on_disk(name)).absolute())) for name in names)
+    return [path for path in dict.fromkeys(paths) if path.is_file()]
 
 
 def _fetch(url: str, file: BinaryIO, on_bytes: Callable[[int, int | None], None]) -> int:

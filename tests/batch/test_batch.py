@@ -148,11 +148,11 @@ def test_a_shapefile_is_one_input_however_it_is_named(batch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker inherits the patch")
 def test_a_worker_that_dies_costs_only_its_own_file(sites, batch, monkeypatch):
-    def run_or_die(dataset, *rest):
-        if dataset.label == "always.csv" or not Path("died").exists():
+    def run_or_die(job, *rest):
+        if job.sites.label == "always.csv" or not Path("died").exists():
             Path("died").touch()
             os._exit(9)
-        return run_job(dataset, *rest)
+        return run_job(job, *rest)
 
     monkeypatch.setattr(processes, "run_job", run_or_die)
     monkeypatch.setattr(processes, "_can_fork", lambda: True)

@@ -1,5 +1,4 @@
 import os
-import shutil
 from pathlib import Path
 
 import geopandas as gpd
@@ -9,8 +8,6 @@ import rasterio
 import shapely
 
 import hexgis
-from hexgis.batch.datasets import Dataset
-from hexgis.batch.job import Recipe, run_job
 from hexgis.batch.run import run_batch
 from hexgis.errors import HexgisError
 
@@ -49,19 +46,6 @@ def ground():
     with rasterio.open("ground/dem.asc", "w", driver="AAIGrid", **profile) as raster:
         raster.write(np.full((1, 40, 50), 100, "float32"))
     return {"avoid": ["ground/lake.shp"], "dem": "ground/dem.asc", "mast_m": 100.0, "frequency_mhz": 868.0}
-
-
-def test_a_packed_job_needs_none_of_the_users_files(sites, ground):
-    recipe = Recipe.checked({"range_m": 30_000.0, **ground}, "geojson", None)
-    dataset = Dataset.of_sites(sites("in/a.csv"))
-    at_home = run_job(dataset, recipe)
-    packed = dataset.packed(), recipe.packed()
-    for folder in ("in", "ground"):
-        shutil.rmtree(folder)
-    away = run_job(*packed)
-    assert away.error is None
-    assert away.plan == at_home.plan
-    assert away.summary["warnings"][0].startswith("ground/lake.shp: skipped feature 2")
 
 
 def test_a_cluster_gives_the_same_plans_and_messages(sites, batch, cluster, ground):

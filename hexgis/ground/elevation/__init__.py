@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from .archives import file_on_disk
 from .band import Band, keeping_few_open
-from .cache import cache_folder, downloaded_files
-from .copernicus import is_download, is_request
-from .download import Adapter, Fetch, download
+from .cache import cache_folder, cached_files, downloaded_files, using_cache
+from .copernicus import OPEN_SEA, is_download, is_request
+from .download import Adapter, Fetch
 from .finding import rasters_in
 from .grid import Crs, Window
 from .meaning import looks_like_heights
@@ -14,6 +15,7 @@ from .remote import OFFLINE_OPTIONS, refuse_remote
 
 __all__ = [
     "OFFLINE_OPTIONS",
+    "OPEN_SEA",
     "Adapter",
     "Band",
     "Crs",
@@ -21,12 +23,14 @@ __all__ = [
     "Window",
     "assemble_terrain",
     "cache_folder",
-    "download",
+    "cached_files",
     "downloaded_files",
+    "file_on_disk",
     "is_download",
     "is_request",
     "keeping_few_open",
     "looks_like_heights",
     "rasters_in",
     "refuse_remote",
+    "using_cache",
 ]

@@ -8,14 +8,28 @@ import sys
 import time
 import uuid
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from .copernicus import Area, Tile, is_download
 
 _STALE_S = 24 * 3600
+_chosen_folder: ContextVar[Path | None] = ContextVar("cache_folder", default=None)
+
+
+@contextlib.contextmanager
+def using_cache(folder: Path | None) -> Iterator[None]:
+    """For a worker that was sent another machine's tiles."""
+    token = _chosen_folder.set(folder)
+    try:
+        yield
+    finally:
+        _chosen_folder.reset(token)
 
 
 def cache_folder() -> Path:
+    if chosen := _chosen_folder.get():
+        return chosen
     if os.environ.get("HEXGIS_CACHE"):
         return Path(os.environ["HEXGIS_CACHE"]).expanduser().absolute()
     if sys.platform == "win32":
@@ -36,8 +50,13 @@ def absence_path(tile: Tile) -> Path:
 
 def downloaded_files(sources: Iterable[str]) -> list[Path]:
     """The GeoTIFFs behind those of a terrain's sources that were downloaded."""
+    return [path for path in cached_files(sources) if path.suffix == ".tif"]
+
+
+def cached_files(sources: Iterable[str]) -> list[Path]:
+    """All that the cache must hold to open them again."""
     tiles = [tile for source in sources if is_download(source) for tile in Area.parsed(source).tiles()]
-    return [path for path in map(tile_path, tiles) if path.is_file()]
+    return [path for tile in tiles for path in (tile_path(tile), absence_path(tile)) if path.is_file()]
 
 
 @contextlib.contextmanager

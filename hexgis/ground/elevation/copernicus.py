@@ -17,6 +17,7 @@ from ...geo.projection import Projection
 
 _REQUESTS = {"auto": None, "glo30": 30, "glo90": 90}
 _PREFIX = "copernicus:"
+OPEN_SEA = f"{_PREFIX}glo90:S50W120-S50W120"  # an entry that needs no tile
 _SQUARE = r"([NS])(\d\d)([EW])(\d\d\d)"
 _SMALL_AREA_M2 = 100_000.0**2  # beyond this a search is slow on 30 m cells, and gains little by them
 _LEAST_MARGIN_M = 1000.0

@@ -52,7 +52,7 @@ def _in_folder(folder: Path) -> list[Found]:
         if "hdr.adf" in map(str.lower, files):  # an Esri grid is a folder
             found.append(Found(str(Path(parent).resolve()), parent))
         for path in (Path(parent, name) for name in sorted(files) if _may_be_heights(name)):
-            found += _unpacked(str(path.resolve()), str(path), 0)
+            found += _unpacked(str(path.parent.resolve() / path.name), str(path), 0)
     return found
 
 
