@@ -2,31 +2,65 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from .console import print_json, print_rows
+from ..common.progress import Update
+from ..options import as_list
+from .check import _AVOID, _DEM, _ONLY_AT, _PLAN
+from .console import print_json, print_rows, progress_bar, warn
 from .options import AsJson, Outputs, ToCrs
 
-_PLAN = typer.Argument(
-    metavar="PLAN", show_default=False, help="A plan's .gpkg, .geojson or folder of layers, edited or not."
-)
+if TYPE_CHECKING:
+    from ..planfile.layers import PlanLayers
 
 
 def export(
-    plan: Annotated[str, _PLAN], outputs: Outputs, to_crs: ToCrs = None, as_json: AsJson = False
+    plan: Annotated[str, _PLAN],
+    outputs: Outputs,
+    to_crs: ToCrs = None,
+    avoid: Annotated[list[str] | None, _AVOID] = None,
+    only_at: Annotated[str | None, _ONLY_AT] = None,
+    dem: Annotated[list[str] | None, _DEM] = None,
+    as_json: AsJson = False,
 ) -> None:
-    """Write the report, the picture or a crew's files from a saved plan.
+    """Write the report, the picture or a crew's files from a saved plan, with its links as they now are.
 
     Example: hexgis export plan.gpkg -o report.html -o crew.kml -o schedule.csv
     """
-    from ..api import planning
-    from ..write.export import Export
+    with progress_bar() as progress:
+        from ..analysis.verdict import fault_lines, headline
+        from ..api import planning
+        from ..write.export import Export
+        from ..write.from_layers import briefing_from
+        from ..write.relinking import relinked
 
-    checked = Export.to(outputs, to_crs, planning.input_paths(plan))
-    files = [str(file) for file in checked.write(planning.read_plan(plan))]
+        progress(Update("Reading", 0.0))
+        saved = planning.read_plan(plan)
+        given = {"avoid": avoid, "only_at": only_at, "dem": dem}
+        inputs = planning.input_paths(_files_of(saved, Path(plan)), *given.values())
+        checked = Export.to(outputs, to_crs, inputs)
+        briefing = briefing_from(saved, progress, **given)
+        progress(Update("Writing", 0.0))
+        files = [str(file) for file in checked.write(relinked(saved, briefing), briefing)]
+
+    verdict = briefing.verdict
+    said = list(dict.fromkeys([*verdict["warnings"], *briefing.warnings]))
+    for text in said:
+        warn(text)
     if as_json:
-        print_json({"files": files})
-    else:
-        print_rows([("Wrote", ", ".join(files))])
+        print_json({"files": files, "holds": briefing.holds, "edited": briefing.is_edited, "warnings": said})
+        return
+    edited = [("Links", "worked out afresh, since the plan was edited")] * briefing.is_edited
+    print_rows(
+        [("Guarantee", headline(verdict)), *fault_lines(verdict), *edited, ("Wrote", ", ".join(files))]
+    )
+
+
+def _files_of(saved: PlanLayers, path: Path) -> list[Path]:
+    """The plan's own, and those that it was made from."""
+    folder = path.resolve().parent
+    record = saved.record_in(folder)
+    ground = [Path(entry) for entries in record.ground_sources.values() for entry in as_list(entries)]
+    sites = [] if record.source is None else [folder / record.source, Path(record.source)]
+    return [*(path.glob("*.geojson") if path.is_dir() else [path]), *ground, *sites]

@@ -5,39 +5,43 @@ It is made of the engine's types alone, so that the plugin can carry every write
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.findings import Findings, check_network
-from ..analysis.verdict import headline, summarise_findings
-from ..common.arrays import Floats, Ints
-from ..common.graphs import component_labels
+from ..analysis.findings import Findings
+from ..analysis.verdict import headline
+from ..common.arrays import Bools, Floats, Ints
 from ..common.progress import Progress
+from ..engine.network import Columns, own_node_fields
+from ..engine.nodes import Nodes
+from ..engine.rechecking import summarise_check
 from ..engine.record import Record
 from ..geo.geodesics import azimuth_and_length, length_m
 from ..ground.constraints import Ground
-from ..radio.choice import link_test_of
-from ..radio.link_test import LinkTest
-from .fields import Fields, numbers_of
+from ..radio.tightness import slack
+from .as_it_stands import AsItStands
+from .fields import Fields
 
 if TYPE_CHECKING:
-    from ..planfile.nodes import Nodes
+    from ..analysis.coverage import CoverageMap
 
-_PLAN_FIELDS = ("node_id", "role", "name", "connected", "hcs_x", "hcs_y", "geometry", "fid", "layer")
-_TERRAIN_FIELDS = ("elevation_m", "mast_m")
-_UNMOVED_M = 0.02
+_LAYER_FIELDS = ("fid", "layer")
+_UNTESTED_WITHOUT = {
+    "avoid": "The no-go zones are not drawn or tested",
+    "only_at": "The allowed places are not drawn or tested",
+    "dem": "There is no relief or profile, and line of sight is not tested",
+}
 
 
 class Neighbour(NamedTuple):
     node: int
     bearing_deg: float  # from true north, to a tenth of a degree
     distance_m: float
+    link: int
 
 
 class Sensors(NamedTuple):
@@ -52,14 +56,19 @@ class Briefing:
 
     record: Record
     nodes: Nodes
+    ground: Ground
     attributes: Fields  # the user's own
     links: Ints  # rows of nodes
     is_edited: bool
-    ground: Ground
+    node_figures: Columns  # those that apply of `own_node_fields`; NaN where a node has none
+    link_figures: Columns  # the link test's
+    is_blocked: Bools  # for each link: in range, but it fails the link test
+    build_steps: list[dict[str, Any]]
+    findings: Findings
     lost_ground: Mapping[str, str]  # by option, the names of files that cannot be read
-    elevation_m: Floats | None  # on terrain; NaN where it is not known
-    sensors: Sensors | None
-    progress: Progress | None
+    sensors: Sensors | None = None
+    coverage: CoverageMap | None = None
+    progress: Progress | None = None
 
     @property
     def title(self) -> str:
@@ -71,35 +80,14 @@ class Briefing:
 
     @cached_property
     def reasons(self) -> dict[int, str]:
-        """Why each site that the plan gave up, and that still has no link, was not reached."""
+        """Why each site that the plan gave up, and that is still apart, was left so."""
         linked = np.bincount(self.links.ravel(), minlength=len(self.roles))
-        return {node: reason for node, reason in self.nodes.reasons.items() if not linked[node]}
-
-    @cached_property
-    def mast_m(self) -> Floats | None:
-        default_m, own_m = self.record.settings.mast_m, self.nodes.mast_m
-        if default_m is None:
-            return None
-        return np.full(len(self.roles), default_m) if own_m is None else np.nan_to_num(own_m, nan=default_m)
-
-    @property
-    def link_test(self) -> LinkTest | None:
-        return (
-            None if self.ground.terrain is None else link_test_of(self.record.settings, self.ground.terrain)
-        )
+        is_apart = (linked == 0) & (self.node_figures.get("hops", np.nan) != 0)
+        return {node: reason for node, reason in self.nodes.reasons.items() if is_apart[node]}
 
     @cached_property
     def length_m(self) -> Floats:
         return length_m(*self.nodes.lonlat[self.links.T])
-
-    @cached_property
-    def clearance_m(self) -> Floats | None:
-        link_test, mast_m = self.link_test, self.mast_m
-        return (
-            None
-            if link_test is None or mast_m is None
-            else link_test.spare(self.nodes.lonlat, mast_m, self.links)
-        )
 
     @cached_property
     def bearings_deg(self) -> Floats:
@@ -107,53 +95,58 @@ class Briefing:
         ends = self.nodes.lonlat[self.links]
         return azimuth_and_length(ends, ends[:, ::-1])[0].round(1) % 360
 
+    @property
+    def is_too_long(self) -> Bools:
+        """For each link. Only an edit can make one so."""
+        return self.length_m > self.record.settings.reach_m
+
+    @cached_property
+    def slack(self) -> Floats:
+        return slack(self.record.settings.range_m, self.length_m, self.link_figures)
+
+    @property
+    def tightest_first(self) -> Ints:
+        return np.lexsort((self.slack, ~(self.is_too_long | self.is_blocked)))
+
+    @property
+    def cost(self) -> float | None:
+        """None unless something was priced."""
+        prices = self.node_figures.get("node_cost")
+        return None if prices is None else float(np.nansum(prices))
+
     @cached_property
     def verdict(self) -> dict[str, Any]:
-        nodes, findings = self.nodes, self.check(trials=0, weak_points=False)
-        return summarise_findings(
-            findings, self.record.settings, nodes.ids.tolist(), nodes.names, nodes.is_gateway
-        )
+        return summarise_check(self.findings, self.nodes, self.record.settings)
 
     @property
     def holds(self) -> bool:
-        return bool(self.verdict["holds"])
+        """Against as much of the ground as could be read."""
+        return self.findings.holds
+
+    @property
+    def caveats(self) -> list[str]:
+        """How the files differ from the plan as it was made."""
+        said = list(self.nodes.warnings)
+        for option, names in self.lost_ground.items():
+            untested = _UNTESTED_WITHOUT.get(option, "It is left out")
+            risk = ", so the edited plan's links may be blocked" * (option == "dem" and self.is_edited)
+            said.append(f"The plan was made with {names}, which could not be read. {untested}{risk}.")
+        return said
 
     @property
     def warnings(self) -> list[str]:
         """What whoever hands the files on should know."""
-        said = list(self.nodes.warnings)
-        if self.is_edited and "dem" in self.lost_ground:
-            raster = self.lost_ground["dem"]
-            said.append(f"The plan was edited and {raster} cannot be read, so its links may be blocked.")
-        if self.is_edited and not self.holds:
-            said.append(f"The guarantee is {headline(self.verdict)}.")
-        return said
+        return self.caveats + [f"The guarantee is {headline(self.verdict)}."] * (not self.holds)
 
     def neighbours(self) -> list[list[Neighbour]]:
         """For each node, clockwise from north."""
         found: list[list[Neighbour]] = [[] for _ in self.roles]
         order = np.argsort(self.bearings_deg.ravel(), kind="stable")
-        columns = (self.links, self.links[:, ::-1], self.bearings_deg, np.repeat(self.length_m, 2))
+        link = np.arange(self.links.size) // 2
+        columns = (self.links, self.links[:, ::-1], self.bearings_deg, self.length_m[link], link)
         for node, *neighbour in zip(*(column.ravel()[order].tolist() for column in columns)):
             found[node].append(Neighbour(*neighbour))
         return found
-
-    def check(self, *, trials: int, weak_points: bool) -> Findings:
-        """Against as much of the ground as could be read."""
-        settings = self.record.settings
-        if self.ground.terrain is None:
-            settings = dataclasses.replace(settings, mast_m=None, frequency_mhz=None)
-        return check_network(
-            self.nodes.lonlat,
-            self.nodes.is_gateway,
-            settings,
-            self.ground,
-            mast_m=self.nodes.mast_m,
-            was_unreached=self.nodes.was_unreached,
-            trials=trials,
-            weak_points=weak_points,
-            progress=self.progress,
-        )
 
 
 def briefing_of(
@@ -167,44 +160,23 @@ def briefing_of(
     lost_ground: Mapping[str, str] | None = None,
     progress: Progress | None = None,
 ) -> Briefing:
-    """`fields` and `links` are the two layers as they were saved. With no `links`, they are worked out."""
-    rows, on_terrain = nodes.rows.tolist(), record.settings.mast_m is not None
+    """`fields` and `links` are the two layers as they were saved. With no `links`, it counts as edited."""
+    rows, own = nodes.rows.tolist(), (*own_node_fields(record), *_LAYER_FIELDS)
     fields = {name: [values[row] for row in rows] for name, values in fields.items()}
-    elevation_m = None
-    if ground.terrain is not None:
-        elevation_m = ground.terrain.elevation_m(nodes.lonlat)
-    elif on_terrain and "elevation_m" in fields:
-        elevation_m = numbers_of(fields["elevation_m"])
-    own = (*_PLAN_FIELDS, *_TERRAIN_FIELDS * on_terrain)
-    attributes = {name: values for name, values in fields.items() if name not in own}
-    pairs, is_edited = _recorded_links(links or {}, nodes)
-    briefing = Briefing(
-        record, nodes, attributes, pairs, is_edited, ground, lost_ground or {}, elevation_m, sensors, progress
+    now = AsItStands(record, nodes, fields, links, ground, progress)
+    return Briefing(
+        record,
+        nodes,
+        ground,
+        attributes={name: values for name, values in fields.items() if name not in own},
+        links=now.links,
+        is_edited=now.is_edited,
+        node_figures=now.node_figures,
+        link_figures=now.link_figures,
+        is_blocked=now.is_blocked,
+        build_steps=now.build_steps,
+        findings=now.findings,
+        lost_ground=lost_ground or {},
+        sensors=sensors,
+        progress=progress,
     )
-    if not is_edited and (briefing.clearance_m is None or (briefing.clearance_m >= 0).all()):
-        return briefing
-    return dataclasses.replace(
-        briefing, links=briefing.check(trials=0, weak_points=False).links, is_edited=True
-    )
-
-
-def _recorded_links(layer: Fields, nodes: Nodes) -> tuple[Ints, bool]:
-    """Also whether they are stale: an end moved or gone, or a node that none of them knows."""
-    starts, ends, lengths_m = (numbers_of(layer.get(name, [])) for name in ("from_id", "to_id", "length_m"))
-    if not len(starts) == len(ends) == len(lengths_m):
-        return np.empty((0, 2), dtype=np.int64), True
-    row_of = {node_id: row for row, node_id in enumerate(nodes.ids.tolist())}
-    links = np.array(
-        [row_of.get(end, -1) for end in np.column_stack([starts, ends]).ravel().tolist()], np.int64
-    ).reshape(-1, 2)
-    changes_m = np.abs(length_m(*nodes.lonlat[links.T]) - lengths_m)
-    if (links < 0).any() or not (changes_m <= _UNMOVED_M).all():
-        return links, True
-    expected = ~nodes.was_unreached
-    parts = component_labels(len(expected), links)[expected]
-    return links, len(np.unique(parts)) > 1
-
-
-def file_names(source: str | list[str]) -> str:
-    """Without their folders, which are nobody else's business."""
-    return ", ".join(PureWindowsPath(path).name for path in ([source] if isinstance(source, str) else source))

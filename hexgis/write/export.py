@@ -75,20 +75,21 @@ class Export:
                     if briefing is not None and output.extension in FORMATS:
                         self._write_for_people(briefing, output.extension, draft)
                     else:
-                        self._write_plan(plan, output.extension, draft, file.stem)
+                        self._write_plan(plan, output, draft, file.stem)
             for output in self.outputs:
                 for stale in set(output.files()) - set(output.files(names)):
                     if _is_plan_layer(stale):
                         stale.unlink()
         return [file for _, file in jobs]
 
-    def _write_plan(self, plan: PlanLayers, extension: str | None, draft: Path, stem: str) -> None:
-        if extension is None:
-            write_geojson(draft, {stem: plan.layers()[stem]}, metadata_of(plan))
-        elif extension == ".gpkg":
-            write_geopackage(draft, plan.layers(), metadata_of(plan), self.crs)
+    def _write_plan(self, plan: PlanLayers, output: Output, draft: Path, stem: str) -> None:
+        metadata = {**metadata_of(plan), **plan.record_in(output.path.resolve().parent).to_dict()}
+        if output.extension is None:
+            write_geojson(draft, {stem: plan.layers()[stem]}, metadata)
+        elif output.extension == ".gpkg":
+            write_geopackage(draft, plan.layers(), metadata, self.crs)
         else:
-            write_geojson(draft, plan.layers(), metadata_of(plan))
+            write_geojson(draft, plan.layers(), metadata)
 
     def _write_for_people(self, briefing: Briefing, extension: str, draft: Path) -> None:
         grid = None

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats
+from ..common.arrays import Floats
+from ..common.wording import listed
 
 Fields = Mapping[str, Sequence[Any]]  # None for a missing value
 
@@ -25,14 +27,14 @@ def numbers_of(values: Sequence[Any]) -> Floats:
         return np.array([_number(value) for value in values])
 
 
-def flags_of(values: Sequence[Any], *, missing: bool = False) -> Bools:
-    return np.array(
-        [missing if value is None else value in (1, "1", "true", "True") for value in values], bool
-    )
-
-
 def is_numeric(values: Sequence[Any]) -> bool:
     return all(value is None or isinstance(value, (int, float)) for value in values)
+
+
+def file_names(source: str | list[str]) -> str:
+    """Without their folders, which are nobody else's business."""
+    paths = [source] if isinstance(source, str) else source
+    return listed([PureWindowsPath(path).name for path in paths], 5)
 
 
 def _number(value: Any) -> float:

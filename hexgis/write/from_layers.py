@@ -5,28 +5,37 @@ from __future__ import annotations
 import contextlib
 import copy
 import dataclasses
+from typing import Any
 
 import pandas as pd
 import shapely
 
+from ..common.progress import Progress
 from ..errors import InputError
 from ..ground.constraints import Ground
 from ..planfile.layers import PlanLayers
 from ..planfile.nodes import nodes_of
-from .briefing import Briefing, Sensors, briefing_of, file_names
-from .fields import Fields, texts_of
+from .briefing import Briefing, Sensors, briefing_of
+from .fields import Fields, file_names, texts_of
 
 
-def briefing_from(plan: PlanLayers) -> Briefing:
-    ground, lost_ground = _readable_ground(plan)
+def briefing_from(plan: PlanLayers, progress: Progress | None = None, **moved_files: Any) -> Briefing:
+    """`moved_files` replace those that the plan records, as in `hexgis check`."""
+    nodes, given = nodes_of(plan), {name: files for name, files in moved_files.items() if files}
+    if "dem" in given and not plan.record.on_terrain:
+        raise InputError(
+            "The plan was not made on terrain, so --dem has no raster to replace. Plan again with it."
+        )
+    ground, lost_ground = _readable_ground(plan, progress, given)
     return briefing_of(
         plan.record,
-        nodes_of(plan),
+        nodes,
         _fields(plan.nodes),
         _fields(plan.links),
         ground,
         sensors=_sensors(plan),
         lost_ground=lost_ground,
+        progress=progress,
     )
 
 
@@ -46,15 +55,24 @@ def _sensors(plan: PlanLayers) -> Sensors | None:
     return Sensors(lonlat, texts_of(fields["name"]), list(fields["gateway_id"]))
 
 
-def _readable_ground(plan: PlanLayers) -> tuple[Ground, dict[str, str]]:
+def _readable_ground(
+    plan: PlanLayers, progress: Progress | None, given: dict[str, Any]
+) -> tuple[Ground, dict[str, str]]:
     """A plan is still worth drawing when a file that it was made with is gone."""
     with contextlib.suppress(InputError):
-        return plan.ground(), {}
-    parts, lost, alone = {}, {}, copy.copy(plan)
-    for key, source in plan.record.ground_sources.items():
-        alone.record = dataclasses.replace(plan.record, ground_sources={key: source})
+        return plan.ground(progress, **given), {}
+
+    def ground_with(sources: dict[str, Any]) -> Ground:
+        partial = copy.copy(plan)
+        partial.record = dataclasses.replace(plan.record, ground_sources=sources)
+        return partial.ground(progress, **given)
+
+    readable: dict[str, Any] = {}
+    ground, lost = ground_with(readable), {}
+    for name, source in plan.record.ground_sources.items():
         try:
-            parts.update({name: part for name, part in vars(alone.ground()).items() if part is not None})
+            ground = ground_with({**readable, name: source})
+            readable[name] = source
         except InputError:
-            lost[key] = file_names(source)
-    return Ground(**parts), lost
+            lost[name] = file_names(source)
+    return ground, lost

@@ -7,28 +7,43 @@ from pathlib import Path
 
 from ..version import __version__
 from .briefing import Briefing
+from .facts import plan_notes
+from .marks import node_kinds
 from .waypoints import node_notes, xml_text
 
 # Garmin's names, which most other devices know too.
-_SYMBOLS = {"gateway": "Flag, Blue", "relay": "Radio Beacon", "unreached": "Flag, Red"}
+_SYMBOLS = {
+    "site": "Flag, Blue",
+    "relay": "Radio Beacon",
+    "existing": "Tall Tower",
+    "afloat": "Anchor",
+    "unreached": "Flag, Red",
+    "cut_off": "Flag, Red",
+    "left_out": "Pin, Red",
+}
 
 
 def write(briefing: Briefing, path: Path) -> None:
+    nodes, kinds, elevations_m = (
+        briefing.nodes,
+        node_kinds(briefing).tolist(),
+        briefing.node_figures.get("elevation_m"),
+    )
+    about = xml_text("\n".join(plan_notes(briefing)))
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(
             '<?xml version="1.0" encoding="UTF-8"?>\n'
             f'<gpx version="1.1" creator="hexgis {__version__}" xmlns="http://www.topografix.com/GPX/1/1">\n'
-            f"<metadata><name>{xml_text(briefing.title)}</name></metadata>\n"
+            f"<metadata><name>{xml_text(briefing.title)}</name><desc>{about}</desc></metadata>\n"
         )
-        for node, ((lon, lat), notes) in enumerate(zip(briefing.nodes.lonlat.tolist(), node_notes(briefing))):
+        for node, ((lon, lat), notes) in enumerate(zip(nodes.lonlat.tolist(), node_notes(briefing))):
             lon = -180.0 if round(lon, 7) == 180 else lon  # the schema stops short of 180
-            elevation_m = math.nan if briefing.elevation_m is None else briefing.elevation_m[node]
+            elevation_m = math.nan if elevations_m is None else elevations_m[node]
             elevation = f"<ele>{elevation_m:.1f}</ele>" if math.isfinite(elevation_m) else ""
-            role, note = briefing.roles[node], xml_text("; ".join(notes))
+            note = xml_text("; ".join(notes))
             file.write(
                 f'<wpt lat="{lat:.7f}" lon="{lon:.7f}">{elevation}'
-                f"<name>{xml_text(briefing.nodes.names[node])}</name><cmt>{note}</cmt><desc>{note}</desc>"
-                f"<sym>{_SYMBOLS['unreached' if node in briefing.reasons else role]}</sym>"
-                f"<type>{role}</type></wpt>\n"
+                f"<name>{xml_text(nodes.names[node])}</name><cmt>{note}</cmt><desc>{note}</desc>"
+                f"<sym>{_SYMBOLS[kinds[node]]}</sym><type>{briefing.roles[node]}</type></wpt>\n"
             )
         file.write("</gpx>\n")

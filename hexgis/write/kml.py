@@ -6,43 +6,65 @@ import html
 import struct
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ..common.units import format_length
 from ..geo.outlines import link_outlines
 from .briefing import Briefing, Sensors
+from .facts import link_facts, plan_notes
 from .fields import texts_of
+from .marks import link_kinds, node_kinds
 from .waypoints import node_notes, xml_text
 
 _ICONS = "https://maps.google.com/mapfiles/kml/shapes"
 # The default balloon would show a name as HTML. This one shows the description, where the name is escaped.
 _BALLOON = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
-# Colours are alpha, blue, green and red. Then come the scales of the icon and of its label.
+
+
+class _PointStyle(NamedTuple):
+    folder: str
+    colour: str  # alpha, blue, green and red
+    icon: str
+    icon_scale: float
+    label_scale: float
+
+
+# The colours are bright, for imagery.
 _POINT_STYLES = {
-    "gateway": ("ffffc864", "placemark_square", 1.2, 0.9),
-    "relay": ("ff2376ee", "triangle", 0.8, 0.6),
-    "unreached": ("ff3c3cff", "cross-hairs", 1.3, 0.9),
-    "sensor": ("ffffc864", "placemark_circle", 0.6, 0),
+    "site": _PointStyle("Sites", "ffffc864", "placemark_square", 1.2, 0.9),
+    "cut_off": _PointStyle("Sites", "ff3c3cff", "placemark_square", 1.3, 0.9),
+    "site_hub": _PointStyle("Sites", "ff32cdff", "star", 1.4, 0.9),
+    "relay": _PointStyle("Relays", "ff2376ee", "triangle", 0.8, 0.6),
+    "existing": _PointStyle("Relays", "ffdcdcdc", "triangle", 0.8, 0.6),
+    "afloat": _PointStyle("Relays", "ffffe600", "open-diamond", 1.1, 0.6),
+    "relay_hub": _PointStyle("Relays", "ff32cdff", "star", 1.4, 0.9),
+    "unreached": _PointStyle("Not reached", "ff3c3cff", "cross-hairs", 1.3, 0.9),
+    "left_out": _PointStyle("Left out by the budget", "ffb4b4b4", "placemark_square", 0.9, 0.6),
+    "sensor": _PointStyle("Sensors", "ffffc864", "placemark_circle", 0.6, 0),
 }
-_LINE_COLOURS = {"link": "ff50dcff", "too_long": "ff3c3cff"}
+_LINE_COLOURS = {
+    "link": "ff50dcff",
+    "wide": "ff8ce63c",
+    "fair": "ffffb450",
+    "tight": "ffff64e6",
+    "too_long": "ff3c3cff",
+    "blocked": "ff3c3cff",
+}
 _WKB_HEAD, _WKB_LINE = struct.Struct("<BII"), 2  # byte order, kind and count
 
 
 def write(briefing: Briefing, path: Path) -> None:
-    points: dict[str, list[str]] = {"gateway": [], "relay": [], "unreached": []}
+    folders: dict[str, list[str]] = {style.folder: [] for style in _POINT_STYLES.values()}
     for style, placemark in _nodes(briefing):
-        points[style].append(placemark)
-    folders = {
-        "Sites": points["gateway"],
-        "Relays": points["relay"],
-        "Not reached": points["unreached"],
-        "Links": list(_links(briefing)),
-        "Sensors": list(_sensors(briefing.sensors)),
-    }
+        folders[_POINT_STYLES[style].folder].append(placemark)
+    del folders["Sensors"]  # they go last
+    folders.update(Links=list(_links(briefing)), Sensors=list(_sensors(briefing.sensors)))
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n')
         file.write(f"<Document><name>{xml_text(briefing.title)}</name><open>1</open>\n")
+        file.write(f'<Snippet maxLines="0"/><description>{_html(plan_notes(briefing))}</description>\n')
         file.writelines(_styles())
         for name, placemarks in folders.items():
             if placemarks:
@@ -51,7 +73,7 @@ def write(briefing: Briefing, path: Path) -> None:
 
 
 def _styles() -> Iterator[str]:
-    for style, (colour, icon, scale, label_scale) in _POINT_STYLES.items():
+    for style, (_, colour, icon, scale, label_scale) in _POINT_STYLES.items():
         yield (
             f'<Style id="{style}"><IconStyle><color>{colour}</color><scale>{scale}</scale>'
             f"<Icon><href>{_ICONS}/{icon}.png</href></Icon></IconStyle>"
@@ -64,8 +86,11 @@ def _styles() -> Iterator[str]:
 
 def _nodes(briefing: Briefing) -> Iterator[tuple[str, str]]:
     own = {field: texts_of(column) for field, column in briefing.attributes.items()}
+    kinds, is_hub = node_kinds(briefing).tolist(), briefing.nodes.is_hub
     for node, (lonlat, notes) in enumerate(zip(briefing.nodes.lonlat.tolist(), node_notes(briefing))):
-        style = "unreached" if node in briefing.reasons else briefing.roles[node]
+        style = kinds[node]
+        if is_hub is not None and is_hub[node] and style != "afloat":
+            style = "site_hub" if briefing.nodes.is_gateway[node] else "relay_hub"
         notes += [f"{field}: {values[node]}" for field, values in own.items() if values[node]]
         yield style, _placemark(briefing.nodes.names[node], notes, style, _point(lonlat))
 
@@ -78,17 +103,18 @@ def _sensors(sensors: Sensors | None) -> Iterator[str]:
 
 
 def _links(briefing: Briefing) -> Iterator[str]:
-    names, reach_m = briefing.nodes.names, briefing.record.settings.reach_m
+    """The tightest first."""
+    names, mast_m = briefing.nodes.names, briefing.node_figures.get("mast_m")
     outlines = link_outlines(*briefing.nodes.lonlat[briefing.links.T])
-    for ends, outline, length_m, bearings_deg in zip(
-        briefing.links.tolist(), outlines, briefing.length_m.tolist(), briefing.bearings_deg.tolist()
-    ):
-        notes = [format_length(length_m) + (", too long" if length_m > reach_m else "")]
+    kinds, facts = link_kinds(briefing).tolist(), link_facts(briefing)
+    for link in briefing.tightest_first.tolist():
+        ends, bearings_deg = briefing.links[link].tolist(), briefing.bearings_deg[link].tolist()
+        notes = [", ".join([format_length(briefing.length_m[link]), *facts[link]])]
         notes += [f"{bearing:05.1f}° true from {names[end]}" for end, bearing in zip(ends, bearings_deg)]
-        parts = list(_lines_in(outline))
-        if briefing.mast_m is not None and [len(part) for part in parts] == [2]:
+        parts = list(_lines_in(outlines[link]))
+        if mast_m is not None and briefing.record.on_terrain and [len(part) for part in parts] == [2]:
             # From antenna to antenna, so that the ray can be seen against the hills.
-            antennas = [[*lonlat, briefing.mast_m[end]] for lonlat, end in zip(parts[0], ends)]
+            antennas = [[*lonlat, mast_m[end]] for lonlat, end in zip(parts[0], ends)]
             lines = [f"<altitudeMode>relativeToGround</altitudeMode>{_coordinates(antennas)}"]
         else:
             lines = [f"<tessellate>1</tessellate>{_coordinates(part)}" for part in parts]
@@ -96,7 +122,7 @@ def _links(briefing: Briefing) -> Iterator[str]:
         yield _placemark(
             f"{names[ends[0]]} – {names[ends[1]]}",
             notes,
-            "too_long" if length_m > reach_m else "link",
+            kinds[link],
             geometry if len(lines) == 1 else f"<MultiGeometry>{geometry}</MultiGeometry>",
         )
 
@@ -111,13 +137,16 @@ def _lines_in(wkb: bytes) -> Iterator[list[list[float]]]:
 
 
 def _placemark(name: str, notes: list[str], style: str, geometry: str) -> str:
-    """A description is HTML inside XML, so text is escaped twice. `$[` would name a field."""
-    heading, *lines = (html.escape(text).replace("$[", "&#36;[") for text in (name, *notes))
-    description = "<br>".join([f"<b>{heading}</b>", *lines])
+    description = f"&lt;b&gt;{_html([name])}&lt;/b&gt;&lt;br&gt;{_html(notes)}"
     return (
         f'<Placemark><name>{xml_text(name)}</name><Snippet maxLines="0"/>'
-        f"<description>{xml_text(description)}</description><styleUrl>#{style}</styleUrl>{geometry}</Placemark>\n"
+        f"<description>{description}</description><styleUrl>#{style}</styleUrl>{geometry}</Placemark>\n"
     )
+
+
+def _html(lines: list[str]) -> str:
+    """A description is HTML inside XML, so text is escaped twice. `$[` would name a field."""
+    return xml_text("<br>".join(html.escape(text).replace("$[", "&#36;[") for text in lines))
 
 
 def _point(lonlat: list[float]) -> str:

@@ -7,8 +7,10 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from ..common.arrays import Floats
+from ..common.arrays import Bools, Floats
+from ..ground.land import CREDIT
 from .briefing import Briefing
+from .facts import credits_of, hub_of_each, link_faults
 from .fields import is_numeric, texts_of
 from .spreadsheet import as_text
 
@@ -30,6 +32,8 @@ def write(briefing: Briefing, path: Path, grid: GridPositions | None = None) -> 
         columns["not_reached"] = [
             as_text(briefing.reasons.get(node, "")) for node in range(len(briefing.roles))
         ]
+    if briefing.record.on_terrain and credits_of(briefing) != [CREDIT]:  # the heights' licence asks for it
+        columns["credits"] = [as_text("; ".join(credits_of(briefing))), *[""] * (len(briefing.roles) - 1)]
     for field, column in briefing.attributes.items():
         heading = as_text(str(field))
         while heading.lower() in map(str.lower, columns):
@@ -52,9 +56,25 @@ def _node_columns(briefing: Briefing, grid: GridPositions | None) -> Columns:
     }
     if grid is not None:
         columns.update(_grid_columns(grid))
-    for heading, heights_m in (("elevation_m", briefing.elevation_m), ("mast_m", briefing.mast_m)):
-        if heights_m is not None:
-            columns[heading] = _figures(heights_m, 2)
+    figures = briefing.node_figures
+    columns.update(
+        {
+            name: _figures(figures[name], 2)
+            for name in ("elevation_m", "mast_m", "leeway_m")
+            if name in figures
+        }
+    )
+    columns.update(on_land=_flags(figures["on_land"]), existing=_flags(nodes.is_existing))
+    hubs = hub_of_each(briefing)
+    if hubs is not None and nodes.is_hub is not None:
+        columns.update(
+            hub=_flags(nodes.is_hub), hub_id=[str(nodes.ids[hub]) if hub >= 0 else "" for hub in hubs]
+        )
+        columns.update({name: _figures(figures[name], 0) for name in ("hops", "build_order")})
+    if "node_cost" in figures:
+        columns["node_cost"] = [
+            f"{price:.12g}" if math.isfinite(price) else "" for price in figures["node_cost"]
+        ]
     return columns
 
 
@@ -69,13 +89,18 @@ def _grid_columns(grid: GridPositions) -> Columns:
 
 def _neighbour_columns(briefing: Briefing) -> Columns:
     nodes, columns = briefing.nodes, {}
+    of_links = {name: _figures(values, 1) for name, values in briefing.link_figures.items()}
+    faults = link_faults(briefing)
+    if any(faults):
+        of_links["fault"] = faults
     for node, neighbours in enumerate(briefing.neighbours()):
-        for number, (other, bearing_deg, distance_m) in enumerate(neighbours, start=1):
+        for number, (other, bearing_deg, distance_m, link) in enumerate(neighbours, start=1):
             cells = {
                 "id": str(nodes.ids[other]),
                 "name": as_text(nodes.names[other]),
                 "bearing_deg": f"{bearing_deg:.1f}",
                 "distance_m": f"{distance_m:.1f}",
+                **{name: texts[link] for name, texts in of_links.items()},
             }
             for field, text in cells.items():
                 heading = f"neighbour_{number}_{field}"
@@ -83,6 +108,10 @@ def _neighbour_columns(briefing: Briefing) -> Columns:
                     columns[heading] = [""] * len(nodes.ids)
                 columns[heading][node] = text
     return columns
+
+
+def _flags(values: Bools) -> list[str]:
+    return ["true" if value else "false" for value in values.tolist()]
 
 
 def _figures(values: Floats, decimals: int) -> list[str]:

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 
 from ..common.units import format_length
 from .briefing import Briefing
+from .facts import link_faults, node_facts
+from .marks import NODE_LABELS, node_kinds
 
 # XML 1.0 has no way to write these, escaped or not.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -19,14 +21,14 @@ def xml_text(text: str) -> str:
 
 def node_notes(briefing: Briefing) -> Iterator[list[str]]:
     """For each node, some lines of plain text."""
-    nodes = briefing.nodes
-    for node, neighbours in enumerate(briefing.neighbours()):
-        mast = "" if briefing.mast_m is None else f", mast {briefing.mast_m[node]:g} m"
-        yield [
-            f"Node {nodes.ids[node]}, {briefing.roles[node]}{mast}",
-            *([f"Not reached. {briefing.reasons[node]}"] if node in briefing.reasons else []),
-            *(
-                f"{bearing_deg:05.1f}° true, {format_length(distance_m)} to {nodes.names[other]}"
-                for other, bearing_deg, distance_m in neighbours
-            ),
-        ]
+    nodes, kinds = briefing.nodes, node_kinds(briefing).tolist()
+    faults = [f" ({fault})" if fault else "" for fault in link_faults(briefing)]
+    for node, (facts, neighbours) in enumerate(zip(node_facts(briefing), briefing.neighbours())):
+        notes = [", ".join([f"Node {nodes.ids[node]}", briefing.roles[node], *facts])]
+        if kinds[node] in ("unreached", "left_out", "cut_off"):
+            label = "Left out" if kinds[node] == "left_out" else NODE_LABELS[kinds[node]]
+            notes.append(f"{label}. {briefing.reasons.get(node, '')}".strip())
+        for other, bearing_deg, distance_m, link in neighbours:
+            way = f"{bearing_deg:05.1f}° true, {format_length(distance_m)}"
+            notes.append(f"{way} to {nodes.names[other]}{faults[link]}")
+        yield notes

@@ -54,7 +54,7 @@ def test_gdal_reads_the_kml_back(plan, tmp_path):
     assert relays.Name.tolist() == plan.nodes.name[4:].tolist()
     assert gaps_m(pd.concat([sites, relays]), plan).max() < 0.01
     assert [GEOD.geometry_length(line) for line in links.geometry] == pytest.approx(
-        plan.links.length_m, abs=0.05
+        sorted(plan.links.length_m, reverse=True), abs=0.05
     )
     assert shapely.length(links.geometry.to_numpy()).max() < 1  # in degrees: none goes the long way round
 

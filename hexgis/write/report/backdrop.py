@@ -9,9 +9,9 @@ from scipy.ndimage import map_coordinates
 from ...common.arrays import Floats
 from ...ground.terrain import Terrain
 from ...ground.zones import Zones
+from ..marks import COLOURS
 from .frame import Frame
 from .rings import clipped, densified, simplified
-from .scene import COLOURS
 
 _TINTS = LinearSegmentedColormap.from_list("heights", ["#dde6d2", "#ebe9d6", "#eadfcd", "#fbfaf7"])
 _MESH_LINES = 100
@@ -21,7 +21,7 @@ _SHADOW = np.array([0.36, 0.40, 0.48])
 
 def hillshade(terrain: Terrain, frame: Frame, pixels_across: int) -> Floats:
     """An RGB image of the frame, lit from the north-west. Ground of unknown height is left plain."""
-    columns, rows = np.maximum(np.rint(pixels_across * frame.size_m / frame.size_m.max()), 2).astype(int)
+    columns, rows = frame.pixel_counts(pixels_across)
     heights_m = terrain.sample_m(_raster_pixels(terrain, frame, columns, rows)).reshape(rows, columns)
     known = np.isfinite(heights_m)
     image = np.full((rows, columns, 3), to_rgb(COLOURS["paper"]))

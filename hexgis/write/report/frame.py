@@ -10,10 +10,11 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...geo.geodesics import EARTH_RADIUS_M, wrap_degrees
-from ...geo.projection import Projection
+from ...geo.projection import Projection, unit_vectors
 
 _STEPS_DEG = [digit * 10.0**power for power in range(-6, 1) for digit in (1, 2, 5)] + [10, 15, 30]
 _LINES_ACROSS = 9
+_MESH_LINES = 100
 
 
 class GridLine(NamedTuple):
@@ -41,6 +42,18 @@ class Frame:
         """The centres of an image's pixels, top row first."""
         east, north = np.meshgrid((np.arange(columns) + 0.5) / columns, 1 - (np.arange(rows) + 0.5) / rows)
         return self.projection.metres_to_lonlat(self.low_m + np.stack([east, north], axis=-1) * self.size_m)
+
+    def smooth_lonlat_grid(self, columns: int, rows: int) -> Floats:
+        """The same to well within a pixel, and far quicker: directions from a coarse mesh have no seam."""
+        edge_to_edge = self.grown(self.size_m / (2 * _MESH_LINES - 2)).lonlat_grid(_MESH_LINES, _MESH_LINES)
+        mesh = unit_vectors(edge_to_edge.reshape(-1, 2)).T.reshape(3, _MESH_LINES, _MESH_LINES)
+        x, y, z = _spread(_spread(mesh.swapaxes(1, 2), columns).swapaxes(1, 2), rows)
+        return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.sqrt(x * x + y * y))], axis=-1))
+
+    def pixel_counts(self, along_longer_side: int) -> tuple[int, int]:
+        """Columns and rows."""
+        columns, rows = np.maximum(np.rint(along_longer_side * self.size_m / self.size_m.max()), 2)
+        return int(columns), int(rows)
 
     def lonlat_bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north, with a little to spare. The longitudes may run on past ±180."""
@@ -76,6 +89,13 @@ def round_length_m(at_most_m: float) -> float:
     """1, 2 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(at_most_m))
     return max(digit * power for digit in (1, 2, 5) if digit * power <= at_most_m * (1 + 1e-9))
+
+
+def _spread(mesh: Floats, count: int) -> Floats:
+    """Along the middle axis, from the mesh's lines to the centres of so many pixels."""
+    before, share = np.divmod((np.arange(count) + 0.5) / count * (_MESH_LINES - 1), 1)
+    lines = before.astype(np.int64)
+    return mesh[:, lines] + share[:, None] * np.diff(mesh, axis=1)[:, lines]
 
 
 def _step(span_deg: float) -> float:

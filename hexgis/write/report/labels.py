@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import font_manager, patheffects
@@ -14,10 +15,10 @@ from matplotlib.textpath import text_to_path
 from scipy.ndimage import maximum_filter
 
 from ...common.arrays import Floats, ragged_range
-from .scene import COLOURS
+from ..marks import COLOURS
 
 _HALO = patheffects.withStroke(linewidth=2, foreground=COLOURS["paper"], alpha=0.85)
-_SIZE_PT = 7.5
+_LEADS_PT = (9, 18, 30)
 _LONGEST_NAME = 32
 _MOST_TRIES = 1500
 # For the scripts that matplotlib's own font lacks, where the machine has one of them.
@@ -26,6 +27,14 @@ _FALLBACK_FONTS = (
     *("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "WenQuanYi Zen Hei"),
 )
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
+
+
+class Label(NamedTuple):
+    text: str  # drawable, or empty
+    point_m: Floats
+    colour: str
+    size_pt: float
+    gap_pt: float  # from the point to the text
 
 
 @cache
@@ -51,9 +60,8 @@ class Labeller:
     """Keeps track of which points of the axes, a 72nd of an inch each, have something on them."""
 
     def __init__(self, ax: Axes, low_m: Floats, metres_per_pt: float, size_pt: Floats) -> None:
-        self._ax, self._low_m, self._metres_per_pt = ax, low_m, metres_per_pt
+        self._ax, self._low_m, self.metres_per_pt = ax, low_m, metres_per_pt
         self._taken = np.zeros(np.ceil(size_pt).astype(int), dtype=bool)
-        self._font = FontProperties(family=font_families(), size=_SIZE_PT)
 
     def keep_off_bottom(self, height_pt: float) -> None:
         self._taken[:, : int(height_pt)] = True
@@ -64,55 +72,70 @@ class Labeller:
         self._taken |= maximum_filter(marks, max(int(width_pt), 1))
 
     def keep_off_lines(self, starts_m: Floats, ends_m: Floats) -> None:
-        steps = np.ceil(np.linalg.norm(ends_m - starts_m, axis=1) / self._metres_per_pt).astype(int)
+        steps = np.ceil(np.linalg.norm(ends_m - starts_m, axis=1) / self.metres_per_pt).astype(int)
         line, step = ragged_range(steps)
         self.keep_off_points(starts_m[line] + (ends_m - starts_m)[line] * (step / steps[line])[:, None], 1)
 
-    def write(self, names: Iterable[tuple[str, Floats, bool]], gap_pt: float, most: int) -> Floats:
-        """Each name comes with its place, and whether it marks a fault. Returns the places that got one."""
-        named_m: list[Floats] = []
-        for (name, point_m, is_fault), _ in zip(names, range(_MOST_TRIES)):
-            text = drawable(name)
-            if not text or len(named_m) == most:
+    def write(
+        self, labels: Iterable[Label], *, most: int = _MOST_TRIES, may_lead: bool = False
+    ) -> list[Label]:
+        """Returns those that found room. With `may_lead`, a line may lead to room that is farther off."""
+        written: list[Label] = []
+        for label, _ in zip(labels, range(_MOST_TRIES)):
+            if not label.text or len(written) == most:
                 continue
-            width_pt = text_to_path.get_text_width_height_descent(text, self._font, ismath=False)[0]
-            offset_pt = self._claim(
-                self._points(point_m), np.array([width_pt, _SIZE_PT]), gap_pt + 2 * is_fault
-            )
-            if offset_pt is not None:
-                named_m.append(point_m)
-                self._ax.annotate(
-                    text,
-                    tuple(point_m),
-                    tuple(offset_pt),
-                    textcoords="offset points",
-                    ha="center",
-                    va="center_baseline",
-                    fontproperties=self._font,
-                    color=COLOURS["fault" if is_fault else "ink"],
-                    parse_math=False,
-                    usetex=False,
-                    path_effects=[_HALO],
-                    zorder=9,
-                )
-        return np.reshape(named_m, (-1, 2))
+            font = FontProperties(family=font_families(), size=label.size_pt)
+            width_pt = text_to_path.get_text_width_height_descent(label.text, font, ismath=False)[0]
+            size_pt = np.array([width_pt, label.size_pt])
+            for lead_pt in (0, *_LEADS_PT * may_lead):
+                side = self._claim(self._points(label.point_m), size_pt, label.gap_pt + lead_pt)
+                if side is not None:
+                    self._draw(label, font, _offset_pt(side, size_pt, label.gap_pt + lead_pt))
+                    if lead_pt:
+                        self._lead(label, _offset_pt(side, 0 * size_pt, label.gap_pt + lead_pt - 1))
+                    written.append(label)
+                    break
+        return written
+
+    def _draw(self, label: Label, font: FontProperties, offset_pt: Floats) -> None:
+        self._ax.annotate(
+            label.text,
+            tuple(label.point_m),
+            tuple(offset_pt),
+            textcoords="offset points",
+            ha="center",
+            va="center_baseline",
+            fontproperties=font,
+            color=label.colour,
+            parse_math=False,
+            usetex=False,
+            path_effects=[_HALO],
+            zorder=9,
+        )
+
+    def _lead(self, label: Label, offset_pt: Floats) -> None:
+        end_m = label.point_m + offset_pt * self.metres_per_pt
+        self._ax.plot(*np.transpose([label.point_m, end_m]), lw=0.4, color=label.colour, zorder=4.5)
+        self.keep_off_lines(label.point_m[None], end_m[None])
 
     def _claim(self, point_pt: Floats, size_pt: Floats, gap_pt: float) -> Floats | None:
-        """The offset to the middle of a free box beside the point."""
+        """The side of the point on which a box is free."""
+        across, down = self._taken.shape
+        spacing = round(0.4 * size_pt[1])
         for side in np.array(_SIDES):
-            offset_pt = side * (size_pt / 2 + gap_pt * (0.75 if side.all() else 1))
-            left, bottom = np.rint(point_pt + offset_pt - size_pt / 2).astype(int)
-            right, top = np.rint(point_pt + offset_pt + size_pt / 2).astype(int)
-            fits = (
-                left >= 3
-                and bottom >= 3
-                and right <= len(self._taken) - 3
-                and top <= self._taken.shape[1] - 3
-            )
+            middle_pt = point_pt + _offset_pt(side, size_pt, gap_pt)
+            left, bottom = np.rint(middle_pt - size_pt / 2).astype(int)
+            right, top = np.rint(middle_pt + size_pt / 2).astype(int)
+            fits = left >= 3 and bottom >= 3 and right <= across - 3 and top <= down - 3
             if fits and not self._taken[left:right, bottom:top].any():
-                self._taken[left - 3 : right + 3, bottom - 2 : top + 2] = True
-                return offset_pt
+                self._taken[left - spacing : right + spacing, bottom - spacing + 1 : top + spacing - 1] = True
+                return side
         return None
 
     def _points(self, points_m: Floats) -> Floats:
-        return (points_m - self._low_m) / self._metres_per_pt
+        return (points_m - self._low_m) / self.metres_per_pt
+
+
+def _offset_pt(side: Floats, size_pt: Floats, gap_pt: float) -> Floats:
+    """From a point to the middle of a box beside it."""
+    return side * (size_pt / 2 + gap_pt * (0.75 if side.all() else 1))

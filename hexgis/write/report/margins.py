@@ -1,4 +1,4 @@
-"""What surrounds a map's network: title, graticule, scale bar and key."""
+"""What surrounds a map's network: graticule, scale bar and key."""
 
 from __future__ import annotations
 
@@ -8,47 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
 
-from ...common.units import counted, format_length
-from ..briefing import Briefing
+from ...common.units import format_length
+from ..marks import COLOURS
 from .frame import Frame, GridLine, round_length_m
-from .labels import drawable, font_families
-from .scene import COLOURS
 
-_WIDE_PT = 500
 _INSET_PT = 12
-
-
-def band_height_pt(width_pt: float) -> float:
-    """The strip at the foot of the map that is kept for the scale bar and the key."""
-    return 42 if width_pt >= _WIDE_PT else 52
-
-
-def draw_title(ax: Axes, briefing: Briefing, width_pt: float) -> None:
-    settings, sites = briefing.record.settings, int(briefing.nodes.is_gateway.sum())
-    unreached = f" ({len(briefing.reasons):,} not reached)" if briefing.reasons else ""
-    title = f"{counted(sites, 'site')}{unreached}, {counted(len(briefing.roles) - sites, 'relay')}"
-    facts = [
-        drawable(briefing.record.source or "", 40) if width_pt >= _WIDE_PT else "",
-        f"range {format_length(settings.range_m)}, drift {format_length(settings.drift_m)}",
-        ""
-        if settings.mast_m is None
-        else f"{format_length(settings.mast_m)} masts, {settings.frequency_mhz:g} MHz",
-        "edited" * briefing.is_edited,
-        f"missing {drawable(', '.join(briefing.lost_ground.values()))}" * bool(briefing.lost_ground),
-    ]
-    ax.set_title(title, loc="left", pad=23, fontsize=15, fontweight="bold", color=COLOURS["ink"])
-    ax.annotate(
-        "  ·  ".join(filter(None, facts)),
-        (0, 1),
-        (0, 8),
-        xycoords="axes fraction",
-        textcoords="offset points",
-        fontsize=9,
-        fontfamily=font_families(),
-        color=COLOURS["faint"],
-        parse_math=False,
-        usetex=False,
-    )
 
 
 def draw_graticule(ax: Axes, frame: Frame, metres_per_pt: float) -> None:
@@ -85,9 +49,14 @@ def draw_scale_bar(ax: Axes, frame: Frame, metres_per_pt: float) -> None:
         ax.text(*place_m, text, ha="center", fontsize=7.5, color=COLOURS["ink"], bbox=backing, zorder=9)
 
 
-def draw_key(ax: Axes, entries: list[Artist], width_pt: float) -> None:
-    most_columns = max(int(0.72 * width_pt / 76), 1)
-    rows = -(-len(entries) // most_columns)
+def draw_key(ax: Axes, entries: list[Artist], width_pt: float) -> float:
+    """Returns how far up the map it reaches."""
+    widths_pt = [26 + 4.5 * len(str(entry.get_label())) for entry in entries]
+
+    def width_in(rows: int) -> float:
+        return sum(column.max() for column in np.array_split(widths_pt, -(-len(entries) // rows)))
+
+    rows = next((rows for rows in range(1, len(entries)) if width_in(rows) <= 0.72 * width_pt), len(entries))
     ax.legend(
         handles=entries,
         loc="lower right",
@@ -103,6 +72,7 @@ def draw_key(ax: Axes, entries: list[Artist], width_pt: float) -> None:
         handletextpad=0.5,
         columnspacing=1.4,
     ).set_zorder(10)
+    return 16 + 12 * rows
 
 
 def _crossings(lines: list[GridLine], frame: Frame, along: int) -> list[tuple[float, str]]:

@@ -51,7 +51,7 @@ def hilly_plan(hilly_folder):
 @pytest.fixture
 def plan_without_its_dem(hilly_plan):
     sources = {**hilly_plan.record.ground_sources, "dem": "/nowhere/gone.tif"}
-    hilly_plan.record = dataclasses.replace(hilly_plan.record, ground_sources=sources)
+    hilly_plan.record = dataclasses.replace(hilly_plan.record, ground_sources=sources, relative_sources={})
     return hilly_plan
 
 

@@ -147,7 +147,7 @@ def test_a_lost_dem_is_owned_up_to(open_page, plan_without_its_dem):
     page = open_page(plan_without_its_dem)
     summary = page.find("#summary").text
     assert ("gone.tif, which could not be read" in summary, "clears the terrain" in summary) == (True, False)
-    assert (page.count("#profiles"), page.find("#weak-points tbody").text) == (0, "Relay 1 1")
+    assert (page.count("#profiles svg"), page.find("#weak-points tbody").text) == (0, "Relay 1 1")
 
 
 def test_an_edit_that_breaks_the_plan_is_shown(open_page, hilly_plan):

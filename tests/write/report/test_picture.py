@@ -44,7 +44,7 @@ def test_names_stay_text(awkward_plan):
     assert texts(ax.get_legend().texts) == ["Site", "Relay", "Link", "Range"]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.* on water")
 @pytest.mark.parametrize(
     ("lon", "lat"),
     [([5], [5]), ([5, 5], [5, 5]), ([0, 120, -120], [89.8] * 3), ([0], [-90]), ([9, 9], [0, 2])],

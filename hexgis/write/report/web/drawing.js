@@ -1,9 +1,10 @@
 const canvas = document.querySelector("canvas"), pen = canvas.getContext("2d");
 // The middle of the map in metres, its scale in pixels to the metre, and its size in pixels.
 const view = { x: 0, y: 0, scale: 1, width: 0, height: 0 };
-const unreached = new Set(plan.unreached), isSite = new Set(plan.sites);
+const nodesOf = plan.nodesByKind, isSite = new Set(plan.sites);
+const isFaulty = new Set([...nodesOf.unreached, ...nodesOf.cut_off]);
 const relays = [...plan.names.keys()].filter((node) => !isSite.has(node));
-const relief = new Image();
+const relief = new Image(), coverage = new Image(), coverageSwitch = document.getElementById("shows-coverage");
 
 const across = (x) => view.width / 2 + (x - view.x) * view.scale;
 const down = (y) => view.height / 2 - (y - view.y) * view.scale;
@@ -53,30 +54,46 @@ const visible = (indices, points, margin) =>
 const indicesOf = (points) => Array(points.length / 2).keys();
 const linkPixels = (link) => endsOf(link).map((node) => pixelOf(node));
 
+const rectangle = ([west, south, east, north]) =>
+  [across(west), down(north), (east - west) * view.scale, (north - south) * view.scale];
+
+// The finer coast holds within its box, and the coarser one beyond it.
+function drawWater() {
+  for (const [name, { rings }] of Object.entries(plan.water)) {
+    pen.save();
+    pen.beginPath();
+    pen.rect(...rectangle(plan.water.near.box).map(Math.round));
+    if (name === "far") pen.rect(...rectangle(plan.water.far.box));
+    pen.clip("evenodd");
+    paint([rings], (all) => all.forEach(trace), { fill: plan.colours.water, stroke: plan.colours.coast, width: 0.7 });
+    pen.restore();
+  }
+}
+
 function drawGround() {
   const colours = plan.colours;
   pen.fillStyle = colours.paper;
   pen.fillRect(0, 0, view.width, view.height);
-  if (relief.naturalWidth) {
-    const [west, south, east, north] = plan.relief.box;
-    pen.drawImage(relief, across(west), down(north), (east - west) * view.scale, (north - south) * view.scale);
-  }
+  if (relief.naturalWidth) pen.drawImage(relief, ...rectangle(plan.relief.box));
+  drawWater();
+  if (coverage.naturalWidth && coverageSwitch.checked) pen.drawImage(coverage, ...rectangle(plan.coverage.box));
   paint(plan.graticule, ([, , points]) => trace(points), { stroke: colours.grid, width: 0.6 });
   for (const [kind, rings] of Object.entries(plan.zones)) {
     paint([rings], (all) => all.forEach(trace), { fill: `${colours[kind]}33`, stroke: `${colours[kind]}b0`, width: 0.8 });
   }
-  paint(visible(indicesOf(plan.towers), plan.towers), polygon([0, 4, -3.5, -2, 3.5, -2], 1), { stroke: colours.allowed });
+  const towers = visible(indicesOf(plan.towers), plan.towers), isThick = towers.length > 300;
+  paint(towers, polygon([0, 4, -3.5, -2, 3.5, -2], isThick ? 0.6 : 1), { stroke: colours.allowed + (isThick ? "70" : "") });
   paint(visible(indicesOf(plan.members), plan.members), disc(2), { fill: colours.member });
 }
 
 function drawNetwork(chosen) {
   const colours = plan.colours, reach = plan.reach * view.scale;
-  const reached = plan.sites.filter((site) => !unreached.has(site)), sites = visible(reached);
+  const sites = visible(plan.sites);
   const room = Math.sqrt((view.width * view.height) / Math.max(sites.length, 1));
   const siteRadius = clamp(Math.min(0.22 * room ** 0.7, 2.6 + 0.13 * reach), 0.7, 6);
   const relayRadius = clamp(Math.min(0.17 * reach, 0.85 * siteRadius), Math.min(siteRadius, 1), 4.5);
 
-  const ranges = plan.showsRanges && reach > 9 ? visible([...reached, ...relays], plan.points, reach / 2) : [];
+  const ranges = plan.showsRanges && reach > 9 ? visible([...nodesOf.site, ...relays], plan.points, reach / 2) : [];
   if (ranges.length < 2000) {
     const cover = (ranges.length * reach ** 2) / (view.width * view.height);
     pen.globalAlpha = 1 / Math.max(cover, 1); // where ranges pile up, they must not hide the rest
@@ -84,23 +101,49 @@ function drawNetwork(chosen) {
     paint(ranges, plan.hexagon ? polygon(plan.hexagon, view.scale) : disc(reach / 2), style);
     pen.globalAlpha = 1;
   }
-  const showing = [...plan.lengths.keys()].filter((link) => plan.lengths[link] * view.scale > relayRadius);
-  const links = showing.map(linkPixels).filter(([start]) => inView(start, 1.2 * reach));
-  paint(links, segment, { stroke: colours.link, width: clamp(0.6 * relayRadius, 0.5, 2) });
-  paint(plan.tooLong.map(linkPixels), segment, { stroke: "white", width: 3 });
-  paint(plan.tooLong.map(linkPixels), segment, { stroke: colours.fault, width: 2.5, dashes: [6, 4] });
+  drawLinks(reach, relayRadius);
   if (chosen.link !== undefined) paint([linkPixels(chosen.link)], segment, { stroke: "#ffc400", width: 5 });
-  if (chosen.node !== undefined) paint([pixelOf(chosen.node)], disc(11), { fill: "#ffc400", stroke: colours.ink });
+  if (chosen.node !== undefined) paint([pixelOf(chosen.node)], disc(14), { fill: "#ffc40060", stroke: colours.ink });
+  drawNodes(siteRadius, relayRadius);
+  const hasRoom = reach > 60 || visible(relays).length < 30;
+  const named = hasRoom ? [...plan.sites, ...relays] : plan.sites;
+  drawNames([...sites, ...visible(relays)], named, siteRadius);
+}
 
-  const dots = visible(relays), crosses = visible(plan.unreached);
-  for (const [pixels, radius, fill] of [[dots, relayRadius, colours.relay], [sites, siteRadius, colours.site]]) {
+function drawLinks(reach, relayRadius) {
+  const width = clamp(0.6 * relayRadius, 0.5, 2);
+  for (const [kind, links] of Object.entries(plan.linksByKind)) {
+    if (kind in plan.colours) {
+      const showing = links.filter((link) => plan.lengths[link] * view.scale > relayRadius).map(linkPixels);
+      const style = { stroke: plan.colours[kind], width: kind === "link" ? width : 1.2 * width };
+      paint(showing.filter(([start]) => inView(start, 1.2 * reach)), segment, style);
+    } else {
+      const dashes = kind === "blocked" ? [2, 3] : [6, 4];
+      paint(links.map(linkPixels), segment, { stroke: "white", width: 3 });
+      paint(links.map(linkPixels), segment, { stroke: plan.colours.fault, width: 2.5, dashes });
+    }
+  }
+}
+
+function drawNodes(siteRadius, relayRadius) {
+  const colours = plan.colours;
+  const dots = (nodes, radius, fill) => {
     pen.fillStyle = fill;
     // Specks are far quicker to draw as squares.
-    if (radius < 1.6) for (const [x, y] of pixels) pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
-    else paint(pixels, disc(radius), { fill, stroke: radius > 2.5 ? "white" : null });
-  }
-  paint(crosses, polygon([-1, -1, 1, 1, 0, 0, -1, 1, 1, -1, 0, 0], 5), { stroke: colours.fault, width: 3 });
-  drawNames([...sites, ...crosses, ...dots], reach > 60 ? [...plan.sites, ...relays] : plan.sites, siteRadius);
+    if (radius < 1.6) for (const [x, y] of visible(nodes)) pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+    else paint(visible(nodes), disc(radius), { fill, stroke: radius > 2.5 ? "white" : null });
+  };
+  const square = polygon([-1, -1, 1, -1, 1, 1, -1, 1], relayRadius);
+  const diamond = polygon([0, 1, 1, 0, 0, -1, -1, 0], Math.max(1.5 * relayRadius, 2.5));
+  const cross = polygon([-1, -1, 1, 1, 0, 0, -1, 1, 1, -1, 0, 0], 5);
+  paint(visible(nodesOf.left_out), disc(0.7 * siteRadius), { fill: colours.paper, stroke: colours.faint });
+  paint(visible(plan.hubs), disc(Math.max(1.8 * siteRadius, 3.5)), { fill: colours.hub, stroke: colours.ink });
+  dots(nodesOf.relay, relayRadius, colours.relay);
+  paint(visible(nodesOf.existing), square, { fill: colours.existing });
+  paint(visible(nodesOf.afloat), diamond, { fill: colours.afloat, stroke: colours.site, width: 0.8 });
+  dots(nodesOf.site, siteRadius, colours.site);
+  paint(visible(nodesOf.cut_off), disc(Math.max(siteRadius, 2)), { fill: colours.paper, stroke: colours.fault, width: 2 });
+  paint(visible(nodesOf.unreached), cross, { stroke: colours.fault, width: 3 });
 }
 
 // Each name goes to the first side of its node where it covers no node and no other name.
@@ -111,7 +154,8 @@ function drawNames(marks, nodes, radius) {
   pen.strokeStyle = `${plan.colours.paper}e0`;
   let left = (view.width * view.height) / (radius < 2 ? 20000 : 7000);
   for (const node of nodes.filter((each) => inView(pixelOf(each), 0)).slice(0, 600)) {
-    const name = plan.names[node].slice(0, 40), width = pen.measureText(name).width;
+    const name = plan.names[node].slice(0, 40) + (plan.steps[node] ? ` #${plan.steps[node]}` : "");
+    const width = pen.measureText(name).width;
     const [x, y] = pixelOf(node), gap = radius + 5;
     const sides = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 6], [x - width / 2, y + gap + 6]];
     for (const [start, middle] of sides) {
@@ -122,7 +166,7 @@ function drawNames(marks, nodes, radius) {
       const fits = inView([start, middle], -4) && inView([start + width, middle], -4);
       if (!fits || cells.some((each) => taken.has(each))) continue;
       for (const each of cells) taken.add(each).add(each + 4096).add(each - 4096);
-      pen.fillStyle = plan.colours[unreached.has(node) ? "fault" : isSite.has(node) ? "ink" : "faint"];
+      pen.fillStyle = plan.colours[isFaulty.has(node) ? "fault" : isSite.has(node) ? "ink" : "faint"];
       pen.strokeText(name, start, middle);
       pen.fillText(name, start, middle);
       left--;

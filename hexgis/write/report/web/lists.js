@@ -36,4 +36,5 @@ function paged(section, pageSize) {
 }
 
 const scheduleRows = paged(document.getElementById("schedule"), 50);
-const profileFigures = paged(document.getElementById("profiles"), 24);
+const profileFigures = new Map(paged(document.getElementById("profiles"), 12).map((each) => [+each.dataset.link, each]));
+paged(document.getElementById("build"), 10);

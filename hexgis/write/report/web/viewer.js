@@ -44,7 +44,8 @@ function nodeDetails(node) {
   const [id, name, position, neighbours] = scheduleRows[node].cloneNode(true).cells;
   const own = plan.attributes.map(([field, values]) => [field, values[node]]).filter(([, value]) => value);
   return [
-    element("h3", "", plan.names[node], " ", name.lastElementChild),
+    element("h3", "", plan.names[node], " ", name.querySelector("small")),
+    name.querySelector(".facts") ?? "",
     pairs([["Node", id.textContent], ["Position", element("span", "", ...position.childNodes)], ...own]),
     element("div", "neighbours", ...neighbours.childNodes),
   ];
@@ -57,10 +58,10 @@ function linkDetails(link) {
     element("h3", "", names.join(" – ")),
     pairs([
       ["Length", formatLength(length)],
-      ["Margin", formatLength(Math.round(plan.range - length))],
+      ["Range to spare", formatLength(Math.round(plan.range - length))],
       ...names.map((name, end) => [`From ${name}`, bearing(end)]),
     ]),
-    profileFigures[link]?.cloneNode(true) ?? "",
+    profileFigures.get(link)?.cloneNode(true) ?? (plan.linkFacts[link] ?? []).join(", "),
   ];
 }
 
@@ -180,5 +181,7 @@ addEventListener("afterprint", () => {
 document.getElementById("viewer").hidden = false;
 measure();
 new ResizeObserver(measure).observe(canvas);
-relief.onload = redraw;
-if (plan.relief) relief.src = plan.relief.source;
+for (const [image, layer] of [[relief, plan.relief], [coverage, plan.coverage]]) {
+  if (layer) Object.assign(image, { onload: redraw, src: layer.source });
+}
+coverageSwitch?.addEventListener("change", redraw);

@@ -1,0 +1,97 @@
+"""What is said of the plan, of each node and of each link, in the same words in every file."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from ..analysis.promises import promise_lines, promise_of
+from ..analysis.verdict import fault_lines
+from ..common.arrays import Ints
+from ..common.graphs import adjacency
+from ..common.units import counted, format_amount, format_length
+from ..ground.land import CREDIT
+from .briefing import Briefing
+
+EDITED = "The plan has been edited, so its links were worked out afresh from where the nodes now stand."
+
+
+def promises(briefing: Briefing) -> list[tuple[str, str]]:
+    record = briefing.record
+    lines = dict(promise_lines(promise_of(record.settings, on_terrain=record.on_terrain)))
+    if briefing.is_edited and "dem" in briefing.lost_ground:
+        lines["Sight"] = "not tested since the plan was edited"
+    return list(lines.items())
+
+
+def credits_of(briefing: Briefing) -> list[str]:
+    terrain = briefing.ground.terrain
+    return list(
+        dict.fromkeys([*briefing.record.credits, *([] if terrain is None else terrain.credits), CREDIT])
+    )
+
+
+def plan_notes(briefing: Briefing) -> list[str]:
+    """For the head of a file that has no other place for them."""
+    faults = [f"{label}: {text}" if label else text for label, text in fault_lines(briefing.verdict)]
+    promised = [f"{label}: {text}." for label, text in promises(briefing)]
+    return [*briefing.warnings, *faults, *[EDITED] * briefing.is_edited, *promised, *credits_of(briefing)]
+
+
+def hub_of_each(briefing: Briefing) -> Ints | None:
+    """The row of each node's hub, negative if it has none. None in a plan without hubs."""
+    is_hub = briefing.nodes.is_hub
+    if is_hub is None or not is_hub.any():
+        return None if is_hub is None else np.full(len(is_hub), -1)
+    graph, hubs = adjacency(len(is_hub), briefing.links), np.flatnonzero(is_hub)
+    return csgraph.dijkstra(graph, indices=hubs, unweighted=True, min_only=True, return_predecessors=True)[2]
+
+
+def node_facts(briefing: Briefing) -> Iterator[list[str]]:
+    """For each node, a few words on each thing that a crew must know, the most pressing first."""
+    nodes, hubs = briefing.nodes, hub_of_each(briefing)
+    figures = {name: values.tolist() for name, values in briefing.node_figures.items()}
+    for node, (is_gateway, is_existing) in enumerate(
+        zip(nodes.is_gateway.tolist(), nodes.is_existing.tolist())
+    ):
+        own = {name: values[node] for name, values in figures.items() if math.isfinite(values[node])}
+        facts = ["existing"] if is_existing else [] if is_gateway or own["on_land"] else ["on water"]
+        if "leeway_m" in own:
+            facts.append(f"leeway {format_length(own['leeway_m'])}" if own["leeway_m"] else "no leeway")
+        if "mast_m" in own:
+            facts.append(f"mast {round(own['mast_m'], 2):g} m")
+        if "hops" in own and hubs is not None:
+            hops = int(own["hops"])
+            facts.append(f"{counted(hops, 'hop')} to {nodes.names[hubs[node]]}" if hops else "hub")
+        if "build_order" in own:
+            facts.append(f"build step {own['build_order']:.0f}")
+        if own.get("node_cost"):
+            facts.append(f"price {format_amount(own['node_cost'])}")
+        yield facts
+
+
+def link_facts(briefing: Briefing) -> list[list[str]]:
+    """For each link, what it has to spare beside its length, and its fault if it has one."""
+    figures = {name: values.tolist() for name, values in briefing.link_figures.items()}
+    found = []
+    for link, fault in enumerate(link_faults(briefing)):
+        own = {name: values[link] for name, values in figures.items() if math.isfinite(values[link])}
+        facts = [fault] if fault else []
+        if "margin_db" in own:
+            facts += [f"loss {own['loss_db']:.1f} dB", f"margin {own['margin_db']:.1f} dB"]
+        elif "clearance_m" in own:
+            clearance = f"{abs(own['clearance_m']):.1f} m"
+            facts = (
+                [f"blocked by {clearance}"] if own["clearance_m"] < 0 else [*facts, f"clear by {clearance}"]
+            )
+        elif fault == "blocked":
+            facts = ["over ground of unknown height"]
+        found.append(facts)
+    return found
+
+
+def link_faults(briefing: Briefing) -> list[str]:
+    return np.select([briefing.is_blocked, briefing.is_too_long], ["blocked", "too long"], "").tolist()
