@@ -20,7 +20,7 @@ from ..radio.fresnel import EFFECTIVE_EARTH_RADIUS_M, FresnelTest, bulge_m, fres
 from ..radio.link_test import LinkTest, Profile
 from ..radio.loss import LEAST_FREQUENCY_MHZ, MAX_OBSTRUCTION_DB, MOST_FREQUENCY_MHZ, Losses, LossModel
 from ..radio.loss_test import LossTest
-from ..radio.sections import LEAST_LENGTH_M, Sections, trace
+from ..radio.sections import LEAST_LENGTH_M, trace
 
 TALLEST_MAST_M = 300
 _PROFILE_SAMPLES = 1200
@@ -99,14 +99,17 @@ class _Path:
 
         spare = float(self.test.spare(self.lonlat, self.masts_m, _THE_PAIR)[0])
         if math.isnan(spare):
-            summary["faults"].append("it crosses ground whose height the raster does not give")
+            along_m, ground_m = self._section()
+            where = format_length(float(along_m[np.isnan(ground_m).argmax()]))
+            summary["faults"].append(f"the raster gives no height {where} along it")
         else:
-            summary.update(self._figures(settings), obstacle=self._obstacle(antennas_m))
+            summary.update(self._figures(settings))
             summary["faults"] += _faults(summary) if spare < 0 else []
             for figures, needed_m in zip((summary, *ends), self._masts_needed_m()):
                 figures["mast_needed_m"] = needed_m
-        if not np.isfinite(ground_m).all():
+        if not np.isfinite(antennas_m).all():
             return None
+        summary["obstacle"] = self._obstacle(antennas_m)
         return self.test.profile(self.lonlat, self.masts_m, _PROFILE_SAMPLES)
 
     def _figures(self, settings: Settings) -> dict[str, float | None]:
@@ -123,19 +126,21 @@ class _Path:
             figures["received_dbm"] = settings.power_dbm + 2 * settings.gain_dbi - figures["loss_db"]
         return {name: _rounded(values[0]) for name, values in figures.items()}
 
+    def _section(self) -> tuple[Floats, Floats]:
+        """Distances along the path, and the ground's height at each."""
+        if self.test.terrain is None:
+            along_m = np.linspace(0, max(self.length_m, LEAST_LENGTH_M), _PROFILE_SAMPLES + 1)
+            return along_m, np.zeros_like(along_m)
+        section = trace(self.test.terrain, self.lonlat[None])
+        return section.share * section.length_m, section.ground_m
+
     def _obstacle(self, antennas_m: Floats) -> dict[str, float | None]:
-        """The ground that reaches furthest into the Fresnel zone, for the zone's width there."""
-        terrain, length_m = self.test.terrain, np.array(max(self.length_m, LEAST_LENGTH_M))
-        if terrain is None:
-            section = Sections.of_profile(
-                np.linspace(0, length_m, _PROFILE_SAMPLES + 1), np.zeros(_PROFILE_SAMPLES + 1)
-            )
-        else:
-            section = trace(terrain, self.lonlat[None])
-        along_m, ray_m = section.share * length_m, np.interp(section.share, [0, 1], antennas_m)
-        above_ray_m = section.ground_m + bulge_m(along_m, length_m) - ray_m
+        """The known ground that reaches furthest into the Fresnel zone, for the zone's width there."""
+        along_m, ground_m = self._section()
+        length_m = along_m[-1]
+        above_ray_m = ground_m + bulge_m(along_m, length_m) - np.interp(along_m, [0, length_m], antennas_m)
         radius_m = fresnel_radius_m(along_m, length_m, self.frequency_mhz)
-        worst = np.where(radius_m > 0, above_ray_m / np.maximum(radius_m, 1e-9), -np.inf).argmax()
+        worst = np.nanargmax(above_ray_m / np.maximum(radius_m, 1e-9))
         lon, lat = (
             travel(self.lonlat[0], azimuth_and_length(*self.lonlat)[0], along_m[worst]).round(6).tolist()
         )
@@ -143,7 +148,7 @@ class _Path:
             "along_m": _rounded(along_m[worst], 1),
             "lon": lon,
             "lat": lat,
-            "elevation_m": None if terrain is None else _rounded(section.ground_m[worst]),
+            "elevation_m": None if self.test.terrain is None else _rounded(ground_m[worst]),
             "above_ray_m": _rounded(above_ray_m[worst]),
             "fresnel_radius_m": _rounded(radius_m[worst]),
         }

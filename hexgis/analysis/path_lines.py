@@ -35,6 +35,7 @@ def path_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Clearance", f"{format_length(summary['clearance_m'])} under 60% of the first Fresnel zone"
     if summary["obstacle"] is not None:
         yield "Worst obstacle", _obstacle_text(summary["obstacle"], start["name"])
+    if summary["loss_db"] is not None or summary["clearance_m"] is not None:
         yield "Masts that do", _masts_text(summary)
     if not summary["on_terrain"]:
         taken = "not considered" if summary["rule"] == "length" else "a smooth Earth, with no hills"

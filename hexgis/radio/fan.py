@@ -11,10 +11,11 @@ All is in single precision, for speed.
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Bools, Floats, Ints
 from .diffraction import Skyline, smooth_heights_m
 from .loss import LEAST_MAST_M, LossModel
 from .sections import line_ends_m
@@ -28,6 +29,16 @@ _SHARED_FROM_STEPS = 4
 _POINTS_AT_ONCE = 40_000  # few enough to stay in the processor's cache
 
 
+class Receivers(NamedTuple):
+    ray: Ints  # the nearest
+    length_m: Floats
+    columns: Floats  # their places in the `Surroundings`
+    rows: Floats
+
+    def take(self, which: Bools | slice) -> Receivers:
+        return Receivers(self.ray[which], self.length_m[which], self.columns[which], self.rows[which])
+
+
 class Ladder:
     """The steps along a ray, and which blocks stand for the path to each."""
 
@@ -39,6 +50,9 @@ class Ladder:
         self.block_counts = len(along_m) >> np.arange(len(along_m).bit_length())
         self.first_blocks = np.cumsum(self.block_counts) - self.block_counts
         self.blocks = self._blocks_behind(np.arange(len(along_m)))
+
+    def step_short_of(self, length_m: Floats) -> Ints:
+        return np.maximum(np.searchsorted(self.along_m, length_m) - 1, 0)
 
     def _blocks_behind(self, steps: Ints) -> Ints:
         """A column for each step. No block is longer than its way to the nearer end of the path."""
@@ -71,6 +85,8 @@ class Fan:
         self._area_m2, self._moment_m3 = _running_integrals(along_m, ground_m)
         along = np.broadcast_to(along_m[:, None], ground_m.shape)
         tilt = self._tilt(ground_m, along)
+        self._horizon_tilt = np.maximum.accumulate(tilt, axis=0)
+        self._horizon_m = np.maximum.accumulate(np.where(tilt >= self._horizon_tilt, along, 0), axis=0)
         self._along_m, self._tilts = np.empty((2, ladder.block_counts.sum(), len(azimuth_deg)), np.float32)
         for first in ladder.first_blocks.tolist():
             self._along_m[first : first + len(tilt)], self._tilts[first : first + len(tilt)] = along, tilt
@@ -78,13 +94,29 @@ class Fan:
             along = np.where(tilt[odd] > tilt[even], along[odd], along[even])
             tilt = np.maximum(tilt[odd], tilt[even])
 
-    def loss_db(self, ray: Ints, length_m: Floats, columns: Floats, rows: Floats) -> Floats:
-        """For receivers beside these rays, this far off and at these places."""
+    def least_loss_db(self, receivers: Receivers) -> Floats:
+        """A bound on `loss_db` at a fifth of its cost: the antenna's horizon, as the only edge."""
+        ray, length_m, columns, rows = receivers
+        model, step = self._model, self._ladder.step_short_of(length_m)
+        at = np.maximum(step - _SHARED_FROM_STEPS, 0) * self._tilts.shape[1] + ray
+        along_m, receiver_m = (
+            self._horizon_m.take(at),
+            self._ground.ground_m(columns, rows) + self._masts_m[1],
+        )
+        over_m = (self._horizon_tilt.take(at) - self._tilt(receiver_m, length_m)) * length_m
+        odds = along_m / (length_m - along_m)
+        obstruction_db = model.bullington_db(Skyline(over_m, over_m * odds, over_m * np.sqrt(odds)), length_m)
+        return (
+            model.free_space_db(length_m) + obstruction_db + float(model.low_antenna_db(self._masts_m).sum())
+        )
+
+    def loss_db(self, receivers: Receivers) -> Floats:
+        ray, length_m = receivers.ray, receivers.length_m
         model, masts_m, ladder = self._model, self._masts_m, self._ladder
-        step = np.maximum(np.searchsorted(ladder.along_m, length_m) - 1, 0)  # the last short of the receiver
+        step = ladder.step_short_of(length_m)
         at_once = _POINTS_AT_ONCE // (len(ladder.blocks) + len(_OWN_STEPS))
         parts = (slice(first, first + at_once) for first in range(0, len(ray), at_once))
-        seen = [self._seen(ray[at], step[at], length_m[at], columns[at], rows[at]) for at in parts]
+        seen = [self._seen(receivers.take(part), step[part]) for part in parts]
         end_m, highest_m, *skylines_m = np.concatenate(seen, axis=1)
         obstruction_db = model.bullington_db(Skyline(*skylines_m[:3]), length_m)
 
@@ -101,10 +133,11 @@ class Fan:
         free_space_db = model.free_space_db(np.sqrt(length_m * length_m + rise_m * rise_m))
         return free_space_db + obstruction_db + missed_db + float(model.low_antenna_db(masts_m).sum())
 
-    def _seen(self, ray: Ints, step: Ints, length_m: Floats, columns: Floats, rows: Floats) -> Floats:
+    def _seen(self, receivers: Receivers, step: Ints) -> Floats:
         """In rows: each receiver's ground, the ground's greatest height above its ray on a flat Earth,
         its `Skyline`, and the first two fields of that on a flat Earth.
         """
+        ray, length_m, columns, rows = receivers
         own_share = 1 - _OWN_STEPS * np.minimum(self._ladder.step_m / length_m, 0.9 / _OWN_STEPS[-1])
         own_m, own_along_m = (
             self._ground.ground_m(own_share * columns, own_share * rows),

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Floats, batches
+from ..common.arrays import Bools, Floats
 from ..geo.geodesics import travel
 from ..ground.terrain import Terrain, bilinear
 
-_KNOT_M = 2000.0  # a ray's place on the raster is worked out this often, and interpolated between
+_KNOT_M = 5000.0  # a ray's place on the raster is worked out this often, and interpolated between
 _MOST_CELLS_HELD = 30_000_000
-_CELLS_AT_ONCE = 30_000
 
 
 class Surroundings:
@@ -20,6 +19,10 @@ class Surroundings:
         self._terrain, self._lonlat = terrain, lonlat
         self._pixel = terrain.lonlat_to_pixel(lonlat[None])
         self._foot_m = float(terrain.sample_m(self._pixel)[0])
+        raster = terrain.raster
+        self._edges = np.array([[0, 0], [raster.columns, raster.rows]]) - 0.5
+        if raster.in_degrees and abs(raster.geotransform[1]) * (raster.columns + 1) > 360:
+            self._edges[:, 0] = -np.inf, np.inf  # it circles the globe
         self._corner, self._heights_m = self._held(radius_m)
 
     def places_of(self, lonlat: Floats) -> Floats:
@@ -44,26 +47,18 @@ class Surroundings:
         columns, rows = np.fmax(columns - left, 0), np.fmax(rows - top, 0)
         return bilinear(self._heights_m, np.minimum(columns, width - 1.5), np.minimum(rows, height - 1.5))
 
+    def covers(self, columns: Floats, rows: Floats) -> Bools:
+        (west, north), (east, south) = (self._edges - self._pixel).tolist()
+        return (columns >= west) & (columns <= east) & (rows >= north) & (rows <= south)
+
     def _held(self, radius_m: float) -> tuple[Floats, Floats | None]:
         """The place of a window's corner, and its heights unless they are too many to hold."""
         rim = self.places_along(np.arange(0.0, 360, 2), np.array([0.0, 1.001 * radius_m])).reshape(2, -1)
-        pixel, raster = self._pixel[0], self._terrain.raster
-        low, high = np.floor(pixel + rim.min(axis=1)) - 3, np.ceil(pixel + rim.max(axis=1)) + 3
-        last = np.array([raster.columns, raster.rows]) - 1
-        circles_globe = raster.in_degrees and abs(raster.geotransform[1]) * (raster.columns + 1) > 360
-        if not circles_globe:
-            low, high = np.maximum(low, -2), np.minimum(high, last + 2)
+        pixel, (first, last) = self._pixel[0], self._edges + np.array([[0.5], [-0.5]])
+        low = np.maximum(np.floor(pixel + rim.min(axis=1)) - 1, first)
+        high = np.minimum(np.ceil(pixel + rim.max(axis=1)) + 1, last) + 1
         if not np.prod(high - low) <= _MOST_CELLS_HELD:
             return low, None
+        window_m = self._terrain.window_m(int(low[1]), int(high[1]), int(low[0]), int(high[0])) - self._foot_m
         # The raster's outer half cell is as high as its edge, so the first ring beyond repeats that.
-        columns, rows = (np.arange(start + 1, end) for start, end in zip(low, high))
-        rows = np.where((rows == -1) | (rows == last[1] + 1), np.clip(rows, 0, last[1]), rows)
-        if not circles_globe:
-            columns = np.clip(columns, 0, last[0])
-        heights_m = np.full((len(rows) + 2, len(columns) + 2), np.nan, dtype=np.float32)
-        for batch in batches(np.full(len(rows), len(columns)), _CELLS_AT_ONCE):
-            pixels = np.stack(np.meshgrid(columns, rows[batch]), axis=-1).reshape(-1, 2)
-            heights_m[batch + 1, 1:-1] = (self._terrain.sample_m(pixels) - self._foot_m).reshape(
-                len(batch), -1
-            )
-        return low - pixel, heights_m
+        return low - 2 - pixel, np.pad(np.pad(window_m, 1, "edge"), 1, constant_values=np.nan)

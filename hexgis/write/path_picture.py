@@ -14,7 +14,6 @@ import numpy as np
 from ..analysis.path import PathReport
 from ..analysis.path_lines import path_lines, verdict_of
 from ..errors import InputError
-from ..radio.fresnel import bulge_m
 from ..radio.link_test import Profile
 from .targets import check_replaceable, faults_named, staged
 
@@ -25,7 +24,7 @@ _EXTENSIONS = (".png", ".svg", ".pdf")
 _SIZE_IN, _DPI = (10.0, 5.6), 150
 _CAPTION_LINES = ("Loss", "Budget", "Clearance", "Worst obstacle", "Masts that do", "Ground")
 _LINE_LETTERS, _NAME_LETTERS = 135, 36
-_WORKS, _FAILS, _GROUND, _BULGE, _INK = "#1764ab", "#c43c1c", "#c9b99b", "#a9997c", "#222222"
+_WORKS, _FAILS, _GROUND, _INK = "#1764ab", "#c43c1c", "#c9b99b", "#222222"
 
 
 def checked_pictures(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
@@ -88,14 +87,11 @@ def _draw_path(ax: Axes, profile: Profile, colour: str) -> None:
     span_m = max(high_m - low_m, 10.0)
     floor_m = low_m - 0.08 * span_m
     ax.fill_between(along_km, floor_m, ground_m, color=_GROUND, linewidth=0)
-    ax.fill_between(
-        along_km,
-        floor_m,
-        floor_m + bulge_m(along_m, along_m[-1]),
-        color=_BULGE,
-        linewidth=0,
-        label="The Earth's bulge",
-    )
+    is_unknown = np.convolve(np.isnan(ground_m), np.ones(3), "same") > 0
+    if is_unknown.any():
+        ax.fill_between(
+            along_km, floor_m, high_m, is_unknown.tolist(), color="#e4e4e4", label="Unknown ground"
+        )
     ax.plot(along_km, ground_m, color="#6b5b3e", linewidth=0.8)
     ax.plot(along_km, ray_m, color=colour, linewidth=1.4, label="Line of sight")
     zone = "60% of the first Fresnel zone"
