@@ -26,7 +26,10 @@ def water_rings(frame: Frame, terrain: Terrain | None, most_samples: int) -> lis
     lonlat = sampled.smooth_lonlat_grid(columns, rows)[::-1]
     is_wet = ~looks_dry(lonlat)
     if terrain is not None:
+        is_open_sea = is_wet.all()
         is_wet[is_wet] = ~is_ashore(lonlat[is_wet], terrain)
+        if is_open_sea and not is_wet.all():  # made-up ground, whose edge is no coast
+            return []
     if not is_wet.any():
         return []
     # Blurred, the cells' corners round off into a coast.
