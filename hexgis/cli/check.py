@@ -2,24 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from ..common.units import parse_length_m
 from ..common.wording import listed
 from .console import EXIT_CHECK_FAILED, print_json, print_rows, progress_bar, warn
-from .options import AsJson
+from .options import AsJson, MovedAvoid, MovedDem, MovedOnlyAt, SavedPlan
 
-
-def _moved_file(flag: str, help_text: str) -> Any:
-    panel = "In place of the files that the plan records"
-    return typer.Option(flag, metavar="FILE", show_default=False, rich_help_panel=panel, help=help_text)
-
-
-_PLAN = typer.Argument(
-    metavar="PLAN", show_default=False, help="A plan's .gpkg, .geojson or folder of layers, edited or not."
-)
 _DRIFT = typer.Option(
     "--drift",
     metavar="LENGTH",
@@ -28,18 +19,15 @@ _DRIFT = typer.Option(
     "length, and its leeway for sight. It does not change the verdict.",
 )
 _TRIALS = typer.Option("--trials", metavar="N", help="How many random moves to try; 0 for none.")
-_AVOID = _moved_file("--avoid", "The no-go zones. Repeatable.")
-_ONLY_AT = _moved_file("--only-at", "The only points, or polygons, where relays stand.")
-_DEM = _moved_file("--dem", "The raster of heights, or its tiles. Repeatable.")
 
 
 def check(
-    plan: Annotated[str, _PLAN],
+    plan: SavedPlan,
     drift: Annotated[str | None, _DRIFT] = None,
     trials: Annotated[int, _TRIALS] = 1000,
-    avoid: Annotated[list[str] | None, _AVOID] = None,
-    only_at: Annotated[str | None, _ONLY_AT] = None,
-    dem: Annotated[list[str] | None, _DEM] = None,
+    avoid: MovedAvoid = None,
+    only_at: MovedOnlyAt = None,
+    dem: MovedDem = None,
     as_json: AsJson = False,
 ) -> None:
     """Test whether an edited plan still keeps its guarantee, and find its weak points.

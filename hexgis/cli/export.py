@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 from ..common.progress import Update
 from ..options import as_list
-from .check import _AVOID, _DEM, _ONLY_AT, _PLAN
 from .console import print_json, print_rows, progress_bar, warn
-from .options import AsJson, Outputs, ToCrs
+from .options import AsJson, MovedAvoid, MovedDem, MovedOnlyAt, Outputs, SavedPlan, ToCrs
 
 if TYPE_CHECKING:
     from ..planfile.layers import PlanLayers
 
 
 def export(
-    plan: Annotated[str, _PLAN],
+    plan: SavedPlan,
     outputs: Outputs,
     to_crs: ToCrs = None,
-    avoid: Annotated[list[str] | None, _AVOID] = None,
-    only_at: Annotated[str | None, _ONLY_AT] = None,
-    dem: Annotated[list[str] | None, _DEM] = None,
+    avoid: MovedAvoid = None,
+    only_at: MovedOnlyAt = None,
+    dem: MovedDem = None,
     as_json: AsJson = False,
 ) -> None:
     """Write the report, the picture or a crew's files from a saved plan, with its links as they now are.

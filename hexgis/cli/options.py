@@ -76,3 +76,20 @@ def _flag(option: Option) -> inspect.Parameter:
     )
     annotation = Annotated[Optional[typed_as], flag]  # type: ignore[valid-type]
     return inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _moved_file(flag: str, help_text: str) -> Any:
+    panel = "In place of the files that the plan records"
+    return typer.Option(flag, metavar="FILE", show_default=False, rich_help_panel=panel, help=help_text)
+
+
+_PLAN = typer.Argument(
+    metavar="PLAN", show_default=False, help="A plan's .gpkg, .geojson or folder of layers, edited or not."
+)
+_AVOID = _moved_file("--avoid", "The no-go zones. Repeatable.")
+_ONLY_AT = _moved_file("--only-at", "The only points, or polygons, where relays stand.")
+_DEM = _moved_file("--dem", "The raster of heights, or its tiles. Repeatable.")
+SavedPlan = Annotated[str, _PLAN]
+MovedAvoid = Annotated[list[str] | None, _AVOID]
+MovedOnlyAt = Annotated[str | None, _ONLY_AT]
+MovedDem = Annotated[list[str] | None, _DEM]
