@@ -158,7 +158,7 @@ document.addEventListener("click", (event) => {
 });
 
 function measure() {
-  if (screenView) return;
+  if (screenView || canvas.clientWidth < 2) return;
   [view.width, view.height] = [canvas.clientWidth, canvas.clientHeight];
   if (isFitted) fit();
   else redraw();
