@@ -2,24 +2,46 @@
 
 from __future__ import annotations
 
+from ..common.arrays import Floats
 from ..placement.methods import METHODS
+from ..placement.smt import place_smt
+from .ashore import site_ashore
 from .job import Job, Siting
 from .over_spots import site_over_spots
 
 _OPEN_PLAN_TIME_SHARE = 0.3
+_LEAST_MENDING_TIME_SHARE = 0.1
 
 
 def site_in_open_country(job: Job) -> Siting:
-    place = METHODS[job.settings.method]
-    if not job.ground.options():
-        return Siting.of_layout(place(job.problem, job.reporter), job.projection)
-    layout = place(job.with_time_share(_OPEN_PLAN_TIME_SHARE).problem, job.reporter)
-    allowed = job.scout.allows(layout.relays_m)
-    if allowed.all():
+    share = _open_plan_time_share(job)
+    layout = METHODS[job.settings.method](job.with_time_share(share).problem, job.reporter)
+    job = job.with_time_share(max(1 - share, _LEAST_MENDING_TIME_SHARE))
+    if _wet_share(job, layout.relays_m):
+        return site_ashore(job, layout)
+    allowed = job.scout.allows(layout.relays_m) if job.ground.options() else None
+    if allowed is None or allowed.all():
         return Siting.of_layout(layout, job.projection)
     return site_over_spots(
-        job.with_time_share(1 - _OPEN_PLAN_TIME_SHARE),
-        layout.grid.rotation_deg,
-        trouble_m=layout.relays_m[~allowed],
-        sound_m=layout.relays_m[allowed],
+        job, layout.grid.rotation_deg, trouble_m=layout.relays_m[~allowed], sound_m=layout.relays_m[allowed]
     )
+
+
+def _open_plan_time_share(job: Job) -> float:
+    """All of --time, unless a quick plan shows that there will be something to mend."""
+    if job.problem.time_s is None:
+        return 1.0
+    if job.ground.options():
+        return _OPEN_PLAN_TIME_SHARE
+    return (
+        _OPEN_PLAN_TIME_SHARE
+        if 0 < _wet_share(job, place_smt(job.problem, job.reporter).relays_m) < 1
+        else 1.0
+    )
+
+
+def _wet_share(job: Job, relays_m: Floats) -> float:
+    """Of the relays, where the water has a say."""
+    if job.settings.method != "optimize" or not job.ground.keeps_ashore or not len(relays_m):
+        return 0.0
+    return float((~job.ground.on_land(job.projection.metres_to_lonlat(relays_m))).mean())

@@ -43,8 +43,13 @@ def cover_at(lonlat: Floats) -> Ints:
     mixed = np.flatnonzero(starts[tile + 1] > starts[tile])
     mixed = mixed[np.argsort(tile[mixed], kind="stable")]
     for group in np.split(mixed, np.flatnonzero(np.diff(tile[mixed])) + 1) if len(mixed) else []:
-        cover[group] = _tile(int(tile[group[0]]))[row[group] % TILE_CELLS, column[group] % TILE_CELLS]
+        cover[group] = tile_cells(int(tile[group[0]]))[row[group] % TILE_CELLS, column[group] % TILE_CELLS]
     return cover.reshape(lonlat.shape[:-1])
+
+
+def mixed_tiles() -> Ints:
+    """The numbers of the tiles that hold a shore."""
+    return np.flatnonzero(np.diff(_file()[1]))
 
 
 @functools.cache
@@ -54,6 +59,7 @@ def _file() -> tuple[Ints, Ints, Ints]:
 
 
 @functools.lru_cache(_TILES_KEPT)
-def _tile(number: int) -> Ints:
+def tile_cells(number: int) -> Ints:
+    """Of a mixed tile. Tiles are numbered, and their rows run, from the south-west."""
     _, starts, packed = _file()
     return unpack(packed[starts[number] : starts[number + 1]].tobytes())

@@ -18,6 +18,11 @@ _LENGTH_WEIGHT = 0.3  # among networks of equal relays, the shorter is closer to
 Edge = tuple[int, int]
 
 
+def chain_cost(length: float) -> float:
+    """Of a straight chain of this many reaches, where every relay costs the same."""
+    return max(math.ceil(length - HOP_TOLERANCE), 1) - 1 + _LENGTH_WEIGHT * length
+
+
 class Exchanger:
     """A chain is an edge that needs relays. The links that need none are always there, in `web`."""
 
@@ -26,10 +31,10 @@ class Exchanger:
         web: Web,
         chains: Ints,
         nearest: list[list[int]],
-        length: Callable[[int, int], float],
+        cost_of: Callable[[int, int], float],
         rng: np.random.Generator,
     ) -> None:
-        self.web, self._nearest, self._length = web, nearest, length
+        self.web, self._nearest, self._cost_of = web, nearest, cost_of
         self._random = _uniforms(rng).__next__
         self._chains_at: list[list[int]] = [[] for _ in nearest]
         self._costs: dict[Edge, float] = {}
@@ -106,9 +111,7 @@ class Exchanger:
 
     def _cost(self, a: int, b: int) -> float:
         if (a, b) not in self._costs:
-            length = self._length(a, b)
-            relays = max(math.ceil(length - HOP_TOLERANCE), 1) - 1
-            self._costs[a, b] = self._costs[b, a] = relays + _LENGTH_WEIGHT * length
+            self._costs[a, b] = self._costs[b, a] = self._cost_of(a, b)
         return self._costs[a, b]
 
     def _add(self, a: int, b: int) -> None:

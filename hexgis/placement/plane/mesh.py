@@ -15,7 +15,7 @@ from ..effort import Effort
 from ..neighbours import delaunay_pairs
 from ..problem import Layout, Problem
 from ..shapes import string_relays
-from .exchange import Exchanger
+from .exchange import Exchanger, chain_cost
 from .geometry import GEOMETRIES, Geometry, Points, as_metres, as_points, as_xy, hops_between
 from .rotation import promising_rotations_deg
 from .skeleton import Skeleton
@@ -107,7 +107,7 @@ def _exchanger(
         Web(as_xy(points), free),
         chains,
         nearest,
-        lambda a, b: geometry.length_of(places[a] - places[b]),
+        lambda a, b: chain_cost(geometry.length_of(places[a] - places[b])),
         rng,
     )
 

@@ -63,7 +63,7 @@ class Walk:
         rows, junctions, gains = self._best_stars(points[triples.T], pair_hops[freed].sum(axis=1))
         wanted = np.flatnonzero(gains + (rng.random(len(gains)) < _TAKEN_WITHOUT_GAIN) > 0)
         wanted = wanted[np.argsort(rng.random(len(wanted)) - gains[wanted])]
-        taken = wanted[_first_claims(freed[rows[wanted]])]
+        taken = wanted[first_claims(freed[rows[wanted]])]
 
         kept = np.zeros(len(pairs), dtype=bool)
         kept[forest.edges] = True
@@ -113,7 +113,7 @@ class Walk:
         return points + _JITTER_REACHES * self._rng.standard_normal(2 * len(points)).view(complex)
 
 
-def _first_claims(claims: Ints) -> list[int]:
+def first_claims(claims: Ints) -> list[int]:
     """The rows whose two edges no earlier row has taken. Stars that free different edges never conflict."""
     claimed: set[int] = set()
     rows = []

@@ -1,0 +1,107 @@
+"""Bring a plan for the empty plane ashore, and give up the sites that only a forbidden relay could join."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from ..common.arrays import Bools, Floats, Ints
+from ..common.graphs import blocks, component_labels
+from ..placement.graph.trees import without_dead_ends
+from ..placement.plane import place_optimize
+from ..placement.plane.ashore import DEAR, FORBIDDEN, mend
+from ..placement.plane.skeleton import Skeleton
+from ..placement.problem import Layout
+from ..placement.shapes import LinkRule
+from ..scouting.links import LinkGraph
+from .coast import Coast
+from .job import Job, Siting
+from .reasons import explain_unreached
+
+_DETOUR_REACHES = (15, 200)  # how far from the trouble ways round are sought, at least and at most
+_RETRY_TIME_SHARE = 0.1
+
+
+def site_ashore(job: Job, open_plan: Layout) -> Siting:
+    first = _mended(job.with_time_share(1 - 3 * _RETRY_TIME_SHARE * (job.ground.sea == "never")), open_plan)
+    if _allowed(job, first).all():
+        return Siting.of_layout(first, job.projection)
+
+    # The sites that can be reached are planned again, since the plan was bent to serve the others too.
+    every_site = np.arange(len(job.problem.sites_m))
+    tree = first if job.problem.redundancy == 1 else _planned_afresh(job, every_site, redundancy=1)
+    reachable = np.flatnonzero(_largest_part(job, tree, redundancy=1)[: len(every_site)])
+    second = _planned_afresh(job, reachable, job.problem.redundancy)
+    parts = [(layout, _largest_part(job, layout, job.problem.redundancy)) for layout in (second, first)]
+    layout, members = max(parts, key=lambda part: part[1][: len(every_site)].sum())
+    return _siting_of_part(job, layout, members, seen_m=np.concatenate([tree.relays_m, layout.relays_m]))
+
+
+def _mended(job: Job, layout: Layout) -> Layout:
+    coast, sites_m, reach_m = Coast(job, layout.grid.rotation_deg), job.problem.sites_m, job.problem.reach_m
+    prices = coast.prices(layout.relays_m)
+    trouble_m = layout.relays_m[prices > DEAR]
+    if not len(trouble_m):
+        return layout
+    run = _runs(layout, len(sites_m), prices > DEAR)
+    # Far out at sea no land is worth the way there and back.
+    landfall_m = (np.bincount(run).max() / 2 + 2) * reach_m
+    if len(trouble_m) == len(prices) and not len(coast.shores_m(trouble_m, landfall_m)):
+        return layout
+    detour_m = np.clip(np.bincount(run, prices[prices > DEAR]).max() / 2, *_DETOUR_REACHES) * reach_m
+    job.reporter.step("Reading the coasts")
+    country = coast.country(coast.shores_m(trouble_m, max(detour_m, landfall_m)))
+    plan = Skeleton(coast.as_points(np.concatenate([sites_m, layout.relays_m])), len(sites_m), layout.links)
+    mended = mend(plan, country, job.problem.redundancy, job.problem.time_s)
+    if mended is plan:
+        return layout
+    return Layout(coast.as_metres(mended.points[len(sites_m) :]), mended.edges, layout.grid)
+
+
+def _runs(layout: Layout, site_count: int, among: Bools) -> Ints:
+    """For each of these relays, a number that it shares with those of them that it is linked to."""
+    is_among = np.append(np.zeros(site_count, dtype=bool), among)
+    return component_labels(len(is_among), layout.links[is_among[layout.links].all(axis=1)])[is_among]
+
+
+def _planned_afresh(job: Job, sites: Ints, redundancy: int) -> Layout:
+    """For these sites only, but numbered as if the others were there."""
+    job, site_count = job.with_time_share(_RETRY_TIME_SHARE / 2), len(job.problem.sites_m)
+    problem = dataclasses.replace(job.problem, sites_m=job.problem.sites_m[sites], redundancy=redundancy)
+    layout = _mended(dataclasses.replace(job, problem=problem), place_optimize(problem, job.reporter))
+    rows = np.append(sites, site_count + np.arange(len(layout.relays_m)))
+    return dataclasses.replace(layout, links=rows[layout.links])
+
+
+def _allowed(job: Job, layout: Layout) -> Bools:
+    return Coast(job, layout.grid.rotation_deg).prices(layout.relays_m) < FORBIDDEN
+
+
+def _largest_part(job: Job, layout: Layout, redundancy: int) -> Bools:
+    """The nodes of the connected, or biconnected, part with the most sites, less the forbidden relays."""
+    site_count = len(job.problem.sites_m)
+    allowed = np.append(np.ones(site_count, dtype=bool), _allowed(job, layout))
+    links = layout.links[allowed[layout.links].all(axis=1)]
+    if redundancy == 1:
+        labels = component_labels(len(allowed), links)
+        members = labels == np.bincount(labels[:site_count]).argmax()
+        return without_dead_ends(site_count, members, links[members[links[:, 0]]])[0]
+    found = [np.array(block) for block in blocks(len(allowed), links)]
+    best = max([np.arange(1), *found], key=lambda block: (block < site_count).sum())
+    return np.isin(np.arange(len(allowed)), best)
+
+
+def _siting_of_part(job: Job, layout: Layout, members: Bools, seen_m: Floats) -> Siting:
+    """The relays of `seen_m` stand where the gaps to the other sites are narrowest."""
+    site_count, scout = len(job.problem.sites_m), job.scout
+    is_kept = members | (np.arange(len(members)) < site_count)
+    links = (np.cumsum(is_kept) - 1)[layout.links[members[layout.links].all(axis=1)]]
+    part = Layout(layout.relays_m[members[site_count:]], links, layout.grid)
+
+    rule = LinkRule(job.problem.shape, job.problem.reach_m, layout.grid.rotation_deg)
+    graph = LinkGraph.of_sites(scout.spots_of(job.sites), rule, None, None, job.reporter)
+    graph = graph.extended(scout.at(seen_m), None)
+    reached = np.append(members[:site_count], np.zeros(len(graph) - site_count, dtype=bool))
+    unreached = explain_unreached(graph, reached, job.ground, job.settings)
+    return dataclasses.replace(Siting.of_layout(part, job.projection), unreached=unreached)
