@@ -6,17 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, batches, ragged_range
+from ..common.arrays import Floats, Ints, batches
 from ..geo.geodesics import EARTH_RADIUS_M, azimuth_and_length, travel
 from ..ground.terrain import Terrain
 from .link_test import Profile
+from .sections import POINTS_BESIDE_CROSSINGS, Sections, trace
 
 FRESNEL_SHARE = 0.6
 EFFECTIVE_EARTH_RADIUS_M = 4 / 3 * EARTH_RADIUS_M
 _LIGHT_M_PER_MICROSECOND = 299.792458
-_PIECE_M = 500.0  # over this much, a geodesic is straight on any raster to within centimetres
-_MIN_PIECES = 8
-_CROSSINGS_AT_ONCE = 300_000
+_POINTS_AT_ONCE = 40_000
 
 
 def fresnel_radius_m(along_m: Floats, length_m: Floats, frequency_mhz: float) -> Floats:
@@ -47,13 +46,13 @@ class FresnelTest:
         """Each path's least height to spare: negative if it is blocked, NaN over unknown ground."""
         used, ends = np.unique(pairs, return_inverse=True)
         ends, pixels = ends.reshape(-1, 2), self.terrain.lonlat_to_pixel(lonlat[used])
-        antennas_m = (self.terrain.sample_m(pixels) + mast_m[used])[ends]
         crossings = np.abs(self.terrain.pixel_steps(pixels[ends[:, 0]], pixels[ends[:, 1]])).sum(axis=1)
-        known = np.flatnonzero(np.isfinite(antennas_m).all(axis=1))
+        known = np.flatnonzero(np.isfinite(self.terrain.sample_m(pixels))[ends].all(axis=1))
         clearance_m = np.full(len(pairs), np.nan)
-        for batch in batches(crossings[known] + _MIN_PIECES, _CROSSINGS_AT_ONCE):
+        for batch in batches(2 * crossings[known] + POINTS_BESIDE_CROSSINGS, _POINTS_AT_ONCE):
             rows = known[batch]
-            clearance_m[rows] = self._least_spare_m(lonlat[pairs[rows]], antennas_m[rows])
+            sections = trace(self.terrain, lonlat[pairs[rows]])
+            clearance_m[rows] = self._least_spare_m(sections, mast_m[pairs[rows]].T)
         return clearance_m
 
     def profile(self, ends_lonlat: Floats, masts_m: Floats, samples: int = 200) -> Profile:
@@ -64,51 +63,30 @@ class FresnelTest:
         fresnel_m = FRESNEL_SHARE * fresnel_radius_m(along_m, length_m, self.frequency_mhz)
         return Profile(along_m, ground_m + bulge_m(along_m, length_m), ray_m, fresnel_m)
 
-    def _least_spare_m(self, ends_lonlat: Floats, antennas_m: Floats) -> Floats:
-        """Between grid lines the ground under a straight path is a parabola, so no crest is stepped over."""
-        azimuth_deg, length_m = azimuth_and_length(ends_lonlat[:, 0], ends_lonlat[:, 1])
-        pieces = np.maximum(np.ceil(length_m / _PIECE_M), _MIN_PIECES).astype(np.int64)
-        path, knot = ragged_range(pieces + 1)
-        knot_share = knot / pieces[path]
-        knots = travel(ends_lonlat[path, 0], azimuth_deg[path], length_m[path] * knot_share)
-        pixels = self.terrain.lonlat_to_pixel(knots)
-        opens = np.flatnonzero(knot < pieces[path])
-        steps = self.terrain.pixel_steps(pixels[opens], pixels[opens + 1])
-        piece, low, high = _spans_within_cells(pixels[opens], steps)
-        start, step, owner = pixels[opens[piece]], steps[piece], path[opens[piece]]
-        first_share, lengths_m, (near_m, far_m) = (
-            knot_share[opens[piece]],
-            length_m[owner],
-            antennas_m[owner].T,
-        )
+    def _least_spare_m(self, sections: Sections, masts_m: Floats) -> Floats:
+        """A section's points are in turn on the grid's lines and halfway between them.
 
-        def spare_m(at: Floats) -> Floats:
-            share = first_share + at / pieces[owner]
-            fresnel_m = fresnel_radius_m(share * lengths_m, lengths_m, self.frequency_mhz)
-            ground_m = self.terrain.sample_m(start + at[:, None] * step) + bulge_m(
-                share * lengths_m, lengths_m
-            )
-            return near_m + share * (far_m - near_m) - ground_m - FRESNEL_SHARE * fresnel_m
+        Between grid lines the ground under a straight path is a parabola, so no crest is stepped over.
+        """
+        length_m, share = sections.length_m, sections.share
+        start_m, end_m = sections.ends_m + masts_m
+        arch = np.maximum(share * (1 - share), 0)
+        ray_m = sections.spread(start_m) + share * sections.spread(end_m - start_m)
+        gap_m = ray_m - sections.ground_m - arch * sections.spread(4 * bulge_m(length_m / 2, length_m))
+        room_scale_m = sections.spread(2 * self.room_needed_m(length_m, *masts_m))
+        spare_m = gap_m - np.sqrt(arch) * room_scale_m
 
-        middle = (low + high) / 2
-        before, centre, after = spare_m(low), spare_m(middle), spare_m(high)
-        lowest = np.nan_to_num((before - after) / np.maximum(4 * (before - 2 * centre + after), 1e-9))
-        least = np.minimum(np.minimum(before, after), centre)
-        least = np.minimum(least, spare_m(middle + np.clip(lowest, -0.5, 0.5) * (high - low)))
-        return np.minimum.reduceat(least, np.flatnonzero(np.diff(owner, prepend=-1)))
+        before_m, middle_m, after_m = spare_m[:-2:2], spare_m[1:-1:2], spare_m[2::2]
+        bend_m, tilt_m = before_m + after_m - 2 * middle_m, before_m - after_m
+        dips = np.flatnonzero((2 * bend_m > np.abs(tilt_m)) & (share[2::2] > share[:-2:2]))
+        middle, lowest = 2 * dips + 1, tilt_m[dips] / (2 * bend_m[dips])  # from -1 before to 1 after
+        at = share[middle] + lowest * (share[middle + 1] - share[middle])
+        room_m = np.sqrt(np.maximum(at * (1 - at), 0)) * room_scale_m[middle]
+        spare_m[middle] = np.minimum(spare_m[middle], _on_parabola(gap_m, middle, lowest) - room_m)
+        return np.minimum.reduceat(spare_m, sections.firsts)
 
 
-def _spans_within_cells(starts: Floats, steps: Floats) -> tuple[Ints, Floats, Floats]:
-    """Cut straight pieces at the grid lines: each span's piece, and the shares of it that bound it."""
-    marks = [
-        2.0 * np.arange(len(starts)),
-        2.0 * np.arange(len(starts)) + 1,
-    ]  # twice the piece, plus the share
-    for start, step in zip(np.nan_to_num(starts).T, np.nan_to_num(steps).T):
-        first_line = np.floor(np.minimum(start, start + step)) + 1
-        counts = np.maximum(np.ceil(np.maximum(start, start + step)) - first_line, 0).astype(np.int64)
-        piece, position = ragged_range(counts)
-        marks.append(2 * piece + np.clip((first_line[piece] + position - start[piece]) / step[piece], 0, 1))
-    piece, share = np.divmod(np.sort(np.concatenate(marks)), 2)
-    spans = np.flatnonzero(np.diff(piece) == 0)
-    return piece[spans].astype(np.int64), share[spans], share[spans + 1]
+def _on_parabola(values: Floats, middle: Ints, offset: Floats) -> Floats:
+    """Through the value at each `middle` and its two neighbours."""
+    before, centre, after = values[middle - 1], values[middle], values[middle + 1]
+    return centre + offset * (after - before) / 2 + offset**2 * (before + after - 2 * centre) / 2

@@ -10,6 +10,7 @@ from ..common.arrays import Bools, Floats, Ints
 from ..common.progress import Reporter
 from ..placement.graph.graph import BLOCKED, CLEAR, HOPED, Graph
 from ..placement.shapes import LinkRule
+from ..radio.leeway import hold_within_leeway
 from ..radio.link_test import LinkTest
 from .pairs import close_pairs, likely_links, shortest_forests
 from .relief import Relief
@@ -43,7 +44,7 @@ class LinkGraph(Graph):
 
     def extended(self, more: Spots, relief: Relief | None) -> LinkGraph:
         spots = self.spots + more
-        pairs = close_pairs(spots.points_m, len(self), self.rule, self.reporter)
+        pairs = close_pairs(spots.points_m, len(self), self.rule, self.reporter, relief is not None)
         self.reporter.pulse()
         pairs = pairs[likely_links(spots, spots, pairs, self.rule, relief)]
         self.reporter.pulse()
@@ -67,10 +68,11 @@ class LinkGraph(Graph):
         return self.spots.price
 
     def are_clear(self, pairs: Ints) -> Bools:
-        """By the audit's own test."""
+        """By the audit's own test, and with each end moved round its leeway."""
         if self.link_test is None:
             return np.ones(len(pairs), dtype=bool)
-        return self.link_test.spare(self.spots.lonlat, self.spots.mast_m, pairs) > 1e-3
+        spots = self.spots
+        return hold_within_leeway(self.link_test, spots.lonlat, spots.mast_m, spots.leeway_m, pairs)
 
 
 def _first_states(count: int, link_test: LinkTest | None) -> Ints:

@@ -8,28 +8,30 @@ from ..common.arrays import Floats
 from .relief import Relief
 from .spots import Scout, Spots, cells_near
 
-_SPOTS_A_SQUARE_REACH = 12
-_SPOTS_A_SQUARE_REACH_ON_TERRAIN = 50
+_SPOTS_A_SQUARE_SCALE = 12
+_SPOTS_A_SQUARE_SCALE_ON_TERRAIN = 50
 _LEAST_SPOTS = 1200
 _LEAST_SPOTS_AT_A_CLOSE_LOOK = 400  # within one reach they all pair with each other
 _MOST_SPOTS_AT_ONCE = 400_000
 _SPOTS_FOR_WIDE_LOOKS = 40_000
-_CLOSE_LOOK_REACHES = (0.3, 1, 0.05, 0.3, 0.1, 1)
+_CLOSE_LOOK_SCALES = (0.3, 1, 0.05, 0.3, 0.1, 1)
 
 
 class Looks:
     def __init__(self, scout: Scout, relief: Relief | None) -> None:
-        self._scout, self._relief, self._reach_m = scout, relief, scout.reach_m
-        self._density = _SPOTS_A_SQUARE_REACH if relief is None else _SPOTS_A_SQUARE_REACH_ON_TERRAIN
+        self._scout, self._relief, self._scale_m = scout, relief, scout.scale_m
+        self._density = _SPOTS_A_SQUARE_SCALE if relief is None else _SPOTS_A_SQUARE_SCALE_ON_TERRAIN
         self._cells_seen: set[tuple[int, ...]] = set()
         self._spots_left = _SPOTS_FOR_WIDE_LOOKS
-        self._close_looks = list(_CLOSE_LOOK_REACHES)
+        self._close_looks = [scout.scale_m * scales for scales in _CLOSE_LOOK_SCALES]
+        if scout.reach_m > scout.scale_m:
+            self._close_looks.append(scout.reach_m)
 
     def first_look(self, known: Spots, trouble_m: Floats) -> Spots:
         if self._scout.towers is not None:
             return self._scout.towers
         extent_m = float(np.ptp(known.points_m, axis=0).max())
-        radius_m = min(self._reach_m, extent_m / 2 + self._reach_m / 10)
+        radius_m = min(self._scale_m, extent_m / 2 + self._scale_m / 10)
         # Round a zone the best way may lie far from the trouble, so look as widely as is cheap.
         while self._relief is None and radius_m < extent_m / 2:
             if self._count(trouble_m, 2 * radius_m) > _SPOTS_FOR_WIDE_LOOKS:
@@ -46,21 +48,21 @@ class Looks:
         if self._scout.towers is not None or not len(stranded_m):
             return None
         cells, counts = np.unique(
-            np.floor(known.points_m / self._reach_m).astype(int), axis=0, return_counts=True
+            np.floor(known.points_m / self._scale_m).astype(int), axis=0, return_counts=True
         )
         self._cells_seen.update(map(tuple, cells[counts > self._density / 2].tolist()))
-        unseen = sorted(set(map(tuple, cells_near(stranded_m, self._reach_m).tolist())) - self._cells_seen)
+        unseen = sorted(set(map(tuple, cells_near(stranded_m, self._scale_m).tolist())) - self._cells_seen)
         if unseen and self._spots_left > 0:
             count = min(len(unseen) * self._density, _MOST_SPOTS_AT_ONCE)
             self._cells_seen.update(unseen)
             self._spots_left -= count
-            return self._scout.in_cells(np.array(unseen), self._reach_m, count, self._relief)
+            return self._scout.in_cells(np.array(unseen), self._scale_m, count, self._relief)
         if not self._close_looks:
             return None
-        radius_m = self._reach_m * self._close_looks.pop(0)
+        radius_m = self._close_looks.pop(0)
         count = max(self._count(stranded_m, radius_m) // 3, _LEAST_SPOTS_AT_A_CLOSE_LOOK)
         return self._scout.around(stranded_m, radius_m, count, self._relief)
 
     def _count(self, foci_m: Floats, radius_m: float) -> int:
-        square_reaches = len(cells_near(foci_m, radius_m / 2)) * (radius_m / 2 / self._reach_m) ** 2
-        return int(min(square_reaches * self._density, _MOST_SPOTS_AT_ONCE))
+        square_scales = len(cells_near(foci_m, radius_m / 2)) * (radius_m / 2 / self._scale_m) ** 2
+        return int(min(square_scales * self._density, _MOST_SPOTS_AT_ONCE))

@@ -1,35 +1,26 @@
-"""The terrain redrawn on the plane, for a quick first opinion on millions of paths."""
+"""The terrain redrawn on the plane, where heights are quick to look up."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats
+from ..common.arrays import Floats
 from ..common.progress import Reporter
 from ..geo.projection import Projection
 from ..ground.terrain import Terrain, bilinear
-from ..radio.fresnel import bulge_m
 from ..radio.link_test import LinkTest
 
-_MOST_CELLS = 6_000_000
+_MOST_CELLS = 8_000_000
 _CELLS_A_RASTER_CELL = 1.6  # along each axis; fewer would shave the crests
 _KNOT_CELLS = 16  # the projection is worked out exactly this often, and interpolated between
 _BLOCK_KNOTS = 16
-_PATHS_AT_ONCE = 40_000
-_BENEFIT_OF_DOUBT_M = 1.0
-
-# Where along a path to look, in rounds: most paths are blocked near an end, and fail in the first.
-_NEAR_ENDS = np.array([0.004, 0.01, 0.022, 0.045])
-_ROUNDS = [
-    np.array([0.03, 0.97, 0.5]),
-    np.array([0.1, 0.9, 0.25, 0.75]),
-    np.concatenate([_NEAR_ENDS, 1 - _NEAR_ENDS, [0.17, 0.37, 0.63, 0.83]]),
-    (np.arange(16) + 0.5) / 16,
-    (np.arange(32) + 0.5) / 32,
-]
+_PATCH_M = 2000.0  # over this much, the plane and the raster differ by a linear map
+_MOST_CLIMBING_STEPS = 24
 
 
 class Relief:
+    """`heights_m` is bilinear, with a border of unknown height."""
+
     def __init__(
         self,
         terrain: Terrain,
@@ -40,70 +31,66 @@ class Relief:
         reporter: Reporter,
     ) -> None:
         """Covers the box between two corners, less any margin that the raster does not."""
-        self._terrain, self._link_test = terrain, link_test
-        self._projection, self._reporter = projection, reporter
+        self.link_test, self.reporter = link_test, reporter
+        self._terrain, self._projection = terrain, projection
         self._origin_m, high_m, raster_cell_m = self._covered_box(low_m, high_m)
-        finest_m = raster_cell_m / _CELLS_A_RASTER_CELL
-        self.cell_m = max(finest_m, float(np.sqrt(np.prod(high_m - self._origin_m) / _MOST_CELLS)))
-        self.is_coarse = self.cell_m > 2 * finest_m
-        self._heights_m = self._resample(np.ceil((high_m - self._origin_m) / self.cell_m / _KNOT_CELLS))
+        self._finest_m = raster_cell_m / _CELLS_A_RASTER_CELL
+        self.cell_m = self.cell_for_m(high_m - self._origin_m)
+        self.heights_m = self._resample(np.ceil((high_m - self._origin_m) / self.cell_m / _KNOT_CELLS))
+        self.floors_m, self.ceilings_m = (
+            _over_corners(bound, self.heights_m) for bound in (np.fmin, np.maximum)
+        )
+
+    def cell_for_m(self, box_m: Floats) -> float:
+        """The size of the cells in a relief of this width and height."""
+        return max(self._finest_m, float(np.sqrt(np.prod(box_m) / _MOST_CELLS)))
+
+    def cells(self, points_m: Floats) -> Floats:
+        """Columns and rows. Points off the grid land on its border."""
+        cells = ((points_m - self._origin_m) / self.cell_m + 1).astype(np.float32)
+        for axis, size in enumerate(self.heights_m.shape[::-1]):
+            cells[..., axis] = cells[..., axis].clip(0.5, size - 1.5)
+        return cells
 
     def height_m(self, points_m: Floats) -> Floats:
-        cells = self._cells(points_m)
-        return bilinear(self._heights_m, cells[..., 0], cells[..., 1])
+        cells = self.cells(points_m)
+        return bilinear(self.heights_m, cells[..., 0], cells[..., 1])
+
+    def raster_heights_m(self, points_m: Floats, offsets_m: np.ndarray) -> Floats:
+        """The raster's own, at short offsets that are complex, with a column for each point."""
+        patches = np.rint(points_m / _PATCH_M)
+        _, firsts, patch = np.unique(
+            patches[:, 0] * 1e5 + patches[:, 1], return_index=True, return_inverse=True
+        )
+        centres_m = patches[firsts] * _PATCH_M
+        centre, *aside = self._pixels(centres_m + np.array([[0, 0], [100, 0], [0, 100]])[:, None]).reshape(
+            3, -1, 2
+        )
+        by_east, by_north = (self._terrain.pixel_steps(centre, each)[patch].T / 100 for each in aside)
+        from_centre_m = (points_m - centres_m[patch]).T
+        east_m, north_m = from_centre_m[0] + offsets_m.real, from_centre_m[1] + offsets_m.imag
+        pixels = [centre[patch, axis] + east_m * by_east[axis] + north_m * by_north[axis] for axis in (0, 1)]
+        return self._terrain.sample_m(np.reshape(pixels, (2, -1)).T).reshape(offsets_m.shape)
+
+    def climbed(self, points_m: Floats, strides_m: Floats, rng: np.random.Generator) -> Floats:
+        """Walk uphill for a while. Long walks end on summits; short ones on ridges and shoulders."""
+        order = rng.permutation(len(points_m))
+        points_m, strides_m = points_m[order], strides_m[order, None]
+        heights_m = np.nan_to_num(self.height_m(points_m), nan=-np.inf)
+        for step in range(1, _MOST_CLIMBING_STEPS):
+            walking = len(points_m) * (_MOST_CLIMBING_STEPS - step) // _MOST_CLIMBING_STEPS
+            tried_m = points_m[:walking] + strides_m[:walking] * rng.standard_normal((walking, 2))
+            tried_heights_m = self.height_m(tried_m)
+            higher = np.flatnonzero(tried_heights_m > heights_m[:walking])
+            points_m[higher], heights_m[higher] = tried_m[higher], tried_heights_m[higher]
+            strides_m *= 0.88
+        return points_m
 
     def unknown_share(self, points_m: Floats) -> float:
         """Of the box that holds these points."""
         shares = (np.indices((500, 500)).reshape(2, -1).T + 0.5) / 500
         probes_m = points_m.min(axis=0) + np.ptp(points_m, axis=0) * shares
         return round(float(np.isnan(self.height_m(probes_m)).mean()), 5)
-
-    def probably_clear(
-        self,
-        starts_m: Floats,
-        ends_m: Floats,
-        start_antennas_m: Floats,
-        end_antennas_m: Floats,
-        masts_m: Floats,
-    ) -> Bools:
-        """A hopeful test by samples. What passes must still pass the exact one. `masts_m` has two rows."""
-        clear = np.zeros(len(starts_m), dtype=bool)
-        for first in range(0, len(clear), _PATHS_AT_ONCE):
-            self._reporter.pulse()
-            rows = slice(first, first + _PATHS_AT_ONCE)
-            start, end = self._cells(starts_m[rows]), self._cells(ends_m[rows])
-            length_m = np.hypot(*(ends_m[rows] - starts_m[rows]).T)
-            paths = np.array(
-                [
-                    *start.T,
-                    *(end - start).T,
-                    start_antennas_m[rows] + _BENEFIT_OF_DOUBT_M,
-                    end_antennas_m[rows] - start_antennas_m[rows],
-                    4 * bulge_m(length_m / 2, length_m),
-                    2 * self._link_test.room_needed_m(length_m, *masts_m[:, rows]),
-                ],
-                dtype=np.float32,
-            )
-            alive = np.arange(len(length_m))
-            for shares in _ROUNDS:
-                passed = np.flatnonzero(self._passes(paths, shares.astype(np.float32)))
-                paths, alive = paths[:, passed], alive[passed]
-            clear[first + alive] = True
-        return clear
-
-    def _passes(self, paths: Floats, shares: Floats) -> Bools:
-        column, row, columns, rows, antenna_m, rise_m, bulge_scale_m, fresnel_scale_m = paths
-        passes = np.ones(len(column), dtype=bool)
-        for share in shares:
-            arch = share * (1 - share)
-            floor_m = antenna_m + share * rise_m - arch * bulge_scale_m - np.sqrt(arch) * fresnel_scale_m
-            passes &= bilinear(self._heights_m, column + share * columns, row + share * rows) <= floor_m
-        return passes
-
-    def _cells(self, points_m: Floats) -> Floats:
-        """Points off the grid land on its border, whose height is unknown."""
-        limit = np.array(self._heights_m.shape[::-1]) - 1.5
-        return np.clip((points_m - self._origin_m) / self.cell_m + 1, 0.5, limit).astype(np.float32)
 
     def _pixels(self, points_m: Floats) -> Floats:
         return self._terrain.lonlat_to_pixel(self._projection.metres_to_lonlat(points_m.reshape(-1, 2)))
@@ -126,15 +113,27 @@ class Relief:
         heights_m = np.full((rows * _KNOT_CELLS + 2, columns * _KNOT_CELLS + 2), np.nan, dtype=np.float32)
         for top in range(0, rows, _BLOCK_KNOTS):
             for left in range(0, columns, _BLOCK_KNOTS):
-                self._reporter.pulse()
+                self.reporter.pulse()
                 shape = np.array([min(_BLOCK_KNOTS, rows - top), min(_BLOCK_KNOTS, columns - left)])
                 knots = np.indices(shape + 1).reshape(2, -1).T[:, ::-1] + [left, top]
                 knot_pixels = self._pixels(self._origin_m + knots * _KNOT_CELLS * self.cell_m)
-                row, column = np.indices(shape * _KNOT_CELLS).reshape(2, -1)
-                pixels = [
-                    bilinear(axis.reshape(shape + 1), column / _KNOT_CELLS, row / _KNOT_CELLS)
-                    for axis in knot_pixels.T
-                ]
-                block_m = self._terrain.sample_m(np.column_stack(pixels))
-                heights_m[1 + top * _KNOT_CELLS + row, 1 + left * _KNOT_CELLS + column] = block_m
+                block_m = self._terrain.sample_m(_between_knots(knot_pixels.T.reshape(2, *shape + 1)))
+                (row, column), (height, width) = 1 + _KNOT_CELLS * np.array([top, left]), _KNOT_CELLS * shape
+                heights_m[row : row + height, column : column + width] = block_m.reshape(height, width)
         return heights_m
+
+
+def _between_knots(pixels: Floats) -> Floats:
+    """From a grid of knots' columns and one of their rows, the pixel of every cell, row by row."""
+    shares = np.arange(_KNOT_CELLS) / _KNOT_CELLS
+    across = pixels[:, :, :-1, None] + np.diff(pixels, axis=2)[..., None] * shares
+    across = across.reshape(2, pixels.shape[1], 1, -1)
+    return (across[:, :-1] + np.diff(across, axis=1) * shares[:, None]).reshape(2, -1).T
+
+
+def _over_corners(bound: np.ufunc, heights_m: Floats) -> Floats:
+    """The least or the greatest of each cell's four corners."""
+    bounds_m = np.full_like(heights_m, np.nan)
+    sides_m = bound(heights_m[:, :-1], heights_m[:, 1:])
+    bound(sides_m[:-1], sides_m[1:], out=bounds_m[:-1, :-1])
+    return bounds_m

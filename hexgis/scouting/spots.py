@@ -9,18 +9,20 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..common.arrays import Bools, Floats, Ints, ragged_range
-from ..geo.geodesics import EARTH_RADIUS_M
+from ..common.arrays import Bools, Floats, Ints
 from ..geo.projection import Projection
 from ..ground.constraints import Ground
 from ..ground.places import Places
+from ..radio.leeway import room_from_zones_m
 from .relief import Relief
+from .rims import Rims
 
 NO_TOWER = -1
-_METRES_A_DEGREE = np.radians(EARTH_RADIUS_M)
+# Valleys, their ridges and a mast's horizon are no wider than this, however far the radios reach.
+_LANDSCAPE_M = 15_000.0
 _ZONE_MARGIN_M = 1.0  # so that no change of CRS can carry a relay over a zone's edge
-_MOST_RIM_POINTS = 2_000_000
-_RIM_SHARE = 0.3
+_RIM_SHARE = 0.6
+_SURCHARGE_FOR_NO_LEEWAY = 6.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Spots:
     antenna_m: Floats  # above sea level; NaN where the ground's height is unknown
     tower_rows: Ints
     price: Floats  # what a search counts a relay there as
+    leeway_m: Floats  # its links must hold wherever it stands within this distance
 
     def __len__(self) -> int:
         return len(self.points_m)
@@ -52,12 +55,27 @@ class Scout:
     reach_m: float
     mast_m: float
     rng: np.random.Generator
+    leeway_m: float = 0.0
+    surcharge: float = 1.0  # a factor on the prices of the spots that it finds
+
+    @property
+    def scale_m(self) -> float:
+        """The distance by which spots are spread."""
+        return self.reach_m if self.ground.terrain is None else min(self.reach_m, _LANDSCAPE_M)
+
+    @cached_property
+    def last_resort(self) -> Scout | None:
+        """A scout of spots with no leeway, which are dear. None if it would find nothing new."""
+        ground = self.ground
+        is_bounded = any(each is not None for each in (ground.terrain, ground.avoid, ground.only_inside))
+        if not (self.leeway_m and is_bounded) or ground.towers is not None:
+            return None
+        return dataclasses.replace(self, leeway_m=0.0, surcharge=_SURCHARGE_FOR_NO_LEEWAY)
 
     def spots_of(self, places: Places) -> Spots:
-        """Sites or towers as they are, allowed or not."""
-        return self._spots(
-            self.projection.lonlat_to_metres(places.lonlat), places.lonlat, places.masts_or(self.mast_m)
-        )
+        """Sites or towers as they are, allowed or not. They do not move."""
+        points_m = self.projection.lonlat_to_metres(places.lonlat)
+        return self._spots(points_m, places.lonlat, places.masts_or(self.mast_m), leeway_m=0.0)
 
     @cached_property
     def towers(self) -> Spots | None:
@@ -75,7 +93,8 @@ class Scout:
         """Those of the points where a relay may stand."""
         lonlat = self.projection.metres_to_lonlat(points_m)
         allowed = self._keeps_margin(lonlat)
-        spots = self._spots(points_m[allowed], lonlat[allowed], np.full(int(allowed.sum()), self.mast_m))
+        masts_m = np.full(int(allowed.sum()), self.mast_m)
+        spots = self._spots(points_m[allowed], lonlat[allowed], masts_m, self.leeway_m)
         return spots[np.isfinite(spots.antenna_m)]
 
     def around(self, foci_m: Floats, radius_m: float, count: int, relief: Relief | None) -> Spots:
@@ -89,68 +108,58 @@ class Scout:
         picked = cells[self.rng.integers(0, len(cells), count)]
         points_m: Floats = (picked + self.rng.random((count, 2))) * cell_m
         if relief is not None:
-            points_m = self._climbed(points_m, relief, min(2 * cell_m, self.reach_m))
-        rim_rows = self._some_within(
-            self._rim_m, (cells + 0.5) * cell_m, 0.71 * cell_m, int(_RIM_SHARE * count)
+            strides_m = min(2 * cell_m, self.scale_m) * 10 ** self.rng.uniform(-2.5, -1, count)
+            known = np.isfinite(relief.height_m(points_m))
+            if known.sum() > count / 20:  # else the few that climb onto known ground matter
+                points_m, strides_m = points_m[known], strides_m[known]
+            points_m = relief.climbed(points_m, strides_m, self.rng)
+        centres_m, most_on_rims = (
+            (cells + 0.5) * cell_m,
+            _RIM_SHARE * len(points_m) / (1 if relief is None else 4),
         )
-        rim_m = self._rim_m[rim_rows].repeat(3, axis=0)
-        return self.at(
-            np.concatenate([points_m, rim_m + self.rng.normal(0, 4 * _ZONE_MARGIN_M, rim_m.shape)])
+        rim_rows = self._some_within(self._rims.points_m, centres_m, 0.71 * cell_m, int(most_on_rims))
+        return self.at(np.concatenate([points_m, self._rims.beside(rim_rows, self._margin_m, self.rng)]))
+
+    def near(self, foci_m: Floats, count: int) -> Spots:
+        """Up to `count` small shifts of the foci, which can bring one more node within reach or sight."""
+        widest = -0.7 if self.ground.terrain is None else -1.3
+        shifts_m = self.scale_m * 10 ** self.rng.uniform(-2.7, widest, (count, 1))
+        return self.at(self.rng.choice(foci_m, count) + shifts_m * self.rng.standard_normal((count, 2)))
+
+    def in_view(self, viewers_m: Floats, count: int, relief: Relief) -> Spots:
+        """Up to `count` high places, thickest near the viewers, where a hollow's few outlets lie."""
+        distance_m = np.minimum(self.scale_m * self.rng.lognormal(-1.4, 1.1, count), self.reach_m)
+        angle = self.rng.uniform(0, 2 * np.pi, count)
+        points_m = (
+            self.rng.choice(viewers_m, count) + (distance_m * np.array([np.cos(angle), np.sin(angle)])).T
+        )
+        strides_m = np.minimum(distance_m, self.scale_m) * 10 ** self.rng.uniform(-1.7, -0.7, count)
+        return self.at(relief.climbed(points_m, strides_m, self.rng))
+
+    def _spots(self, points_m: Floats, lonlat: Floats, mast_m: Floats, leeway_m: float) -> Spots:
+        terrain, count = self.ground.terrain, len(lonlat)
+        antenna_m = mast_m if terrain is None else mast_m + terrain.elevation_m(lonlat)
+        prices = self.surcharge * self.ground.relay_prices(lonlat)
+        return Spots(
+            points_m, lonlat, mast_m, antenna_m, np.full(count, NO_TOWER), prices, np.full(count, leeway_m)
         )
 
-    def _spots(self, points_m: Floats, lonlat: Floats, mast_m: Floats) -> Spots:
-        terrain = self.ground.terrain
-        antenna_m = mast_m if terrain is None else mast_m + terrain.elevation_m(lonlat)
-        return Spots(
-            points_m,
-            lonlat,
-            mast_m,
-            antenna_m,
-            np.full(len(lonlat), NO_TOWER),
-            self.ground.relay_prices(lonlat),
-        )
+    @property
+    def _margin_m(self) -> float:
+        return self.leeway_m + _ZONE_MARGIN_M
 
     def _keeps_margin(self, lonlat: Floats) -> Bools:
         allowed = self.ground.allows_relay(lonlat)
-        if self.ground.avoid is None and self.ground.only_inside is None:
-            return allowed
-        stretch = np.column_stack(
-            [1 / np.maximum(np.cos(np.radians(lonlat[:, 1])), 1e-3), np.ones(len(lonlat))]
-        )
-        for direction in ((1, 0), (0, 1), (-1, 0), (0, -1)):
-            shifts = stretch[allowed] * direction * _ZONE_MARGIN_M / _METRES_A_DEGREE
-            allowed[allowed] = self.ground.allows_relay(lonlat[allowed] + shifts)
+        allowed[allowed] = room_from_zones_m(self.ground, lonlat[allowed], self._margin_m) >= self._margin_m
         return allowed
 
     def _some_within(self, points_m: Floats, foci_m: Floats, radius_m: float, most: int) -> Ints:
         rows = np.flatnonzero(cKDTree(foci_m).query(points_m, distance_upper_bound=radius_m)[0] <= radius_m)
         return rows if len(rows) <= most else np.sort(self.rng.choice(rows, most, replace=False))
 
-    def _climbed(self, points_m: Floats, relief: Relief, span_m: float) -> Floats:
-        """Walk uphill for a while. Long walks end on summits; short ones on ridges and shoulders."""
-        strides_m = span_m * 10 ** self.rng.uniform(-2.5, -1, (len(points_m), 1))
-        steps_left = self.rng.integers(0, 24, len(points_m))
-        heights_m = np.nan_to_num(relief.height_m(points_m), nan=-np.inf)
-        for step in range(int(steps_left.max(initial=0))):
-            tried_m = points_m + strides_m * 0.88**step * self.rng.standard_normal(points_m.shape)
-            tried_heights_m = relief.height_m(tried_m)
-            higher = (tried_heights_m > heights_m) & (steps_left > step)
-            points_m[higher], heights_m[higher] = tried_m[higher], tried_heights_m[higher]
-        return points_m
-
     @cached_property
-    def _rim_m(self) -> Floats:
-        """Points along the zones' edges, where a detour turns and where a small plot is found at all."""
-        zones = [each for each in (self.ground.avoid, self.ground.only_inside) if each is not None]
-        starts = np.concatenate([np.empty((0, 2)), *(each.starts for each in zones)])
-        steps = np.concatenate([np.empty((0, 2)), *(each.ends for each in zones)]) - starts
-        lengths_m = np.hypot(*steps.T) * _METRES_A_DEGREE
-        spacing_m = max(self.reach_m / 30, lengths_m.sum() / _MOST_RIM_POINTS)
-        counts = np.ceil(lengths_m / spacing_m).astype(np.int64)
-        edge, position = ragged_range(counts)
-        return self.projection.lonlat_to_metres(
-            starts[edge] + (position / counts[edge])[:, None] * steps[edge]
-        )
+    def _rims(self) -> Rims:
+        return Rims.of(self.ground, self.projection, self.scale_m / 15)
 
 
 def cells_near(foci_m: Floats, cell_m: float) -> Ints:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..common.arrays import Bools, Floats
 from ..common.graphs import blocks, component_labels
 from ..placement.graph.ears import add_ears, drop_spare_relays
-from ..placement.graph.graph import BLOCKED
-from ..placement.graph.trees import join_by_shortest_paths, shortest_tree, without_dead_ends
+from ..placement.graph.graph import BLOCKED, HOPED
+from ..placement.graph.trees import confirmed_forest, join_by_shortest_paths, without_dead_ends
 from ..scouting.links import LinkGraph
 from ..scouting.looks import Looks
 from .job import Job
@@ -24,13 +25,21 @@ class FirstPlan(NamedTuple):
 def find_first_plan(job: Job, graph: LinkGraph, trouble_m: Floats) -> FirstPlan:
     """`graph` holds the sites and any relays worth keeping; `trouble_m` is where more are needed."""
     scout, relief, redundancy = job.scout, job.relief, job.problem.redundancy
-    seed_count, looks = len(graph), Looks(scout, relief)
+    seed_count, looks, last_resort = len(graph), Looks(scout, relief), scout.last_resort
     graph.reporter.step("Scouting for relay spots")
+    confirmed_forest(graph, graph.sites_mask())
     graph = graph.extended(looks.first_look(graph.spots, trouble_m), relief)
     while True:
         graph.reporter.pulse()
         usable = _largest_group(graph, redundancy)
-        more = looks.look_again(graph.spots, _stranded_m(graph, usable))
+        stranded_m = _stranded_m(graph, usable)
+        more = looks.look_again(graph.spots, stranded_m)
+        if more is None and len(stranded_m) and last_resort is not None:
+            looks, last_resort = Looks(last_resort, relief), None
+            gaps_m = cKDTree(graph.points_m[usable]).query(trouble_m)[0]
+            more = looks.first_look(
+                graph.spots, np.concatenate([stranded_m, trouble_m[gaps_m > scout.scale_m]])
+            )
         if more is not None:
             graph = graph.extended(more, relief)
             continue
@@ -83,17 +92,19 @@ def _confirmed_network(
 
 def _tree(graph: LinkGraph, seeds: Bools) -> Bools | None:
     """Each pass keeps what proved clear, and joins it up again round what did not."""
-    members = seeds
+    members, tests_an_end = seeds, 2
     while True:
         graph.reporter.pulse()
         grown = join_by_shortest_paths(graph, members)
-        is_stuck = (grown == members).all()
-        members, tree = without_dead_ends(
-            graph.site_count, grown, shortest_tree(graph, graph.links_among(grown))
-        )
+        is_stuck, was_open = (grown == members).all(), graph.states != BLOCKED
+        members, tree = without_dead_ends(graph.site_count, grown, confirmed_forest(graph, grown))
         if len(tree) == members.sum() - 1:
             return members
-        if is_stuck:
+        failed = graph.pairs[was_open & (graph.states == BLOCKED)]
+        if is_stuck and not len(failed):
             return None
-        # What was blocked once is often blocked again: settle all the doubts of the nodes involved.
-        graph.confirm(np.unique(graph.rows_at(np.flatnonzero(grown & ~members))[0]))
+        # What was blocked once is often blocked again: settle ever more doubts of the nodes involved.
+        for node in np.unique(failed):
+            rows = graph.rows_at(node[None])[0]
+            graph.confirm(rows[graph.states[rows] == HOPED][:tests_an_end])
+        tests_an_end = min(3 * tests_an_end, len(graph))

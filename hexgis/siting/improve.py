@@ -12,39 +12,65 @@ from ..placement.effort import Effort
 from ..placement.graph.ears import MeshRebuilder
 from ..placement.graph.rebuild import TreeRebuilder
 from ..scouting.links import LinkGraph
-from ..scouting.pairs import likely_links, pairs_within
+from ..scouting.prospects import fresh_spots
 from ..scouting.relief import Relief
-from ..scouting.spots import Scout, Spots
+from ..scouting.spots import Scout
 from .job import Job
 
 _WINDOW_RELAYS = 30
-_WINDOW_REACHES = 8.0
-_WINDOW_SPOTS = 2000
-_SPOTS_A_RELAY = 300
-_SPOTS_SCREENED_FOR_EACH_KEPT = 12
-_MOST_VIEWERS = 150
-_STEPS_A_RELAY = 18
+_WINDOW_SCALES = 8.0
+_TREE_STEPS_A_RELAY = 12
+_MESH_STEPS_A_RELAY = 18
 _MOST_VISITS = 8  # to each window of a small plan
 _LEAST_VISITS = 2
+_TREE_VISITS_ON_TERRAIN = 2  # times as many: there the best spots are rare
+_MOST_PATIENCE = 10  # windows in a row that gain nothing
+_FINER = 0.6  # a window gets a relief of its own if the cells would shrink to this share
 
 
 def improve_plan(job: Job, plan: LinkGraph, trouble_m: Floats | None) -> LinkGraph:
     """`plan` holds members only. Relays far from `trouble_m`, if it is given, are good as they are."""
-    scout = job.scout
+    scout, redundancy = job.scout, job.problem.redundancy
     suspects = len(_suspects(plan, trouble_m, scout.reach_m))
     windows = max(min(_MOST_VISITS, 1 + suspects), math.ceil(_LEAST_VISITS * suspects / _WINDOW_RELAYS))
+    remembered = math.ceil(windows / _LEAST_VISITS)
+    if job.relief is not None and redundancy == 1:
+        windows *= _TREE_VISITS_ON_TERRAIN
     effort = Effort(windows, job.problem.time_s, job.reporter)
     visited_m: Floats = np.empty((0, 2))
+    proven_m: Floats = np.empty((0, 2))
+    fruitless = 0
     while effort.remains(len(plan) - plan.site_count):
         relays = _suspects(plan, trouble_m, scout.reach_m)
         if not len(relays):
             break
         free = _window(plan, relays, visited_m, scout)
-        visited_m = np.concatenate([visited_m, plan.spots.points_m[free[:1]]])[
-            -math.ceil(windows / _LEAST_VISITS) :
-        ]
-        plan = _rebuilt(job, plan, free, effort)
+        visited_m = np.concatenate([visited_m, plan.points_m[free[:1]]])[-remembered:]
+        relief = _relief_for(job, plan.points_m[free])
+        spots = fresh_spots(plan, free, scout, relief, proven_m)
+        proven_m, tight = spots.points_m, free[plan.spots.leeway_m[free] < scout.leeway_m]
+        if len(tight) and scout.last_resort is not None:
+            spots += fresh_spots(plan, tight, scout.last_resort, relief)
+        price = _price(plan)
+        plan = _rebuilt(job, plan.extended(spots, relief), len(plan), free, effort)
+        fruitless = fruitless + 1 if _price(plan) >= price else 0
+        if _is_settled(job, plan, fruitless):
+            break
     return plan
+
+
+def _price(plan: LinkGraph) -> float:
+    return math.fsum(plan.prices[plan.site_count :])
+
+
+def _is_settled(job: Job, plan: LinkGraph, fruitless_windows: int) -> bool:
+    """Whether more windows are unlikely to gain. A time limit is used up, unless none could."""
+    if len(plan) - plan.site_count <= 1 and _price(plan) <= 1:
+        return True
+    if job.relief is None or job.problem.time_s is not None:
+        return False
+    relays = len(plan) - plan.site_count
+    return fruitless_windows >= max(min(3 + relays / 2, _MOST_PATIENCE), 2 * relays / _WINDOW_RELAYS)
 
 
 def _suspects(plan: LinkGraph, trouble_m: Floats | None, reach_m: float) -> Ints:
@@ -61,65 +87,30 @@ def _window(plan: LinkGraph, suspects: Ints, visited_m: Floats, scout: Scout) ->
     centre = suspects[np.argmax(neglect * scout.rng.uniform(0.5, 1, len(suspects)))]
     gaps_m = np.hypot(*(points_m[plan.site_count :] - points_m[centre]).T)
     nearest = np.argsort(gaps_m, kind="stable")[:_WINDOW_RELAYS]
-    return plan.site_count + nearest[gaps_m[nearest] <= _WINDOW_REACHES * scout.reach_m]
+    return plan.site_count + nearest[gaps_m[nearest] <= _WINDOW_SCALES * scout.scale_m]
 
 
-def _rebuilt(job: Job, plan: LinkGraph, free: Ints, effort: Effort) -> LinkGraph:
-    scout, relief, redundancy = job.scout, job.relief, job.problem.redundancy
-    if relief is not None and relief.is_coarse:
-        relief = job.relief_round(plan.points_m[free], 2.5 * scout.reach_m)
-    graph = plan.extended(_fresh_spots(plan, free, scout, relief), relief)
-    members = np.arange(len(graph)) < len(plan)
-    rebuilder = (TreeRebuilder if redundancy == 1 else MeshRebuilder)(graph, members, free, scout.rng)
-    # A step of the mesh's search looks at the whole network, so a large one gets fewer.
-    steps = math.ceil(_STEPS_A_RELAY * len(free) * (1 if redundancy == 1 else min(0.5, 50 / len(plan))))
-    staying = len(plan) - plan.site_count - len(free)
+def _relief_for(job: Job, relays_m: Floats) -> Relief | None:
+    """The job's own, unless that is coarse because the plan is large."""
+    relief, margin_m = job.relief, 2.5 * job.scout.scale_m
+    if relief is None or relief.cell_for_m(np.ptp(relays_m, axis=0) + 2 * margin_m) > _FINER * relief.cell_m:
+        return relief
+    return job.relief_round(relays_m, margin_m)
+
+
+def _rebuilt(job: Job, graph: LinkGraph, member_count: int, free: Ints, effort: Effort) -> LinkGraph:
+    members, rng = np.arange(len(graph)) < member_count, job.scout.rng
+    rebuilder: TreeRebuilder | MeshRebuilder
+    if job.problem.redundancy == 1:
+        rebuilder, steps = TreeRebuilder(graph, members, free, rng), _TREE_STEPS_A_RELAY * len(free)
+    else:
+        # A step of the mesh's search looks at the whole network, so a large one gets fewer.
+        rebuilder = MeshRebuilder(graph, members, free, rng)
+        steps = math.ceil(_MESH_STEPS_A_RELAY * len(free) * min(0.5, 50 / member_count))
+    staying = member_count - graph.site_count - len(free)
     for _ in range(steps):
         if not effort.remains(staying + rebuilder.relay_count):
             break
         rebuilder.step()
         effort.spend(1 / steps)
     return graph.restricted(rebuilder.best())
-
-
-def _fresh_spots(plan: LinkGraph, free: Ints, scout: Scout, relief: Relief | None) -> Spots:
-    foci_m, reach_m = plan.spots.points_m[free], scout.reach_m
-    count = min(_WINDOW_SPOTS, _SPOTS_A_RELAY * (len(free) + 1))
-    if scout.towers is not None:
-        towers = scout.around(
-            foci_m, _WINDOW_REACHES * reach_m / 2, count * _SPOTS_SCREENED_FOR_EACH_KEPT, relief
-        )
-        return _best_placed(
-            towers[~np.isin(towers.tower_rows, plan.spots.tower_rows)], plan, count, scout, relief
-        )
-    screened = count * (_SPOTS_SCREENED_FOR_EACH_KEPT if relief is not None else 4)
-    wide = scout.around(foci_m, reach_m, screened, relief)
-    # A small shift of a relay can bring one more node within its reach or sight.
-    shifts_m = reach_m * 10 ** scout.rng.uniform(-2.5, -0.7, (screened // 4, 1))
-    shifted_m = scout.rng.choice(foci_m, len(shifts_m)) + shifts_m * scout.rng.standard_normal(
-        (len(shifts_m), 2)
-    )
-    return _best_placed(wide, plan, count * 4 // 5, scout, relief) + _best_placed(
-        scout.at(shifted_m), plan, count // 5, scout, relief
-    )
-
-
-def _best_placed(spots: Spots, plan: LinkGraph, count: int, scout: Scout, relief: Relief | None) -> Spots:
-    """For each member in turn, the spot that it sees which sees the most members; and a quarter at random."""
-    if len(spots) <= count:
-        return spots
-    rng, members = scout.rng, plan.spots
-    viewers = np.flatnonzero(cKDTree(spots.points_m).query(members.points_m)[0] < scout.reach_m)
-    members = members[rng.permutation(viewers)[:_MOST_VIEWERS]]
-    pairs = pairs_within(members.points_m, spots.points_m, scout.reach_m)
-    viewer, seen = pairs[likely_links(members, spots, pairs, plan.rule, relief)].T
-    # To be seen by a member that sees little counts for more.
-    worth = np.bincount(seen, np.bincount(viewer)[viewer] ** -0.5, len(spots)) * rng.uniform(
-        1, 1.3, len(spots)
-    )
-    order = np.lexsort((-worth[seen], viewer))
-    place = np.arange(len(order)) - np.searchsorted(viewer[order], viewer[order])
-    best_place = np.full(len(spots), len(spots))
-    np.minimum.at(best_place, seen[order], place)
-    best_place[rng.permutation(len(spots))[: count // 4]] = -1
-    return spots[np.sort(np.argsort(best_place, kind="stable")[:count])]

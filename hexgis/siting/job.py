@@ -45,7 +45,8 @@ class Job:
     @cached_property
     def scout(self) -> Scout:
         rng = np.random.default_rng(self.problem.seed)
-        return Scout(self.ground, self.projection, self.problem.reach_m, self.settings.mast_m or 0.0, rng)
+        mast_m, leeway_m = self.settings.mast_m or 0.0, self.settings.leeway_m
+        return Scout(self.ground, self.projection, self.problem.reach_m, mast_m, rng, leeway_m)
 
     @cached_property
     def relief(self) -> Relief | None:
@@ -54,7 +55,7 @@ class Job:
             return None
         self.reporter.step("Reading the terrain")
         sites_m = self.problem.sites_m
-        return self.relief_round(sites_m, max(2 * self.problem.reach_m, 0.2 * np.ptp(sites_m, axis=0).max()))
+        return self.relief_round(sites_m, max(2 * self.scout.scale_m, 0.2 * np.ptp(sites_m, axis=0).max()))
 
     def relief_round(self, points_m: Floats, margin_m: float) -> Relief | None:
         terrain = self.ground.terrain

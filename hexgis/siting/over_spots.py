@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..ground.places import Places
 from ..placement.biconnected import Web
-from ..placement.graph.trees import shortest_tree, without_dead_ends
+from ..placement.graph.trees import confirmed_forest, without_dead_ends
 from ..placement.neighbours import delaunay_pairs
 from ..placement.plane.rotation import promising_rotations_deg
 from ..placement.problem import Layout
@@ -26,7 +27,7 @@ from .reasons import explain_unreached
 def site_from_scratch(job: Job) -> Siting:
     problem = job.problem
     rotation_deg = promising_rotations_deg(problem, delaunay_pairs(problem.sites_m))[0]
-    chains_m = place_smt(problem, job.reporter).relays_m
+    chains_m = place_smt(replace(problem, reach_m=job.scout.scale_m), job.reporter).relays_m
     return site_over_spots(job, rotation_deg, trouble_m=np.concatenate([problem.sites_m, chains_m]))
 
 
@@ -54,10 +55,11 @@ def site_over_spots(
 
 def _links_to_build(plan: LinkGraph, redundancy: int) -> tuple[LinkGraph, Ints]:
     members = np.ones(len(plan), dtype=bool)
-    links = plan.links_among(members)
     if redundancy == 1:
-        members, links = without_dead_ends(plan.site_count, members, shortest_tree(plan, links))
+        tree = confirmed_forest(plan, members, shortest=True)
+        members, links = without_dead_ends(plan.site_count, members, tree)
         return plan.restricted(members), (np.cumsum(members) - 1)[links]
+    links = plan.links_among(members)
     links = links[np.argsort(-plan.rule.pair_reaches(plan.points_m, links), kind="stable")]
     on_progress = partial(plan.reporter.step, "Choosing the links")
     return plan, Web(plan.points_m, links).drop_spare_edges(links, on_progress)

@@ -10,6 +10,7 @@ import shapely
 
 import hexgis
 from hexgis.placement.plane import mesh, tree
+from hexgis.scouting import prospects
 from hexgis.siting import improve
 from tests.oracles import (
     assert_guarantee,
@@ -36,7 +37,9 @@ def short_search(monkeypatch):
     monkeypatch.setattr(tree, "_DEFAULT_WORK", 5000)
     monkeypatch.setattr(mesh, "_EXCHANGES_A_CHAIN", (10, 30))
     monkeypatch.setattr(improve, "_MOST_VISITS", 2)
-    monkeypatch.setattr(improve, "_WINDOW_SPOTS", 300)
+    monkeypatch.setattr(improve, "_TREE_VISITS_ON_TERRAIN", 1)
+    monkeypatch.setattr(prospects, "_MOST_SPOTS", 300)
+    monkeypatch.setattr(prospects, "_MOST_SPOTS_ON_TERRAIN", 200)
 
 
 def zones(*polygons):

@@ -1,4 +1,4 @@
-"""Ruin and recreate for a node-weighted Steiner tree, on a graph small enough to hold as a matrix."""
+"""Ruin and recreate for a node-weighted Steiner tree, in a window of a graph."""
 
 from __future__ import annotations
 
@@ -7,51 +7,42 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.arrays import Bools, Floats, Ints
-from ...common.graphs import component_labels
-from .graph import BLOCKED, HOPED, Graph
+from ...common.arrays import Bools, Ints
+from .graph import Graph
+from .window import Window, each_node
 
-_FAR = 10_000  # more steps than any path is followed for
-_MOST_TOLL = 100
-_UPHILL_CHANCE = 0.03
+_UPHILL_CHANCE = 0.05
+_SPIDER_CHANCE = 0.05
+_SECOND_BEST_CHANCE = 0.3
 _NOISE = (0.02, 0.1, 0.25)
+_RUIN_SIZES = (1, 2, 2, 2, 3, 3, 4)
+_BRIDGE_TRIES = 12
+_MENDING_ROUNDS = 12
+_MENDING_TRIES = 25
 
 
 class TreeRebuilder:
     """Moves the `free` relays among the spots that are not members. All other members stay.
 
-    The matrix has a node for each connected group of staying members, and then one for each movable spot.
+    It walks among plans whose links are only hoped clear, and tests those of a plan that it would keep.
     """
 
     def __init__(self, graph: Graph, members: Bools, free: Ints, rng: np.random.Generator) -> None:
+        staying = members.copy()
+        staying[free] = False
         self._graph, self._rng = graph, rng
-        self._staying = members.copy()
-        self._staying[free] = False
-        self._spots = np.flatnonzero(~self._staying)
-        groups = component_labels(len(graph), graph.links_among(self._staying))
-        self._node = np.empty(len(graph), dtype=np.int64)
-        self._node[self._staying] = np.unique(groups[self._staying], return_inverse=True)[1]
-        self._group_count = int(self._node[self._staying].max()) + 1
-        self._node[self._spots] = self._group_count + np.arange(len(self._spots))
-
-        size = self._group_count + len(self._spots)
-        self._near = np.zeros((size, size + -size % 64), dtype=bool)
-        first, second = self._node[graph.open_pairs()].T
-        self._near[first, second] = self._near[second, first] = first != second
-        self._bits = np.packbits(self._near, axis=1).view(np.uint64)
-        self._prices = np.concatenate([np.zeros(self._group_count), graph.prices[self._spots]])
-        self._unit = float(min(self._prices[self._prices > 0], default=1.0))
-        # Paths are measured in whole steps, of which the cheapest spot takes one to pass.
-        self._tolls = np.clip(np.rint(self._prices / self._unit), 1, _MOST_TOLL).astype(np.int16)
-        self._steps: dict[int, Ints] = {}
+        self._window = window = Window(graph, staying)
+        self._prices: list[float] = window.prices.tolist()
+        self._cheap = sum(1 << node for node in np.flatnonzero(window.tolls == 1).tolist())
         # Among equals, a spot that sees more groups is likelier to make another relay needless.
-        self._merit = self._near[: self._group_count, :size].sum(axis=0) / self._group_count
-        self._current = self._best = self._pruned(self._node[free].tolist())
+        self._merit = window.near[: window.group_count, : window.size].sum(axis=0) / window.group_count
+        self._best = self._current = self._latest_good = window.node_of[free].tolist()
+        self._consider(self._pruned(self._current))
 
     def best(self) -> Bools:
-        members = self._staying.copy()
-        members[self._spots_of(self._best)] = True
-        return members
+        """Of equals the latest, so that the next window starts from new ground."""
+        self._keep_if_sound(self._latest_good, self._price(self._best))
+        return self._window.members_with(self._best)
 
     @property
     def relay_count(self) -> int:
@@ -59,137 +50,163 @@ class TreeRebuilder:
         return len(self._best)
 
     def step(self) -> None:
-        most = self._price(self._current) + self._unit * (self._rng.random() < _UPHILL_CHANCE)
-        most = min(most, self._price(self._best) + self._unit)
-        relays = self._recreated(self._ruined(), most + 2 * self._unit) if self._current else None
-        if relays is None:
+        if not self._current:
             return
-        relays = self._pruned(relays)
-        if self._price(relays) <= most and self._is_truly_joined(relays):
-            self._current = relays
-            if self._price(relays) <= self._price(self._best):
+        unit = self._window.least_price
+        most = self._price(self._current) + unit * (self._rng.random() < _UPHILL_CHANCE)
+        relays = self._changed(
+            self._current, self._one_of(self._current), min(most, self._price(self._best) + unit)
+        )
+        if relays is not None:
+            self._consider(relays)
+
+    def _consider(self, relays: list[int]) -> None:
+        self._current, saving = relays, self._price(self._best) - self._price(relays)
+        if saving > 0:
+            self._keep_if_sound(relays, self._price(self._best) - min(saving, self._window.least_price) / 2)
+        elif saving == 0:
+            self._latest_good = relays
+
+    def _keep_if_sound(self, relays: list[int], most: float) -> None:
+        """Test the plan's links, and mend it where they fail, for as long as it costs no more than `most`."""
+        window = self._window
+        for _ in range(_MENDING_ROUNDS):
+            hurt = window.confirm(relays)
+            if len(window.parts(window.bits_with(relays))) == 1:
                 self._best = relays
+                break
+            tries = (self._changed(relays, self._one_of(hurt or relays), most) for _ in range(_MENDING_TRIES))
+            mended = next((each for each in tries if each is not None), None)
+            if mended is None:
+                break
+            relays = mended
+        self._current = self._latest_good = self._best
 
     def _price(self, relays: list[int]) -> float:
-        return math.fsum(self._prices[relays])
+        return math.fsum([self._prices[relay] for relay in relays])
 
-    def _ruined(self) -> list[int]:
+    def _one_of(self, options: list[int] | tuple[int, ...]) -> int:
+        return options[int(self._rng.random() * len(options))]
+
+    def _changed(self, relays: list[int], centre: int, most: float) -> list[int] | None:
+        """A plan that is built anew round the relay `centre`, if one is found at no more than this price."""
+        recreated = self._recreated(self._ruined(relays, centre), most + self._window.least_price)
+        if recreated is None:
+            return None
+        recreated = self._pruned(recreated)
+        return recreated if self._price(recreated) <= most else None
+
+    def _ruined(self, relays: list[int], centre: int) -> list[int]:
         """Less a few relays that stand near one another, and those that then lead nowhere."""
-        points_m = self._graph.points_m[self._spots_of(self._current)]
-        gaps_m = np.hypot(*(points_m - points_m[self._rng.integers(len(points_m))]).T)
-        order = np.argsort(gaps_m * self._rng.uniform(1, 2.5, len(gaps_m)))
-        return self._pruned([self._current[row] for row in order[self._rng.choice([1, 1, 2, 2, 3, 4]) :]])
+        points_m = self._graph.points_m[self._window.spots_of(relays)]
+        gaps_m = np.hypot(*(points_m - points_m[relays.index(centre)]).T)
+        order = np.argsort(gaps_m * self._rng.uniform(1, 3, len(gaps_m))).tolist()
+        count, beside_lost = self._one_of(_RUIN_SIZES), 0
+        for row in order[:count]:
+            beside_lost |= self._window.beside[relays[row]]
+        return self._pruned([relays[row] for row in order[count:]], suspects=beside_lost)
 
     def _recreated(self, relays: list[int], most: float) -> list[int] | None:
-        """Klein and Ravi's greedy: add the spider that joins the most parts for each relay, with noise."""
-        relays, noise = list(relays), self._rng.choice(_NOISE)
-        while self._price(relays) <= most:
-            parts = self._parts(relays)
-            if len(parts) == 1:
-                return relays
-            steps = np.array([np.min([self._steps_from(node) for node in part], axis=0) for part in parts])
-            legs = np.sort(steps.T, axis=1).T - np.float32(1)
-            joins = np.arange(1, len(parts), dtype=np.float32)[:, None]
-            tolls = self._tolls.copy()
-            tolls[relays] = 1
-            relays_a_join = (tolls + np.cumsum(legs, axis=0)[1:]) / joins
-            scores = relays_a_join.min(axis=0) * self._noise(noise)
-            centre = int(scores.argmin())
-            joined = np.argsort(steps[:, centre])[: 2 + int(relays_a_join[:, centre].argmin())]
-            added = [centre] + [node for part in joined for node in self._path(centre, steps[part])]
+        """Klein and Ravi's greedy, with noise: add whatever joins the most parts for its price."""
+        window, relays = self._window, list(relays)
+        parts = window.parts(window.bits_with(relays))
+        while len(parts) > 1:
+            spare = most - self._price(relays)
+            if spare < window.least_price:
+                return None
+            added = self._star(parts)
+            if not added and spare >= 2 * window.least_price:
+                added = self._half_bridge(parts) or self._spider(parts)
             added = [
-                node for node in dict.fromkeys(added) if node >= self._group_count and node not in relays
+                node for node in dict.fromkeys(added) if node >= window.group_count and node not in relays
             ]
             if not added:
-                self._steps.clear()  # a link that they counted on has proved blocked
                 return None
             relays += added
-        return None
+            for node in added:
+                part, around = 1 << node, window.beside[node]
+                for other, around_other in [each for each in parts if each[1] >> node & 1]:
+                    part, around = part | other, around | around_other
+                parts = [*(each for each in parts if not each[0] & part), (part, around)]
+        return relays
 
-    def _noise(self, strength: float) -> Floats:
-        return 1 + strength * (self._rng.random(len(self._merit), dtype=np.float32) - self._merit)
+    def _star(self, parts: list[tuple[int, int]]) -> list[int]:
+        """One of the cheapest spots that alone joins parts, and as many as any or nearly; else nothing."""
+        beside_at_least = [self._cheap]  # by the number of parts
+        for _, around in parts:
+            if beside_at_least[-1] & around:
+                beside_at_least.append(0)
+            for count in range(len(beside_at_least) - 1, 0, -1):
+                beside_at_least[count] |= beside_at_least[count - 1] & around
+        count, chance = len(beside_at_least) - 1, self._rng.random()
+        if count < 2 or (count < len(parts) and chance < _SPIDER_CHANCE):
+            return []
+        if 2 < count < len(parts) and chance < _SECOND_BEST_CHANCE:
+            count -= 1
+        return [self._favourite(self._window.nodes_in(beside_at_least[count]))]
 
-    def _path(self, start: int, steps: Ints) -> Iterator[int]:
-        node = start
+    def _half_bridge(self, parts: list[tuple[int, int]]) -> list[int]:
+        """Mostly, one of the cheapest spots beside a part from which a second would reach others."""
+        if self._rng.random() < _SPIDER_CHANCE:
+            return []
+        window, gates = self._window, [around & self._cheap for _, around in parts]
+        options = window.nodes_in(gates.pop(int(self._rng.integers(len(gates)))))
+        liking = self._merit[options] + 0.3 * self._rng.random(len(options))
+        options = options[np.argsort(-liking)[:_BRIDGE_TRIES]].tolist()
+        reached = [sum(bool(window.beside[node] & gate) for gate in gates) for node in options]
+        return [options[reached.index(max(reached))]] if any(reached) else []
+
+    def _favourite(self, options: Ints) -> int:
+        return int(options[(self._merit[options] + 0.2 * self._rng.random(len(options))).argmax()])
+
+    def _spider(self, parts: list[tuple[int, int]]) -> list[int]:
+        """A spot and the paths from it to some of the parts."""
+        window, rng = self._window, self._rng
+        steps = np.array([np.min([*map(window.steps_from, each_node(part))], axis=0) for part, _ in parts])
+        legs = np.sort(steps.T, axis=1).T - np.float32(1)
+        joins = np.arange(1, len(parts), dtype=np.float32)[:, None]
+        tolls = np.where(legs[0] < 0, np.int16(1), window.tolls)  # a member is paid for
+        price_a_join = (tolls + np.cumsum(legs, axis=0)[1:]) / joins
+        noise = 1 + _NOISE[rng.integers(len(_NOISE))] * (
+            rng.random(window.size, dtype=np.float32) - self._merit
+        )
+        centre = int((price_a_join.min(axis=0) * noise).argmin())
+        joined = np.argsort(steps[:, centre], kind="stable")[: 2 + int(price_a_join[:, centre].argmin())]
+        return [centre] + [node for part in joined for node in self._path(centre, steps[part])]
+
+    def _path(self, node: int, steps: Ints) -> Iterator[int]:
+        window = self._window
         while steps[node] > 1:
-            options = np.flatnonzero(self._near[node, : len(steps)] & (steps + self._tolls == steps[node]))
+            options = np.flatnonzero(window.near[node, : window.size] & (steps + window.tolls == steps[node]))
             if not len(options):
+                window.forget_steps()  # a link that they counted on has proved blocked
                 return
-            node = int(options[(self._merit[options] + 0.2 * self._rng.random(len(options))).argmax()])
+            node = self._favourite(options)
             yield node
 
-    def _steps_from(self, node: int) -> Ints:
-        """Kept, although a link that is later found blocked makes some of them hopeful."""
-        if node not in self._steps:
-            steps = np.full(len(self._near), _FAR, dtype=np.int16)
-            due = steps.copy()  # when each node that is reached has been passed
-            steps[node], due[node], level = 0, 1, 1
-            while level < _FAR:
-                frontier = np.flatnonzero(due == level)
-                reached = np.unpackbits(np.bitwise_or.reduce(self._bits[frontier]).view(np.uint8))
-                fresh = np.flatnonzero(reached[: len(steps)] & (steps == _FAR))
-                steps[fresh], due[fresh], due[frontier] = level, level + self._tolls[fresh], _FAR
-                level = int(due.min())
-            self._steps[node] = steps
-        return self._steps[node]
-
-    def _member_bits(self, relays: list[int]) -> tuple[list[int], list[int]]:
-        """The groups and relays, and for each its neighbours among them as the bits of an integer."""
-        nodes = [*range(self._group_count), *relays]
-        rows = np.packbits(self._near[nodes][:, nodes], axis=1, bitorder="little")
-        return nodes, [int.from_bytes(row, "little") for row in map(bytes, rows)]
-
-    def _parts(self, relays: list[int]) -> list[list[int]]:
-        nodes, beside = self._member_bits(relays)
-        left, parts = (1 << len(nodes)) - 1, []
-        while left:
-            part = _flood(beside, left & -left, left, left)
-            parts.append([node for bit, node in enumerate(nodes) if part >> bit & 1])
-            left &= ~part
-        return parts
-
-    def _pruned(self, relays: list[int]) -> list[int]:
+    def _pruned(self, relays: list[int], suspects: int = -1) -> list[int]:
         """Less each relay whose loss would part nothing: the dearest first, and equals in a random order."""
-        nodes, beside = self._member_bits(relays)
-        present = (1 << len(nodes)) - 1
-        order = np.lexsort((self._rng.random(len(relays)), self._prices[relays]))
-        waiting = (self._group_count + order).tolist()
+        window, members = self._window, self._window.bits_with(relays)
+        groups, beside = window.bits_with(()), window.beside
+        once = twice = 0
+        for relay in relays:
+            once, twice = once | beside[relay], twice | once & beside[relay]
+        on_one_relay = groups & ~twice
+        waiting = [
+            relay
+            for relay in relays
+            if suspects >> relay & 1
+            and (not beside[relay] & on_one_relay or _is_leaf(beside[relay] & members))
+        ]
+        luck = dict(zip(waiting, self._rng.random(len(waiting)).tolist()))
+        waiting.sort(key=lambda relay: (self._prices[relay], luck[relay]))
         while waiting:
-            bit = waiting.pop()
-            others, around = present & ~(1 << bit), beside[bit] & present
-            if others != present and _flood(beside, around & -around, others, around) & around == around:
-                present = others
-                waiting += [each for each in range(self._group_count, len(nodes)) if around >> each & 1]
-        return [node for bit, node in enumerate(nodes) if bit >= self._group_count and present >> bit & 1]
-
-    def _is_truly_joined(self, relays: list[int]) -> bool:
-        """Test the relays' hoped-for links on the raster, and strike out those that fail."""
-        graph, spots = self._graph, self._spots_of(relays)
-        members = self._staying.copy()
-        members[spots] = True
-        rows, near, far = graph.rows_at(spots)
-        rows, near, far = rows[members[far]], self._node[near[members[far]]], self._node[far[members[far]]]
-        if not (graph.states[rows] == HOPED).any():
-            return True
-        graph.confirm(np.unique(rows))
-        blocked = graph.states[rows] == BLOCKED
-        for ends in ((near, far), (far, near)):
-            self._near[ends[0][blocked], ends[1][blocked]] = False
-            self._near[ends[0][~blocked], ends[1][~blocked]] = True  # a group may have several ways to a spot
-        for node in {*near[blocked].tolist(), *far[blocked].tolist()}:
-            self._bits[node] = np.packbits(self._near[node]).view(np.uint64)
-            self._steps.pop(node, None)
-        return len(self._parts(relays)) == 1
-
-    def _spots_of(self, relays: list[int]) -> Ints:
-        return self._spots[np.array(relays, dtype=np.int64) - self._group_count]
+            relay = waiting.pop()
+            if members >> relay & 1 and window.is_spare(relay, members):
+                members ^= 1 << relay
+                waiting += each_node(beside[relay] & members & ~groups)
+        return [relay for relay in relays if members >> relay & 1]
 
 
-def _flood(beside: list[int], start: int, within: int, goal: int) -> int:
-    """The nodes reached from `start`, as bits. It may stop early once it holds all of `goal`."""
-    reached = frontier = start
-    while frontier and reached & goal != goal:
-        lowest = frontier & -frontier
-        fresh = beside[lowest.bit_length() - 1] & within & ~reached
-        reached, frontier = reached | fresh, (frontier ^ lowest) | fresh
-    return reached
+def _is_leaf(neighbours: int) -> bool:
+    return not neighbours & (neighbours - 1)

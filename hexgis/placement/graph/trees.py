@@ -7,8 +7,9 @@ from scipy.sparse import csgraph
 
 from ...common.arrays import Bools, Ints
 from ...common.graphs import SpanningForest, adjacency
-from .graph import Graph
+from .graph import BLOCKED, HOPED, Graph
 
+_ROUNDS_OF_FEW_TESTS = 30
 _LEAST_TOLL = 1e-9  # scipy takes a zero for no edge
 
 
@@ -34,6 +35,27 @@ def shortest_tree(graph: Graph, links: Ints) -> Ints:
     """Of these links, the tree whose longest link is shortest."""
     lengths_m = np.hypot(*(graph.points_m[links[:, 0]] - graph.points_m[links[:, 1]]).T)
     return links[SpanningForest(len(graph), links, lengths_m).edges]
+
+
+def confirmed_forest(graph: Graph, members: Bools, shortest: bool = False) -> Ints:
+    """Clear links that join the members as far as any can, found with few tests.
+
+    Links known to be clear are preferred, unless the forest is to be the `shortest`.
+    """
+    rows, near, far = graph.rows_at(np.flatnonzero(members))
+    rows, number = rows[members[far] & (near < far)], np.cumsum(members) - 1
+    lengths_m = np.hypot(*(graph.points_m[graph.pairs[rows, 0]] - graph.points_m[graph.pairs[rows, 1]]).T)
+    doubt_m, patience = 0 if shortest else 1 + lengths_m.max(initial=0), _ROUNDS_OF_FEW_TESTS
+    while True:
+        weights = lengths_m + doubt_m * (graph.states[rows] == HOPED)
+        forest = rows[SpanningForest(int(members.sum()), number[graph.pairs[rows]], weights).edges]
+        if graph.confirm(forest).all():
+            return graph.pairs[forest]
+        patience -= 1
+        if not patience:
+            graph.confirm(rows)
+        is_open = graph.states[rows] != BLOCKED
+        rows, lengths_m = rows[is_open], lengths_m[is_open]
 
 
 def without_dead_ends(site_count: int, members: Bools, links: Ints) -> tuple[Bools, Ints]:

@@ -1,0 +1,68 @@
+"""The ends of the paths that are screened, and the horizon that the ground close by gives each."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..common.arrays import Bools, Floats, Ints
+from ..ground.terrain import bilinear
+from .relief import Relief
+from .spots import Spots
+
+_BENEFIT_OF_DOUBT_M = 0.5
+_SECTORS = 36
+_HORIZON_M = np.array([15.0, 35.0, 60.0, 100.0, 160.0])
+_HORIZONS_AT_ONCE = 2000
+# Directions are complex numbers. A mast that steps aside or back puts the brow of its own hill in the way.
+_ALL_ROUND = np.exp(2j * np.pi * np.arange(8) / 8)
+_ASIDE_AND_BACK = 1.08 * _ALL_ROUND[2:7]
+
+
+class Antennas:
+    def __init__(self, relief: Relief, spots: Spots) -> None:
+        self._relief, self._spots = relief, spots
+        self.mast_m = spots.mast_m.astype(np.float32)
+        self.lowest = self._lowest()
+        self._horizons = np.full(
+            len(spots) * _SECTORS, np.nan, dtype=np.float32
+        )  # as slopes, once worked out
+
+    def clear_horizon(self, rows: Ints, angle: Floats, slope: Floats, room_factor: Floats) -> Bools:
+        """Whether rays that leave at these angles and slopes clear the ground close by, after any move.
+
+        At a distance d from its antenna, a ray needs `room_factor` times the root of d.
+        """
+        sector = np.rint(angle * (_SECTORS / 2 / np.pi)).astype(np.int64) % _SECTORS
+        keys = rows * _SECTORS + sector
+        unknown = np.flatnonzero(np.isnan(self._horizons.take(keys)))
+        unknown = unknown[np.unique(keys[unknown], return_index=True)[1]]
+        can_move = self._spots.leeway_m[rows[unknown]] > 0
+        for rays, moves in ((unknown[can_move], _ASIDE_AND_BACK), (unknown[~can_move], np.zeros(1))):
+            for first in range(0, len(rays), _HORIZONS_AT_ONCE):
+                ray = rays[first : first + _HORIZONS_AT_ONCE]
+                self._horizons[keys[ray]] = self._horizon(rows[ray], sector[ray], room_factor[ray], moves)
+        return slope >= self._horizons.take(keys)
+
+    def _horizon(self, rows: Ints, sector: Ints, room_factor: Floats, moves: np.ndarray) -> Floats:
+        """On the raster itself: the relief would round off the very brows that matter."""
+        spots, onward = self._spots, np.exp(2j * np.pi * sector / _SECTORS)
+        offsets_m = moves[:, None] * spots.leeway_m[rows] + np.append(0, _HORIZON_M)[:, None, None]
+        ground_m = self._relief.raster_heights_m(spots.points_m[rows], onward * offsets_m)
+        antenna_m = ground_m[0] + spots.mast_m[rows] + _BENEFIT_OF_DOUBT_M
+        distance_m = _HORIZON_M[:, None, None]
+        slopes = (ground_m[1:] + np.sqrt(distance_m) * room_factor - antenna_m) / distance_m
+        return np.nan_to_num(slopes.max(axis=(0, 1)), nan=np.inf)
+
+    def _lowest(self) -> Floats:
+        """Each antenna where its leeway takes it lowest, in three rows: column, row and height."""
+        relief, spots = self._relief, self._spots
+        # The relief shaves crests and fills hollows: an antenna gets the better of the two heights.
+        above_m = np.maximum(spots.antenna_m - relief.height_m(spots.points_m), spots.mast_m)
+        moves = _ALL_ROUND if spots.leeway_m.any() else np.zeros(1)
+        shifts_m = moves[:, None] * spots.leeway_m
+        cells = relief.cells(spots.points_m + np.stack([shifts_m.real, shifts_m.imag], axis=-1))
+        heights_m = bilinear(relief.heights_m, cells[..., 0], cells[..., 1])
+        lowest = heights_m.argmin(axis=0), np.arange(len(spots))
+        return np.array(
+            [*cells[lowest].T, heights_m[lowest] + above_m + _BENEFIT_OF_DOUBT_M], dtype=np.float32
+        )
