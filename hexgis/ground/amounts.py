@@ -25,7 +25,7 @@ _SPELLINGS = {
 _PLAIN_MARKS = str.maketrans({"−": "-", "'": " ", "’": " ", "٫": ".", "٬": " "})
 _LONGEST_CHARS = 60
 _PRICE = re.compile(
-    r"(?P<before>[^\d.,+−-]*\.??)\s*(?P<number>[+−-]?[.,]?\d(?:.*\d)?)(?:[.,][-–—]+)?(?P<after>\D*)"
+    r"(?P<minus>[−-]?)(?P<before>[^\d.,+−-]*\.??)\s*(?P<number>[+−-]?[.,]?\d(?:.*\d)?)(?:[.,][-–—]+)?(?P<after>\D*)"
 )
 _CURRENCIES = vocabulary(
     """eur usd gbp chf cad aud nzd jpy cny rmb inr brl mxn ars clp cop pen zar kes ksh ngn ghs tzs ugx etb
@@ -128,7 +128,7 @@ def _without_currency(table: Table, column: str, cells: Sequence[object]) -> lis
             raise table.fault(
                 row, f"{quoted(column)} mixes {quoted(first)} and {quoted(sign)}. Give it in one currency."
             )
-        bare[row] = match["number"]
+        bare[row] = match["minus"] + match["number"]
     return bare
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Callable
 
 from ..common.cell_text import plain_text
@@ -25,6 +25,13 @@ class Table:
 
     def texts(self, column: str, most: int | None = None) -> list[str]:
         return list(map(plain_text, self.cells(column)[:most]))
+
+    def take(self, rows: Sequence[int]) -> Table:
+        def cells(column: str) -> list[object]:
+            every = self.cells(column)
+            return [every[row] for row in rows]
+
+        return replace(self, cells=cells, row_name=lambda row: self.row_name(rows[row]))
 
     def column(self, wanted: str, option: str) -> str:
         index = find_column(self.header, wanted, by_number=False)

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..common.pointers import head_of, refuse_description
 from ..errors import InputError
 from .layers import LAYER_NAMES, WGS84
 
@@ -47,7 +48,10 @@ def read_geojson(path: Path, default_layer: str = "nodes") -> tuple[object, dict
         RecursionError,
         shapely.errors.ShapelyError,
     ) as error:
+        refuse_description(head_of(path, 1024), str(path))
         raise InputError(f"{path} is not a hexgis plan: it is not whole GeoJSON ({error}).") from None
+    if "hexgis" not in collection:
+        refuse_description(head_of(path, 1024), str(path))
     return collection.get("hexgis"), layers
 
 
@@ -66,8 +70,13 @@ def _plain(column: pd.Series) -> list[Any]:
     return column.astype(object).where(~missing, None).tolist()
 
 
+def _flat(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, (dict, list)) else value
+
+
 def _frame(features: list[dict[str, Any]]) -> gpd.GeoDataFrame:
-    properties = pd.DataFrame([feature["properties"] for feature in features], dtype=object)
+    rows = [{key: _flat(value) for key, value in each["properties"].items()} for each in features]
+    properties = pd.DataFrame(rows, dtype=object)
     shapes = [json.dumps(feature["geometry"]) if feature.get("geometry") else None for feature in features]
     return gpd.GeoDataFrame(
         properties, geometry=shapely.from_geojson(np.array(shapes, dtype=object)), crs=WGS84

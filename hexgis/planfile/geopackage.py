@@ -17,12 +17,17 @@ import pyproj
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from ..common.pointers import SQLITE_MARK, head_of, open_read_only, refuse_description, refuse_pointer
 from ..errors import InputError
+from ..read.local import readable_name, writable_name
 from ..styles import embed_styles
 from .layers import LAYER_NAMES, WGS84
 
 _GEOMETRY_TYPES = {"nodes": "Point", "ranges": "Polygon", "links": "LineString", "members": "Point"}
-_SQLITE_MARK = b"SQLite format 3\0"
+_UNREADABLE = (
+    *(DataSourceError, DataLayerError, sqlite3.Error, ValueError, RecursionError),
+    *(shapely.errors.ShapelyError, pyproj.exceptions.ProjError),
+)
 
 
 class DamagedGeoPackage(InputError):
@@ -30,6 +35,14 @@ class DamagedGeoPackage(InputError):
 
 
 def write_geopackage(
+    path: Path, layers: dict[str, gpd.GeoDataFrame], metadata: dict[str, Any], crs: pyproj.CRS | None
+) -> None:
+    with writable_name(path) as plain:
+        _write_layers(plain, layers, metadata, crs)
+        embed_styles(plain, layers)
+
+
+def _write_layers(
     path: Path, layers: dict[str, gpd.GeoDataFrame], metadata: dict[str, Any], crs: pyproj.CRS | None
 ) -> None:
     for name, layer in layers.items():
@@ -47,25 +60,28 @@ def write_geopackage(
             )
         except (DataSourceError, DataLayerError) as error:
             raise OSError(str(error)) from None
-    embed_styles(path, layers)
 
 
 def read_geopackage(path: Path) -> tuple[object, dict[str, gpd.GeoDataFrame]]:
+    if not is_sqlite(path):  # GDAL would open it as whatever it is
+        refuse_description(head_of(path), str(path))
+        raise InputError(f"{path} is not a hexgis plan: it is not a GeoPackage.")
+    refuse_pointer(path, str(path))
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), readable_name(path) as plain:
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on a file that is then refused
-            present = [name for name in LAYER_NAMES if name in pyogrio.list_layers(path)[:, 0]]
+            spatial = [name for name, geometry_type in pyogrio.list_layers(plain) if geometry_type]
+            present = [name for name in LAYER_NAMES if name in spatial]
             if "nodes" not in present:
                 return None, {}
-            metadata = (pyogrio.read_info(path, layer="nodes")["layer_metadata"] or {}).get("hexgis", "null")
-            return json.loads(metadata), {name: _read_layer(path, name) for name in present}
-    except (DataSourceError, DataLayerError, ValueError, sqlite3.Error) as error:
+            metadata = (pyogrio.read_info(plain, layer="nodes")["layer_metadata"] or {}).get("hexgis", "null")
+            return json.loads(metadata), {name: _read_layer(plain, name) for name in present}
+    except _UNREADABLE as error:
         raise InputError(f"{path} is not a hexgis plan: it is not a whole GeoPackage ({error}).") from None
 
 
 def is_sqlite(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK
+    return head_of(path, len(SQLITE_MARK)) == SQLITE_MARK
 
 
 def foreign_layers(path: Path) -> list[str]:
@@ -73,7 +89,7 @@ def foreign_layers(path: Path) -> list[str]:
     if not is_sqlite(path):
         return []
     try:
-        with closing(_connect(path)) as database:
+        with closing(open_read_only(path)) as database:
             tables = [
                 name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
             ]
@@ -84,10 +100,6 @@ def foreign_layers(path: Path) -> list[str]:
         kind = InputError if isinstance(error, sqlite3.OperationalError) else DamagedGeoPackage
         raise kind(f"{path} may hold other layers, and cannot be read to see ({error}).") from None
     return [name for name in own if not (is_plan and name in (*LAYER_NAMES, "layer_styles"))]
-
-
-def _connect(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
 
 
 def _reprojected(layer: gpd.GeoDataFrame, crs: pyproj.CRS) -> gpd.GeoDataFrame:
@@ -108,7 +120,7 @@ def _read_layer(path: Path, name: str) -> gpd.GeoDataFrame:
     for field in layer.select_dtypes("float"):
         if (layer[field].abs() >= 2**53).any():  # whole numbers with gaps come as floats, which lose digits
             quoted = field.replace('"', '""')
-            with closing(_connect(path)) as database:
+            with closing(open_read_only(path)) as database:
                 rows = database.execute(f'SELECT "{quoted}" FROM "{name}" ORDER BY rowid').fetchall()
             layer[field] = pd.Series([value for (value,) in rows], dtype=object)
     geometries = layer.geometry.to_numpy().copy()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from .geopackage import is_sqlite, read_geopackage
 from .layers import LAYER_NAMES, WGS84, PlanLayers
 
 _LINK_FIELDS = ("from_id", "to_id", "length_m", "margin_m", "azimuth_deg")
+_FIELD_TYPE = re.compile(r"bool(ean)?|(U?Int|u?int|[Ff]loat)(8|16|32|64)|str(ing)?|object|datetime64\[.+\]")
 
 
 def metadata_of(plan: PlanLayers) -> dict[str, Any]:
@@ -41,14 +43,29 @@ def load_plan(path: Path) -> tuple[Record, dict[str, gpd.GeoDataFrame]]:
     missing = [field for field in ("node_id", "role") if field not in layers["nodes"]]
     if missing:
         raise InputError(f"{path} is not a whole hexgis plan: its nodes have no field {missing[0]}.")
-    field_types = metadata.get("field_types", {})
+    field_types = _field_types(metadata, path)
     if "links" not in layers:
         fields = field_types.get("links", _LINK_FIELDS)
-        layers["links"] = gpd.GeoDataFrame({field: [] for field in fields}, geometry=[], crs=WGS84)
+        layers["links"] = gpd.GeoDataFrame(
+            {field: [] for field in fields if field != "geometry"}, geometry=[], crs=WGS84
+        )
     every_field = {field for fields in field_types.values() for field in fields}
     return record, {
         name: _typed(each, field_types.get(name, {}), every_field) for name, each in layers.items()
     }
+
+
+def _field_types(metadata: dict[str, Any], path: Path) -> dict[str, dict[str, str]]:
+    saved = metadata.get("field_types", {})
+    is_whole = isinstance(saved, dict) and all(
+        isinstance(types, dict) and all(isinstance(kind, str) for kind in types.values())
+        for types in saved.values()
+    )
+    if not is_whole:
+        raise InputError(
+            f"{path}: the record of the plan's field_types is damaged. Save or make the plan again."
+        )
+    return saved
 
 
 def _read(path: Path) -> tuple[Any, dict[str, gpd.GeoDataFrame]]:
@@ -70,12 +87,12 @@ def _typed(layer: gpd.GeoDataFrame, types: dict[str, str], every_field: set[str]
     borrowed = [name for name in layer if name in every_field - set(types) and layer[name].isna().all()]
     layer = layer.drop(columns=borrowed if types else [])
     for field, kind in types.items():
-        if field not in layer:
+        if field not in layer or field == layer.geometry.name or not _FIELD_TYPE.fullmatch(kind):
             continue
         column = layer[field]
         if kind in ("bool", "int64") and column.isna().any():
             kind = "boolean" if kind == "bool" else "Int64"
-        with contextlib.suppress(ValueError, TypeError):
+        with contextlib.suppress(ValueError, TypeError, OverflowError, KeyError):
             if kind.startswith("datetime"):
                 column = pd.to_datetime(column, format="ISO8601", utc="," in kind)
             # Before pandas 3, astype("str") would spell a missing value out.

@@ -11,35 +11,30 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..common.arrays import Ints, ragged_range
-from ..common.cell_text import quoted
 from ..common.column_names import find_column, name_rank
-from ..common.units import counted
 from ..errors import InputError
-from ..ground.positions.names import meaning_of
-from ..ground.positions.sheet import looks_like_number
 from ..options import MAX_SITES
 from .bulk import decimal_mark_of, read_regular
-from .footers import is_footer_label
 from .layout import HEAD_ROWS, Layout, find_layout, grid_of, no_header, table_of
+from .printed import BOX_SEPARATOR, undrawn
 from .records import Records, Request, check_count
+from .row_faults import TAIL_ROWS, check_ending, check_header, check_quotes, check_widths
 
 _ALIGNED = "  "  # columns lined up with runs of spaces or tabs
-_SEPARATORS = (",", ";", "\t", "|", _ALIGNED, " ", ":", "~", "，")
+_SEPARATORS = (",", ";", "\t", "|", _ALIGNED, " ", ":", "~", "，", BOX_SEPARATOR)
 _HEAD_CHARS = 300_000
 _BULK_CHARS = 1_000_000
-_TAIL_ROWS = 20
-_TWO_NUMBERS = re.compile(r'\d[.,]\d+"?[,;|\t] ?"?-?\d+[.,]\d')
 _LONGEST_MENDED_CHARS = 4000  # pairing up stray quotes takes quadratic time
 _MAX_LINES = 20 * MAX_SITES
 _MAX_CELLS = 100 * MAX_SITES
 _MAX_COLUMNS = 20_000
-_SAVE_AGAIN = "The file seems to be cut off: save or copy it again. If it is whole, end it with a line break."
 
 
 def read_delimited(text: str, label: str, request: Request) -> Records:
     text = text.rstrip("\x1a\x00")  # DOS ends a file with Ctrl-Z
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = undrawn(text)
     if "\x00" in text:
         raise InputError(f"{label} is damaged, or is not a text table. Save it again as CSV.")
     if text.count("\n") > _MAX_LINES:
@@ -77,8 +72,8 @@ def _read_in_bulk(text: str, separator: str, layout: Layout, label: str, request
     records = table_of(label, layout, columns, numbers.astype(int))
     records.decimal_mark = decimal_mark_of(body, separator)
     if not text.rstrip(" \t").endswith("\n"):
-        tail = grid_of(list(_rows("\n".join(body[-_HEAD_CHARS:].split("\n")[-_TAIL_ROWS:]), separator)))
-        _check_ending(records, tail, np.full(len(tail), len(columns)), layout)
+        tail = grid_of(list(_rows("\n".join(body[-_HEAD_CHARS:].split("\n")[-TAIL_ROWS:]), separator)))
+        check_ending(records, tail, np.full(len(tail), len(columns)), layout)
     return records
 
 
@@ -94,11 +89,12 @@ def _read_row_by_row(text: str, separator: str, layout: Layout, label: str) -> R
     body, widths = grid[layout.first_row :], widths[layout.first_row :]
     if len(body):
         records.ragged = widths != len(layout.header)
-        _check_widths(records, body, widths, layout, separator)
+        check_header(label, layout, widths)
+        check_widths(records, body, widths, layout, separator)
         if '"' in text:
-            _check_quotes(records, body, separator)
+            check_quotes(records, body, separator)
         if not text.rstrip(" \t").endswith("\n"):
-            _check_ending(records, body, widths, layout)
+            check_ending(records, body, widths, layout)
     return records
 
 
@@ -131,6 +127,9 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
         gap = r"[ \t]{2,}|\t" if separator == _ALIGNED else r"[ \t]+"
         yield from (_split_line(line.strip(), gap) for line in text.split("\n"))
         return
+    if separator == BOX_SEPARATOR:  # which has no quoting
+        yield from ([cell.strip() for cell in line.split(separator)] for line in text.split("\n"))
+        return
     lines = io.StringIO(text, newline="\n")
     while True:
         start = lines.tell()
@@ -146,10 +145,11 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _split_line(line: str, gap: str) -> list[str]:
-    if '"' not in line or len(line) > _LONGEST_MENDED_CHARS:
+    if '"' not in line:
         return re.split(gap, line)
     cells = []
-    for match in re.finditer(rf'(?: *"(.*?)" *?|(.*?))(?:{gap}|(\Z))', line):
+    inside = ".*?" if len(line) <= _LONGEST_MENDED_CHARS else '[^"]*(?:""[^"]*)*'  # such as a long polygon
+    for match in re.finditer(rf'(?: *"({inside})" *?|(.*?))(?:{gap}|(\Z))', line):
         cells.append(match[2] if match[1] is None else match[1].replace('""', '"'))
         if match[3] is not None:
             break
@@ -185,68 +185,3 @@ def _rectangle(cells: list[str], widths: Ints, least_width: int) -> np.ndarray:
     grid = np.full((len(widths), width), "", dtype=object)
     grid[ragged_range(widths)] = flat
     return grid
-
-
-def _check_widths(records: Records, body: np.ndarray, widths: Ints, layout: Layout, separator: str) -> None:
-    """Refuse rows whose cells may have slipped into the wrong columns."""
-    width = len(layout.header)
-    spaced = separator.startswith(" ")
-    for index in np.flatnonzero(widths < width).tolist():
-        if _TWO_NUMBERS.search(cell := body[index, 0][:1000]) and not is_footer_label(cell):
-            raise records.fault(
-                index,
-                f"{quoted(cell)} is all in one cell. Separate it as the header is, with no quotes around it.",
-            )
-    for index in np.flatnonzero(widths != width if spaced else widths > width).tolist():
-        row = list(body[index, : widths[index]])
-        numeric = sum(map(looks_like_number, row))
-        if numeric < 2 or row[0].startswith("# ") or not (spaced or _is_filled(row[width:])):
-            continue  # a note, or only separators to spare
-        mend = "Put quotes around any value that holds the separator, and give every column a name."
-        if spaced:
-            mend = "Separate the columns with commas or tabs."
-        elif separator == "," and sum(cell.strip().lstrip("-").isdecimal() for cell in row) >= 4:
-            mend = "If its numbers have decimal commas, write them with points, or separate with semicolons."
-        shown = quoted(separator[0].join(row))
-        raise records.fault(
-            index, f"{shown} has {counted(len(row), 'cell')}, but the header has {width}. {mend}"
-        )
-
-
-def _check_quotes(records: Records, body: np.ndarray, separator: str) -> None:
-    """Two stray quotation marks, such as ditto marks, make one cell of all the rows between them."""
-    for column in body.T:
-        if "\n" not in "".join(column):
-            continue
-        for index, cell in enumerate(column):
-            for line in cell.split("\n")[1:]:
-                parts = line.split(separator)
-                if len(parts) >= body.shape[1] and sum(map(looks_like_number, parts)) >= 2:
-                    raise records.fault(
-                        index, f"a quotation mark swallows the row {quoted(line)}. Close or delete the mark."
-                    )
-
-
-def _check_ending(records: Records, body: np.ndarray, widths: Ints, layout: Layout) -> None:
-    """With no line break at its end, a file may have lost the rest of its last row, and more rows."""
-    last, width = len(body) - 1, int(widths[-1])
-    row = [cell.strip() for cell in body[last, :width]]
-    set_apart = last > 0 and records.numbers[-1] > records.numbers[-2] + 1
-    if last == 0 or is_footer_label(row[0]) or (set_apart and width == 1):
-        return
-    if width < min(widths[:last].min(), len(layout.header)) or (
-        row[-1][:1] == '"' and row[-1].count('"') == 1
-    ):
-        raise records.fault(-1, f"the row stops short, at {quoted(row[-1])}. {_SAVE_AGAIN}")
-    meaning = meaning_of(layout.header[width - 1]) if width <= len(layout.header) else None
-    if meaning and meaning.axes != "shape" and last >= 3 and row[-1]:
-        tails = [
-            re.sub(r"^.*?(?:[.,°]|$)", "", cell.strip(), count=1) for cell in body[-_TAIL_ROWS:, width - 1]
-        ]
-        lost_chars = min(map(len, tails[:-1])) - len(tails[-1])
-        if lost_chars > 1:
-            raise records.fault(-1, f"{quoted(row[-1])} is shorter than the values above it. {_SAVE_AGAIN}")
-        if lost_chars == 1:
-            records.warn(
-                f"its last value, {quoted(row[-1])}, is shorter than the others. Is the file cut off?"
-            )

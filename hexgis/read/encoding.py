@@ -9,6 +9,7 @@ import re
 
 from ..common.cell_text import quoted
 from ..errors import InputError
+from .records import Request
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,6 +34,63 @@ _SIGNS = re.compile(r"(?<=\d)[°º´’”]|(?<![^\W\d])[°º€£§©±µ«“�
 _ODD_CASE = re.compile(r"[^\W\d_]{2,}")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _SAMPLE_LINES = 300
+_ALIASES = {"ansi": "cp1252", "unicode": "utf-16", "mac": "mac-roman", "dos": "cp850"}
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7", "undefined")
+
+
+def parse_encoding(name: str) -> str:
+    try:
+        known = codecs.lookup(_ALIASES.get(name.strip().lower(), name.strip())).name
+        b"ab  ".decode(known, "replace")
+    except (LookupError, ValueError):
+        known = ""
+    if not known or known in _NOT_FOR_FILES:
+        raise InputError(
+            f"--encoding {name} is not a known encoding. Give one such as cp1252, cp1251 or utf-8."
+        )
+    return known
+
+
+def refuse_encoding(label: str, request: Request) -> None:
+    """For a source whose format settles its encoding."""
+    if request.encoding is not None and request.for_sites:
+        raise InputError(f"{label} has an encoding of its own, as all of its kind do. Leave out --encoding.")
+
+
+def decode_as_asked(
+    data: bytes, label: str, request: Request, declared: str | None = None
+) -> tuple[str, list[str]]:
+    """--encoding is for the sites' file, and for any other that would need a guess."""
+    if request.encoding is None:
+        return decode(data, label, declared)
+    marked = "utf-8" if data.startswith(codecs.BOM_UTF8) else _wide_encoding(data)
+    is_unicode = marked is not None or _is_utf8(data)
+    if not request.for_sites:
+        return decode(data, label, declared if is_unicode else declared or request.encoding)
+    if marked and not request.encoding.startswith(marked[:6]):
+        raise InputError(
+            f"{label} is marked as {marked.upper()}, not {request.encoding}. Leave out --encoding."
+        )
+    try:
+        text = data.decode(marked or request.encoding).replace("\ufeff", "")
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        line = data.count(b"\n", 0, start) + 1
+        raise InputError(
+            f"{label}, line {line}: the byte 0x{data[start : start + 1].hex().upper()} is not "
+            f"{request.encoding}. Give another --encoding, or leave it out."
+        ) from None
+    if is_unicode and not data.isascii() and not request.encoding.startswith("utf"):
+        return text, [f"{label} looks like UTF-8, but was read as {request.encoding}, as --encoding says."]
+    return text, []
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def decode(data: bytes, label: str, declared: str | None = None) -> tuple[str, list[str]]:
@@ -66,7 +124,7 @@ def decode(data: bytes, label: str, declared: str | None = None) -> tuple[str, l
         return text, []
     reading = f", which gives {quoted(examples[0])}" if examples else ""
     return text, [
-        f"{label} is not UTF-8 and was read as {page}{reading}. If names look wrong, save it as UTF-8."
+        f"{label} is not UTF-8 and was read as {page}{reading}. If names look wrong, give --encoding."
     ]
 
 

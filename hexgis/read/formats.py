@@ -8,13 +8,16 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+from ..common.pointers import refuse_description
 from ..errors import InputError
 from .delimited import read_delimited
-from .encoding import decode
+from .encoding import decode_as_asked, refuse_encoding
 from .files import UNPACKING_ERRORS, check_archive, dataset_files, datasets_in, gunzip
-from .geojson import is_for_gdal, read_geojson
+from .geojson import BrokenJson, is_for_gdal, read_geojson
+from .json_rows import read_json_rows
 from .markup import read_gpx, read_kml
 from .plans import refuse_plan
+from .printed import has_printed_records, printed_values
 from .records import Records, Request, choose_layer
 from .vector import read_vector
 from .workbook import read_ods, read_xlsx
@@ -31,6 +34,8 @@ _UNREAD_FORMATS = {
 }
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 _XML_ROOT = re.compile(r"<(?:\w+:)?(\w+)")
+_MARKUP_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:<[?!a-zA-Z]|\{\s*\")[^\0]{8}")
+_JSON_LIST = re.compile(r'\s*\[\s*\{\s*"')
 _JSON_START = re.compile(r"[\s\x1e]*(?:\{|\[\s*(?:[\[{\]]|\Z))")
 
 
@@ -48,11 +53,16 @@ def read_file(path: Path, label: str, request: Request, depth: int = 0) -> Recor
                 raise InputError(f"{label} {advice}.")
         if head.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
             return _read_packed(path, label, request, depth, zipped=head.startswith(b"PK"))
-        if _is_for_gdal(path, head):
+        refuse_description(head[:1024].partition(b"\0")[0], label)
+        if _is_for_gdal(path, head) and not _MARKUP_START.match(head):
             return read_vector(path, label, request)
         return _read_text(path, label, request)
     except UNPACKING_ERRORS:
         raise InputError(f"{label} is cut off or damaged, and cannot be unpacked. Copy it again.") from None
+    except RecursionError:
+        raise InputError(
+            f"{label} is nested too deep to be a list of sites or shapes. Export it again."
+        ) from None
     except OSError as error:
         raise InputError(f"{label} cannot be read: {error.strerror or error}.") from None
 
@@ -68,13 +78,13 @@ def _is_for_gdal(path: Path, head: bytes) -> bool:
     return path.suffix.lower() in _GDAL_SUFFIXES or (binary and path.suffix.lower() not in _TEXT_TABLES)
 
 
-def _decoded(data: bytes, label: str) -> tuple[str, list[str]]:
+def _decoded(data: bytes, label: str, request: Request) -> tuple[str, list[str]]:
     declared = _XML_ENCODING.match(data[:200])
-    return decode(data, label, declared[1].decode() if declared else None)
+    return decode_as_asked(data, label, request, declared[1].decode() if declared else None)
 
 
 def _read_text(path: Path, label: str, request: Request) -> Records:
-    text, notes = _decoded(path.read_bytes(), label)
+    text, notes = _decoded(path.read_bytes(), label, request)
     head = text[:65536].lstrip()
     tag = _XML_ROOT.search(re.sub(r"<!--.*?-->", "", head, flags=re.DOTALL)) if head.startswith("<") else None
     root = tag[1].lower() if tag else ""
@@ -91,13 +101,25 @@ def _read_text(path: Path, label: str, request: Request) -> Records:
     ):
         return read_vector(path, label, request)
     elif _JSON_START.match(head) or (path.suffix.lower() in (".geojson", ".json") and "{" in head):
-        records = read_geojson(text, label, request)
+        records = _read_json(text, label, request)
+    elif has_printed_records(text):
+        records = read_json_rows([printed_values(text, label)], label, request)
     elif request.layer is not None:
         raise InputError(f"{label} is a text table, and has no layer {request.layer!r}. Leave out --layer.")
     else:
         records = read_delimited(text, label, request)
     records.warnings[:0] = notes
     return records
+
+
+def _read_json(text: str, label: str, request: Request) -> Records:
+    try:
+        return read_geojson(text, label, request)
+    except BrokenJson:
+        # A program's words may stand around its records. A broken list must not pass for that.
+        if '"Feature"' in text or _JSON_LIST.match(text) or not has_printed_records(text):
+            raise
+    return read_json_rows([printed_values(text, label)], label, request)
 
 
 def _read_packed(path: Path, label: str, request: Request, depth: int, *, zipped: bool) -> Records:
@@ -109,14 +131,13 @@ def _read_packed(path: Path, label: str, request: Request, depth: int, *, zipped
         with zipfile.ZipFile(path) as archive:
             check_archive(archive, label)
             names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-            if "xl/workbook.xml" in names:
-                return read_xlsx(path, label, request)
-            if "content.xml" in names:
-                return read_ods(path, label, request)
+            if "xl/workbook.xml" in names or "content.xml" in names:
+                refuse_encoding(label, request)
+                return (read_xlsx if "xl/workbook.xml" in names else read_ods)(path, label, request)
             documents = [name for name in names if name.lower().endswith(".kml")]
             try:
                 if documents and (path.suffix.lower() == ".kmz" or "doc.kml" in names):
-                    texts, notes = zip(*(_decoded(archive.read(name), label) for name in documents))
+                    texts, notes = zip(*(_decoded(archive.read(name), label, request) for name in documents))
                     records = read_kml(list(texts), label, request)
                     records.warnings[:0] = [note for some in notes for note in some]
                     return records

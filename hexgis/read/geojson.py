@@ -1,4 +1,4 @@
-"""GeoJSON, sequences of its features, and plain JSON lists of rows.
+"""GeoJSON, sequences of its features, and the way to other JSON.
 
 GDAL would turn names into dates, take an unknown CRS for WGS84 and drop a bad geometry in silence.
 """
@@ -16,14 +16,20 @@ import shapely.geometry
 
 from ..common.cell_text import quoted
 from ..errors import InputError
+from ..ground.positions.nesting import DEEPEST
 from .cells import frame_of, text_of
 from .crs import declared_crs
+from .json_rows import read_json_rows
 from .plans import refuse_plan
 from .records import Records, Request, check_count, choose_layer
 
 _BETWEEN_VALUES = re.compile(r"[\s\x1e\x1a]*")
 _OTHER_DIALECT = re.compile(r'"(?:Topology|esriGeometry\w+|coordRefSys|gdal_streamed_alg)"')
 _GEOMETRY_ERRORS = (shapely.errors.ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError)
+
+
+class BrokenJson(InputError):
+    """Text that is not JSON from end to end."""
 
 
 def is_for_gdal(text: str) -> bool:
@@ -35,11 +41,13 @@ def read_geojson(text: str, label: str, request: Request) -> Records:
     check_count(text.count('"Feature"'), label)
     values = _values(text, label)
     items = [item for value in values for item in _items(value)]
+    if items and not any(
+        isinstance(item, dict) and ("geometry" in item or _is_geometry(item)) for item in items
+    ):
+        return read_json_rows(values, label, request)
     if not all(isinstance(item, dict) for item in items):
         raise InputError(f"{label} is JSON, but not GeoJSON or a list of rows with named coordinates.")
     check_count(len(items), label)
-    if items and not any("geometry" in item or _is_geometry(item) for item in items):
-        return Records(label, frame_of(items), np.arange(1, len(items) + 1), "item")
     properties = [_properties(item) for item in items]
     records = Records(label, frame_of(properties), np.arange(1, len(items) + 1), crs=_crs(values, label))
     geometries = [item if _is_geometry(item) else item.get("geometry") for item in items]
@@ -67,15 +75,15 @@ def _values(text: str, label: str) -> list[Any]:
         except json.JSONDecodeError as error:
             rest = text[error.pos :].strip()
             if not rest or (error.pos > gap.end() and not rest.endswith(("}", "]"))):
-                raise InputError(
+                raise BrokenJson(
                     f"{label} is cut off: its JSON stops short. Save or copy it again."
                 ) from None
-            raise InputError(
+            raise BrokenJson(
                 f"{label}, line {error.lineno}, column {error.colno}: the JSON is broken at "
                 f"{quoted(text[error.pos : error.pos + 30])} ({error.msg}). Correct it, or export it again."
             ) from None
-        except (RecursionError, ValueError):
-            raise InputError(f"{label} is not GeoJSON: its nesting or a number is too long.") from None
+        except ValueError:
+            raise InputError(f"{label} is not GeoJSON: a number in it is too long.") from None
         values.append(value)
     return values
 
@@ -138,8 +146,14 @@ def _shapes(records: Records, geometries: list[Any]) -> Any:
                     points[index] = [float(number) for number in geometry["coordinates"][:2]]
                 elif geometry["type"] == "Point" and geometry["coordinates"] not in ([], None, [None, None]):
                     raise ValueError
+                elif _is_too_deep(geometry):
+                    raise records.fault(
+                        index, f"its geometry is nested more than {DEEPEST} deep. Write it as one collection."
+                    )
                 elif geometry["type"] != "Point":
                     shapes[index] = shapely.geometry.shape(geometry)
+            except InputError:
+                raise
             except (*_GEOMETRY_ERRORS, OverflowError):
                 raise records.fault(
                     index,
@@ -149,6 +163,15 @@ def _shapes(records: Records, geometries: list[Any]) -> Any:
         if points:
             shapes[list(points)] = shapely.points(list(points.values()))
     return shapes
+
+
+def _is_too_deep(geometry: dict[str, Any]) -> bool:
+    members = [geometry]
+    for _ in range(DEEPEST):
+        members = [inner for member in members for inner in member.get("geometries") or ()]
+        if not members:
+            return False
+    return True
 
 
 def _is_position(value: Any) -> bool:

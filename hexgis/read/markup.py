@@ -6,7 +6,7 @@ GDAL reads a KML folder by folder, and a coordinate that it cannot read as 0.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -14,6 +14,7 @@ from xml.parsers import expat
 import numpy as np
 import shapely
 
+from ..common.arrays import Floats
 from ..common.cell_text import quoted, quoted_list
 from ..errors import InputError
 from ..ground.positions.sheet import plain_numbers
@@ -69,20 +70,42 @@ def read_gpx(text: str, label: str, request: Request) -> Records:
     check_count(text.count("<wpt"), label)
     root = _parse(text, label)
     layers = {name: points for name, tag in _GPX_LAYERS.items() if (points := list(root.iter(tag)))}
+    if request.for_zones and layers and "waypoints" not in layers:
+        return _gpx_lines(root, label)
     layer = "waypoints" if request.layer is None else choose_layer(list(layers), label, request)
     if layers and layer not in layers:
         flag = f", or take those with --layer {next(iter(layers))}" if request.for_sites else ""
         raise InputError(f"{label} has no sites: it has routes or tracks, but no waypoints. Mark some{flag}.")
     points = layers.get(layer, [])
     records = _records(label, [_gpx_fields(point) for point in points], "waypoint")
+    records.geometry = shapely.points(_gpx_positions(points, records, range(len(points))))
+    return records
+
+
+def _gpx_lines(root: Element, label: str) -> Records:
+    """Routes and tracks, such as one that was walked round a zone."""
+    paths = [element for element in root.iter() if element.tag in ("rte", "trk")]
+    records = _records(label, [{"name": _text(path, "name")} for path in paths], "track")
+    records.geometry = np.full(len(paths), None, dtype=object)
+    for index, path in enumerate(paths):
+        points = [element for element in path.iter() if element.tag in ("rtept", "trkpt")]
+        if len(points) > 1:
+            records.geometry[index] = shapely.linestrings(
+                _gpx_positions(points, records, [index] * len(points))
+            )
+    return records
+
+
+def _gpx_positions(points: list[Element], records: Records, owners: Sequence[int]) -> Floats:
     written = [point.get(axis, "") for point in points for axis in ("lon", "lat")]
     xy = plain_numbers(written)
     if np.isnan(xy).any():
         index, axis = divmod(int(np.isnan(xy).argmax()), 2)
         value = f"{('lon', 'lat')[axis]} {quoted(written[2 * index + axis])}"
-        raise records.fault(index, f"{value} cannot be read. Write it in decimal degrees, as 42.4142.")
-    records.geometry = shapely.points(xy.reshape(-1, 2))
-    return records
+        raise records.fault(
+            owners[index], f"{value} cannot be read. Write it in decimal degrees, as 42.4142."
+        )
+    return xy.reshape(-1, 2)
 
 
 def _records(label: str, rows: list[dict[str, str]], noun: str) -> Records:

@@ -15,9 +15,16 @@ from .sites import Sites
 
 def places_of(sites: Sites, label: str, **wanted: Any) -> ReadPlaces:
     """`wanted` are the keywords of `places_in`. The warnings are those beyond the sites' own."""
-    # Clusters go by value, so that 1 and 1.0 are one. Other numbers are read from what was written.
-    by = wanted.get("cluster_by")
-    by_value = {name for name in sites.attributes if by and find_column([name], by, by_number=False) == 0}
+    return places_in(table_of(sites, label, wanted.get("cluster_by")), sites.lonlat, sites.names, **wanted)
+
+
+def table_of(sites: Sites, label: str, cluster_by: str | None = None) -> Table:
+    """Clusters go by value, so that 1 and 1.0 are one. Other numbers are read from what was written."""
+    by_value = {
+        name
+        for name in sites.attributes
+        if cluster_by and find_column([name], cluster_by, by_number=False) == 0
+    }
 
     def cells(column: str) -> list[Any]:
         if column not in sites.attributes:
@@ -30,8 +37,7 @@ def places_of(sites: Sites, label: str, **wanted: Any) -> ReadPlaces:
         number = row + 1 if sites.numbers is None else sites.numbers[row]
         return f"{sites.noun} {number}" + (f" ({quoted(sites.names[row])})" if sites.names[row] else "")
 
-    table = Table(label, field_names(sites), cells, row_name, sites.decimal_mark)
-    return places_in(table, sites.lonlat, sites.names, **wanted)
+    return Table(label, field_names(sites), cells, row_name, sites.decimal_mark)
 
 
 def field_names(sites: Sites) -> list[str]:

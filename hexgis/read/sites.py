@@ -6,24 +6,25 @@ import contextlib
 import gc
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from ..common.arrays import Floats, Ints
+from ..common.column_names import mesh_program
 from ..errors import InputError
 from ..ground.fixes import NO_FIX, lack_a_fix
 from .cells import name_column, natural_types, texts_of, unique_names
-from .crs import WGS84, declared_crs, parse_crs, source_crs, to_lonlat
+from .crs import declared_crs, parse_crs, source_crs, to_lonlat
+from .encoding import parse_encoding, refuse_encoding
 from .files import local_path
 from .formats import read_file
 from .plans import note_relays
 from .records import Records, Request, check_count
-from .shapes import drop_missing, shapes_in_wgs84, site_points
+from .shapes import drop_missing, site_points
 from .slips import check_outliers
 from .table import locate
 
@@ -42,6 +43,16 @@ class Sites:
     written: pd.DataFrame | None = None  # the attributes of a table, before any became numbers
     decimal_mark: str = ""
 
+    def take(self, rows: Ints) -> Sites:
+        return replace(
+            self,
+            lonlat=self.lonlat[rows],
+            names=[self.names[row] for row in rows.tolist()],
+            attributes=self.attributes.iloc[rows].reset_index(drop=True),
+            numbers=rows + 1 if self.numbers is None else self.numbers[rows],
+            written=None if self.written is None else self.written.iloc[rows].reset_index(drop=True),
+        )
+
 
 def read_sites(
     source: str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries,
@@ -55,7 +66,9 @@ def read_sites(
 ) -> Sites:
     """Raises `InputError` for a source with no sites, or one that could be read in two ways."""
     layer, x, y, name = (None if value is None else str(value) for value in (layer, x, y, name))
-    request = Request(None if crs is None else parse_crs(crs, "--crs"), layer, x, y, name, encoding=encoding)
+    request = Request(
+        None if crs is None else parse_crs(crs, "--crs"), layer, x, y, name, encoding=_known(encoding)
+    )
     return sites_in(located(source, request), request)
 
 
@@ -68,7 +81,11 @@ def read_points(source: Any, *, crs: Any = None, encoding: str | None = None) ->
 def other_request(crs: Any, encoding: str | None, *, for_zones: bool = False) -> Request:
     """For a file that is not the sites', and so has no options of its own."""
     sites_crs = None if crs is None else parse_crs(crs, "--crs")
-    return Request(for_sites=False, encoding=encoding, for_zones=for_zones, sites_crs=sites_crs)
+    return Request(for_sites=False, encoding=_known(encoding), for_zones=for_zones, sites_crs=sites_crs)
+
+
+def _known(encoding: str | None) -> str | None:
+    return None if encoding is None else parse_encoding(str(encoding))
 
 
 def sites_in(records: Records, request: Request) -> Sites:
@@ -78,6 +95,8 @@ def sites_in(records: Records, request: Request) -> Sites:
     lonlat = to_lonlat(records, xy, np.arange(len(xy)), source_crs(records, xy, request))
     beyond = np.abs(lonlat[:, 0]) > 180
     lonlat[beyond, 0] = np.round((lonlat[beyond, 0] + 180) % 360 - 180, 12)
+    if len(xy) > 1 and not xy.any() and mesh_program(records.header):
+        raise InputError(f"{records.label}: none of its {len(xy):,} nodes has a fix. Give them positions.")
     unfixed = lack_a_fix(lonlat, xy)
     if unfixed.any():
         records.skip(unfixed, NO_FIX)
@@ -99,22 +118,6 @@ def sites_in(records: Records, request: Request) -> Sites:
         written,
         records.decimal_mark,
     )
-
-
-def read_features(
-    source: str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries, *, layer: str | None = None
-) -> tuple[gpd.GeoDataFrame, list[str]]:
-    """Geometries in WGS84, with their attributes, and warnings for the caller to show. There may be none."""
-    request = Request(layer=layer, for_sites=False)
-    records = located(source, request)
-    if records.xy is not None:
-        records.geometry = shapely.points(records.xy)
-    shapes = records.geometry
-    if len(shapes):
-        shapes = shapes_in_wgs84(records, source_crs(records, shapely.get_coordinates(shapes), request))
-    attributes = natural_types(records.fields, untyped=records.untyped)
-    attributes.columns = unique_names(["geometry", *attributes.columns])[1:]
-    return gpd.GeoDataFrame(attributes, geometry=gpd.GeoSeries(shapes, crs=WGS84)), records.warnings
 
 
 def located(source: Any, request: Request) -> Records:
@@ -153,6 +156,7 @@ def _from_frame(frame: Any, request: Request) -> Records:
         raise InputError(f"Give a path, a GeoDataFrame or a DataFrame, not a {type(frame).__name__}.")
     if request.layer is not None:
         raise InputError(f"{label} has no layer {request.layer!r}. Leave out the layer.")
+    refuse_encoding(label, request)
     check_count(len(frame), label)
     active = frame.active_geometry_name if isinstance(frame, gpd.GeoDataFrame) else None
     fields = pd.DataFrame(frame.drop(columns=active) if active in frame.columns else frame)

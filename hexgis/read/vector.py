@@ -5,9 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import re
-import shutil
 import struct
-import tempfile
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,19 +18,17 @@ import pyogrio.errors
 import pyogrio.raw
 import shapely
 
+from ..common.pointers import head_of, is_xml, needs_remote_schema, refuse_description, refuse_pointer
 from ..errors import InputError
 from ..options import MAX_SITES
 from .cells import text_of, unique_names
 from .crs import declared_crs
-from .encoding import decode
-from .files import companion, dataset_files
+from .encoding import decode_as_asked, refuse_encoding
+from .files import companion
+from .local import plain_folder, plain_name, readable_name
 from .plans import refuse_plan
 from .records import Records, Request, check_count, choose_layer
 
-# These formats only point at other data, which may be anywhere on the network.
-_POINTERS = re.compile(
-    rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE
-)
 _HARMLESS = re.compile(
     r"Measured \(M\)|open option|non conformant file extension|winding order|Non closed ring|user_version"
     r"|More than one layer|application_id|Non-conformant content",
@@ -44,6 +40,7 @@ _FORMATS = "CSV, xlsx, GeoJSON, GeoPackage, shapefile, KML or GPX"
 
 def read_vector(path: Path, label: str, request: Request) -> Records:
     if path.is_file():
+        refuse_pointer(path, label)
         _check_whole(path, label)
     with _gdal(path, label) as (name, notes):
         layers = pyogrio.list_layers(name).tolist()
@@ -54,12 +51,14 @@ def read_vector(path: Path, label: str, request: Request) -> Records:
         refuse_plan(names, label, request)
         layer = choose_layer(names, label, request)
         options = (
-            {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"} if path.suffix.lower() in (".gml", ".xml") else {}
+            {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"} if path.is_file() and is_xml(head_of(path)) else {}
         )
         info = pyogrio.read_info(name, layer=layer, **options)
         check_count(info["features"], label)
         unmarked = info["driver"] == "ESRI Shapefile" and companion(path, ".cpg") is None
         unmarked = unmarked and (info["encoding"] == "ISO-8859-1" or _code_page_byte(path) in (0, 0x57))
+        if request.encoding is not None:
+            unmarked = _takes_encoding(info["driver"], unmarked, label, request)
         meta, _, wkb, columns = pyogrio.raw.read(
             name,
             layer=layer,
@@ -76,7 +75,7 @@ def read_vector(path: Path, label: str, request: Request) -> Records:
         raise InputError(f"{label} is cut off: {count:,} of its {info['features']:,} features are there.")
     field_names = list(meta["fields"])
     if unmarked:
-        notes += _recode(field_names, columns, label)
+        notes += _recode(field_names, columns, label, request)
     typed = (_with_gaps(values, dtype) for values, dtype in zip(columns, meta["dtypes"]))
     fields = pd.DataFrame(dict(zip(unique_names(field_names), typed)), index=pd.RangeIndex(count))
     crs = declared_crs(meta["crs"], label) if meta["crs"] else None
@@ -94,6 +93,7 @@ def sheets_of(path: Path, label: str) -> dict[str, Callable[[], Iterator[list[st
             columns = pyogrio.raw.read(name, layer=sheet, HEADERS="DISABLE", FIELD_TYPES="STRING")[3]
         return ([text_of(cell) for cell in row] for row in zip(*columns))
 
+    refuse_description(head_of(path, 1024), label)  # it could stand in the name of the archive's first member
     with _gdal(path, label) as (name, _):
         return {sheet: functools.partial(rows, sheet) for sheet, _ in pyogrio.list_layers(name)}
 
@@ -105,15 +105,9 @@ def _gdal(path: Path, label: str) -> Iterator[tuple[str, list[str]]]:
     with contextlib.ExitStack() as stack:
         caught = stack.enter_context(warnings.catch_warnings(record=True))
         warnings.simplefilter("always")
-        path = path.absolute()
-        if re.search("[!?#;]", str(path)):  # pyogrio would take the name for a URL
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            plain = functools.partial(re.sub, "[!?#;]", "_")
-            for file in dataset_files(path):
-                copy = folder / plain(str(file.relative_to(path.parent)))
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(file, copy)
-            path = folder / plain(path.name)
+        if path.is_file() and needs_remote_schema(path, head_of(path)):
+            path = _without_schema(path, stack.enter_context(plain_folder()))
+        path = stack.enter_context(readable_name(path))
         try:
             yield str(path), notes
         except (*_GDAL_ERRORS, UnicodeDecodeError, NotImplementedError) as error:
@@ -131,16 +125,13 @@ def _gdal(path: Path, label: str) -> Iterator[tuple[str, list[str]]]:
 
 def _check_whole(path: Path, label: str) -> None:
     """GDAL reads what is left of a cut-off shapefile without complaint."""
-    head = _head(path, 4096)
-    if _POINTERS.search(head) and not head.startswith(b"SQLite"):
-        raise InputError(f"{label} only points to other data. Give the file that holds the data.")
     if path.suffix.lower() != ".shp":
         return
     for suffix in (".shp", ".shx", ".dbf"):
         part = companion(path, suffix)
         if part is None:
             raise InputError(f"{label} has no {suffix} file beside it. Copy all the files of the shapefile.")
-        head = _head(part, 32).ljust(32, b"\xff")
+        head = head_of(part, 32).ljust(32, b"\xff")
         rows, header_bytes, row_bytes = struct.unpack_from("<IHH", head, 4)
         promised = (
             header_bytes + rows * row_bytes if suffix == ".dbf" else 2 * int.from_bytes(head[24:28], "big")
@@ -149,17 +140,27 @@ def _check_whole(path: Path, label: str) -> None:
             raise InputError(f"{label} is cut off: its {suffix} file is too short. Copy it again.")
 
 
-def _head(path: Path, size: int) -> bytes:
-    with path.open("rb") as file:
-        return file.read(size)
+def _without_schema(path: Path, folder: Path) -> Path:
+    """A copy of a GML file that names no schema and has none beside it, so that GDAL works the fields out."""
+    copy = folder / plain_name(path.name)
+    copy.write_bytes(re.sub(rb"(?i)schemaLocation", b"unusedLocation", path.read_bytes()))
+    return copy
+
+
+def _takes_encoding(driver: str, unmarked: bool, label: str, request: Request) -> bool:
+    """Whether to read the text as Latin-1, which keeps its bytes, and then to decode it by --encoding."""
+    if driver in ("ESRI Shapefile", "MapInfo File"):
+        return unmarked or request.for_sites
+    refuse_encoding(label, request)
+    return False
 
 
 def _code_page_byte(path: Path) -> int:
     table = companion(path, ".dbf")
-    return _head(table, 32)[29] if table else 0
+    return head_of(table, 32)[29] if table else 0
 
 
-def _recode(names: list[str], columns: list[Any], label: str) -> list[str]:
+def _recode(names: list[str], columns: list[Any], label: str, request: Request) -> list[str]:
     """Decode afresh the text of a shapefile that names no encoding, which was read as Latin-1."""
     holders = [names, *(values for values in columns if values.dtype == object)]
     places = [
@@ -169,7 +170,7 @@ def _recode(names: list[str], columns: list[Any], label: str) -> list[str]:
         if isinstance(text, str) and not text.isascii()
     ]
     data = b"".join(holder[index].encode("latin-1", "replace") + b"\n\x1f" for holder, index in places)
-    text, notes = decode(data, label)
+    text, notes = decode_as_asked(data, label, request)
     for (holder, index), recoded in zip(places, text.split("\n\x1f")):
         holder[index] = recoded
     return notes

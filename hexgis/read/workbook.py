@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Callable
@@ -15,12 +13,12 @@ import numpy as np
 
 from ..errors import InputError
 from .cells import text_of
+from .empty_cells import slimmed
 from .layout import HEAD_ROWS, find_layout, grid_of, no_header, table_of
-from .records import Records, Request, check_count, choose_layer
+from .records import Records, Request, choose_layer
 from .vector import sheets_of
 
 Sheet = Callable[[], Iterator[list[str]]]
-_FILLED_ROW_END = re.compile(rb"</(?:v|is)></c></row>")
 
 
 def read_xlsx(path: Path, label: str, request: Request) -> Records:
@@ -31,11 +29,12 @@ def read_xlsx(path: Path, label: str, request: Request) -> Records:
         warnings.simplefilter("ignore")  # of styles and extensions, which hold no sites
 
         def opened(*, results: bool) -> Any:
-            file = stack.enter_context(path.open("rb"))  # by name, openpyxl would insist on the extension
             return openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False)
 
         try:
-            _check_rows(path, label)
+            file = stack.enter_context(
+                slimmed(path, label)
+            )  # by name, openpyxl would insist on the extension
             sheets = {
                 sheet.title: lambda sheet=sheet: _xlsx_rows(sheet, lambda: opened(results=True)[sheet.title])
                 for sheet in opened(results=False).worksheets
@@ -73,23 +72,14 @@ def _read_sheet(sheets: dict[str, Sheet], label: str, request: Request) -> Recor
     return records
 
 
-def _check_rows(path: Path, label: str) -> None:
-    """Count in the raw XML, which takes a hundredth of the time that reading does."""
-    with zipfile.ZipFile(path) as archive:
-        for member in archive.namelist():
-            if member.startswith("xl/worksheets/"):
-                with archive.open(member) as sheet:
-                    blocks = iter(lambda sheet=sheet: sheet.read(1 << 24), b"")  # type: ignore[misc]
-                    check_count(
-                        sum(len(_FILLED_ROW_END.findall(block)) for block in blocks) - HEAD_ROWS, label
-                    )
-
-
 def _xlsx_rows(sheet: Any, results: Callable[[], Any]) -> Iterator[list[str]]:
     """A formula gives its saved result or, where no program has worked that out, its own text."""
     sheet.reset_dimensions()  # some programs write them wrong
     saved = None
     for number, row in enumerate(sheet.iter_rows()):
+        if not row and saved is None:
+            yield []
+            continue
         if saved is None and any(cell.data_type == "f" for cell in row):
             twin = results()
             twin.reset_dimensions()

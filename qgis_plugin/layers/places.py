@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable
+import functools
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeature, QgsField, QgsFieldConstraints, QgsGeometry, QgsPointXY, QgsWkbTypes
+from qgis.core import QgsFeature, QgsField, QgsFieldConstraints, QgsGeometry, QgsPointXY
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
+from hexgis.common.arrays import Floats
 from hexgis.common.column_names import guess_name_column
 from hexgis.common.units import counted
 from hexgis.errors import InputError
-from hexgis.ground.masts import parse_masts_m
+from hexgis.ground.fixes import NO_FIX, lack_a_fix
+from hexgis.ground.listed_places import places_in
 from hexgis.ground.places import Places
+from hexgis.ground.table import Table
 
 from ..compat import plain
-from .source import POINTS, POLYGONS, Source, parts_of
+from .source import LINES, POINTS, POLYGONS, Source, parts_of
 
 
 @dataclass(frozen=True)
@@ -53,42 +57,78 @@ class Attributes:
 
 
 @dataclass(frozen=True)
+class Listing:
+    """A layer's points, for the engine to make `Places` of."""
+
+    table: Table
+    lonlat: Floats
+    names: list[str]
+    attributes: Attributes  # but for the name, the position and the row numbers
+    columns: dict[str, str]  # the fields that gave those, by role
+
+    def take(self, rows: Sequence[int]) -> Listing:
+        names = [self.names[row] for row in rows]
+        attributes = self.attributes.take(list(rows))
+        return Listing(self.table.take(rows), self.lonlat[list(rows)], names, attributes, self.columns)
+
+
+@dataclass(frozen=True)
 class ReadPlaces:
     places: Places
     attributes: Attributes  # but for the name
     name_field: str | None
 
 
-def read_places(
-    source: Source, *, with_masts: bool, name_field: str | None = None, cluster_by: str | None = None
-) -> ReadPlaces:
-    lonlat, table = read_points(source)
-    if table.index_of("node_id") is not None and (role := table.index_of("role")) is not None:
-        relays = table.column(role).count("relay")
-        if relays:
-            source.warn(f"it comes from a plan, and {counted(relays, 'relay')} of that now count as sites.")
-
-    name = _required(table, name_field, source) if name_field else _guess_name(table)
-    names = [""] * len(lonlat) if name is None else list(map(text_of, table.column(name)))
-    keys = _cluster_keys(table.column(_required(table, cluster_by, source))) if cluster_by else None
-    mast = table.index_of("mast_m") if with_masts else None
-    masts_m = None if mast is None else parse_masts_m(table.column(mast), names, source.label)
-    return ReadPlaces(
-        Places(lonlat, names, masts_m, keys),
-        table.without({name, *table.row_id_indices()}),
-        None if name is None else table.fields[name].name(),
-    )
+def read_places(source: Source, *, name_field: str | None = None, **wanted: Any) -> ReadPlaces:
+    listing = read_listing(source, name_field)
+    read = places_in(listing.table, listing.lonlat, listing.names, **wanted)
+    source.warnings += read.warnings
+    return ReadPlaces(read.places, listing.attributes, listing.columns.get("name"))
 
 
-def read_points(source: Source) -> tuple[np.ndarray, Attributes]:
+def read_listing(source: Source, name_field: str | None = None) -> Listing:
+    """Without the features that have no fix."""
+    lonlat, written, attributes, feature_ids = _read(source)
+    header = [field.name() for field in attributes.fields]
+    name = _required(attributes, name_field, source) if name_field else _guess_name(attributes, source)
+    names = [""] * len(lonlat) if name is None else list(map(text_of, attributes.column(name)))
+
+    @functools.cache
+    def cells(field: str) -> list[Any]:
+        values = source.written(field, feature_ids) or attributes.column(header.index(field))
+        return [value if isinstance(value, (int, float)) else text_of(value) or None for value in values]
+
+    def row_name(row: int) -> str:
+        return f"feature {feature_ids[row]}" + (f" (“{names[row][:60]}”)" if names[row] else "")
+
+    spent = {name, *attributes.row_id_indices(), *map(header.index, source.position_fields.values())}
+    columns = {**source.position_fields, **({} if name is None else {"name": header[name]})}
+    table = Table(source.label, header, cells, row_name, source.decimal_mark)
+    listing = Listing(table, lonlat, names, attributes.without(spent), columns)
+    unfixed = lack_a_fix(lonlat, written)
+    if not unfixed.any():
+        return listing
+    source.warn(f"skipped {table.describe(np.flatnonzero(unfixed).tolist())}: {NO_FIX}.")
+    return listing.take(np.flatnonzero(~unfixed).tolist())
+
+
+def read_points(source: Source) -> tuple[Floats, Attributes]:
     """Every point in WGS84, and a point inside each feature that is an area."""
-    lonlat, rows, lines = [], [], 0
-    if source.kind == QgsWkbTypes.GeometryType.LineGeometry:
+    lonlat, _, attributes, _ = _read(source)
+    return lonlat, attributes
+
+
+def _read(source: Source) -> tuple[Floats, Floats, Attributes, list[int]]:
+    """The points in WGS84 and in the layer's CRS, with the attributes and the id of each one's feature."""
+    lonlat, written, rows, feature_ids, lines = [], [], [], [], 0
+    if source.kind == LINES:
         raise InputError(f"{source.label} holds lines. Choose a layer of points or polygons.")
     for feature in source.features():
         points = _points_of(feature, source)
         lonlat += [source.lonlat(point, feature) for point in points]
+        written += [(point.x(), point.y()) for point in points]
         rows += [list(map(plain, feature.attributes()))] * len(points)
+        feature_ids += [feature.id()] * len(points)
         lines += not points
     if lines:
         source.warn(f"skipped {counted(lines, 'line')}: a line is not a site.")
@@ -96,7 +136,7 @@ def read_points(source: Source) -> tuple[np.ndarray, Attributes]:
         raise InputError(
             f"{source.label} has no points or polygons. Add some, or check its selection or filter."
         )
-    return np.array(lonlat), Attributes(list(source.fields), rows)
+    return np.array(lonlat), np.array(written), Attributes(list(source.fields), rows), feature_ids
 
 
 def text_of(value: Any) -> str:
@@ -131,10 +171,10 @@ def _required(table: Attributes, name: str, source: Source) -> int:
     return index
 
 
-def _guess_name(table: Attributes) -> int | None:
-    header = [field.name() for field in table.fields]
-    return guess_name_column(header, lambda index, most: list(map(text_of, table.column(index)[:most])))
-
-
-def _cluster_keys(values: list[Any]) -> list[Hashable | None]:
-    return [text_of(value) or None for value in values]
+def _guess_name(table: Attributes, source: Source) -> int | None:
+    others = [
+        at for at, field in enumerate(table.fields) if field.name() not in source.position_fields.values()
+    ]
+    header = [table.fields[at].name() for at in others]
+    found = guess_name_column(header, lambda at, most: list(map(text_of, table.column(others[at])[:most])))
+    return None if found is None else others[found]

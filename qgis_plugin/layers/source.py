@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from qgis.core import (
@@ -14,35 +15,58 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProcessingFeatureSource,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
 
 from hexgis.common.units import counted
 from hexgis.common.wording import listed
 from hexgis.errors import Cancelled, InputError
+from hexgis.ground.positions.names import names_a_position
+
+from ..compat import plain
 
 POINTS = QgsWkbTypes.GeometryType.PointGeometry
+LINES = QgsWkbTypes.GeometryType.LineGeometry
 POLYGONS = QgsWkbTypes.GeometryType.PolygonGeometry
+_NO_GEOMETRY = QgsWkbTypes.GeometryType.NullGeometry
 
 
 def wgs84() -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem("EPSG:4326")
 
 
-class Source:
-    """Made on the main thread. What is left out or mended in the reading is added to `warnings`."""
+def has_coordinates(field_names: Sequence[str]) -> bool:
+    """Whether a layer with no geometry has fields that could place its rows."""
+    return names_a_position(field_names)
 
-    def __init__(self, features: QgsProcessingFeatureSource, context: Any, feedback: Any) -> None:
+
+class Source:
+    """Made on the main thread. What is left out or mended in the reading is added to `warnings`.
+
+    With its `layer`, the numbers of a delimited text layer can be read as they were written.
+    """
+
+    def __init__(
+        self, features: QgsProcessingFeatureSource, context: Any, feedback: Any, layer: Any = None
+    ) -> None:
         self.name = features.sourceName()
         self.label = f"Layer “{self.name}”"
         self.fields, self.crs = features.fields(), features.sourceCrs()
         self.kind = QgsWkbTypes.geometryType(features.wkbType())
         self.warnings: list[str] = []
+        self.position_fields: dict[str, str] = {}  # by role, once a layer with no geometry has been read
+        self.decimal_mark = ""
         self._features, self._feedback = features, feedback
-        if self.kind == QgsWkbTypes.GeometryType.NullGeometry:
-            raise InputError(
-                f"{self.label} is a table with no geometry. Run “Create points layer from table” on it first."
-            )
+        self._as_text = _untyped_twin(layer)
+        if self.kind == _NO_GEOMETRY:
+            self.crs = wgs84()
+            if not has_coordinates(self.fields.names()):
+                raise InputError(
+                    f"{self.label} is a table with no geometry, and no coordinate fields among "
+                    f"{listed(self.fields.names(), 20) or 'its fields'}. Name them lon and lat."
+                )
         if not self.crs.isValid():
             raise InputError(
                 f"{self.label} has no CRS, so its place on the Earth is unknown. "
@@ -53,22 +77,54 @@ class Source:
         if not self.transform.isValid():
             raise InputError(f"{self.label} has a CRS that cannot be converted to WGS84. Set another.")
 
-    def features(self) -> Iterator[QgsFeature]:
+    def features(self, *, for_zones: bool = False) -> Iterator[QgsFeature]:
         """Those with a geometry, valid or not."""
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         skipped = []
-        for feature in self._features.getFeatures(QgsFeatureRequest(), unchecked):
-            if self._feedback.isCanceled():
-                raise Cancelled("Cancelled.")
+        for feature in self._located(for_zones) if self.kind == _NO_GEOMETRY else self._every_feature():
             if feature.geometry().isEmpty():
                 skipped.append(describe(feature))
             else:
                 yield feature
         if skipped:
-            self.warn(f"skipped {counted(len(skipped), 'feature')} with no geometry: {listed(skipped, 5)}.")
+            lacking = "position" if self.kind == _NO_GEOMETRY else "geometry"
+            self.warn(f"skipped {counted(len(skipped), 'feature')} with no {lacking}: {listed(skipped, 5)}.")
+
+    def written(self, field: str, feature_ids: Sequence[int]) -> list[Any] | None:
+        """A field as the file spells it, if the layer is delimited text: QGIS makes 1.2 of 1.200."""
+        if self._as_text is None or field not in self._as_text[1]:
+            return None
+        texts = {each.id(): plain(each[field]) for each in self._as_text[0].getFeatures(QgsFeatureRequest())}
+        return [texts.get(feature_id) for feature_id in feature_ids]
 
     def warn(self, message: str) -> None:
-        self.warnings.append(f"{self.label}: {message}")
+        if f"{self.label}: {message}" not in self.warnings:  # a layer may be read twice
+            self.warnings.append(f"{self.label}: {message}")
+
+    def _every_feature(self) -> Iterator[QgsFeature]:
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        for feature in self._features.getFeatures(QgsFeatureRequest(), unchecked):
+            if self._feedback.isCanceled():
+                raise Cancelled("Cancelled.")
+            yield feature
+
+    def _located(self, for_zones: bool) -> list[QgsFeature]:
+        from hexgis.ground.table import Table  # these need numpy, which the dock must start without
+
+        from .located import locate
+
+        features, names = list(self._every_feature()), self.fields.names()
+
+        @functools.cache
+        def cells(field: str) -> list[Any]:
+            written = self.written(field, [each.id() for each in features])
+            return written or [plain(each.attribute(names.index(field))) for each in features]
+
+        table = Table(self.label, names, cells, lambda row: describe(features[row]))
+        geometries, self.position_fields, self.decimal_mark = locate(table, for_zones=for_zones)
+        self.warnings += [text for text in table.warnings if text not in self.warnings]
+        for feature, geometry in zip(features, geometries):
+            feature.setGeometry(geometry)
+        return features
 
     def lonlat(self, point: QgsPointXY, feature: QgsFeature) -> tuple[float, float]:
         try:
@@ -87,13 +143,25 @@ class Source:
         )
 
 
+def _untyped_twin(layer: Any) -> tuple[Any, list[str]] | None:
+    """The features and the field names of a delimited text layer, with every field as text."""
+    if layer is None or layer.providerType() != "delimitedtext":
+        return None
+    path, _, query = layer.source().partition("?")
+    kept = [each for each in query.split("&") if not each.startswith(("detectTypes=", "field=", "subset="))]
+    options = QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    twin = QgsVectorLayer(f"{path}?{'&'.join([*kept, 'detectTypes=no'])}", "", "delimitedtext", options)
+    return (QgsVectorLayerFeatureSource(twin), twin.fields().names()) if twin.isValid() else None
+
+
 def describe(feature: QgsFeature) -> str:
     text = next((value for value in feature.attributes() if isinstance(value, str) and value.strip()), None)
     return f"feature {feature.id()}" + (f" (“{text.strip()[:60]}”)" if text else "")
 
 
 def parts_of(geometry: QgsGeometry, kind: Any) -> list[QgsGeometry]:
-    """The single points or polygons in any geometry, with curves as straight segments."""
+    """The single points, lines or polygons in any geometry, with curves as straight segments."""
     if geometry.isMultipart():
         return [part for member in geometry.asGeometryCollection() for part in parts_of(member, kind)]
     if geometry.isEmpty() or geometry.type() != kind:

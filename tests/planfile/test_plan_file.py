@@ -55,7 +55,18 @@ def test_a_plan_of_one_site_reads_back(tmp_path, target):
 
 def test_clashing_attributes_are_renamed_and_members_point_at_their_gateways(plan):
     own = ["people", "powered", "height", "surveyed", "site_site_role", "site_FID", "site_layer", "site_role"]
-    assert list(plan.nodes) == ["node_id", "role", "name", "connected", "hcs_x", "hcs_y", *own, "geometry"]
+    assert list(plan.nodes) == [
+        "node_id",
+        "role",
+        "name",
+        "connected",
+        "hcs_x",
+        "hcs_y",
+        "on_land",
+        "existing",
+        *own,
+        "geometry",
+    ]
     assert plan.nodes["name"].tolist()[:3] == ["007", "=1+1", "Relay 1"]
     assert plan.members["gateway_id"].tolist() == [1, 2, 1]
     assert plan.members["distance_m"].tolist() == pytest.approx([0, 0, 153.6], abs=0.1)
@@ -136,7 +147,7 @@ def test_a_newer_format_is_refused(tmp_path, plan):
     plan.to_file(tmp_path / "plan.gpkg")
     with sqlite3.connect(tmp_path / "plan.gpkg") as database:
         database.execute(
-            """UPDATE gpkg_metadata SET metadata = replace(metadata, 'version": 1', 'version": 2')"""
+            """UPDATE gpkg_metadata SET metadata = replace(metadata, 't_version": ', 't_version": 9')"""
         )
     with pytest.raises(hexgis.InputError, match="newer"):
         hexgis.read_plan(tmp_path / "plan.gpkg")

@@ -13,7 +13,8 @@ import shapely
 
 import hexgis
 from hexgis.errors import InputError
-from hexgis.read import files, read_features, read_sites
+from hexgis.read import files, read_points, read_sites
+from hexgis.read.zones import read_zones
 
 NAMES = ["Petín", "007"]
 LONLAT = [[-7.125, 42.375], [-7.1, 42.4]]
@@ -144,7 +145,7 @@ def test_shapefile_with_parts_missing(tmp_path):
     with pytest.raises(InputError, match="--crs"):
         read_sites(path)
     with pytest.raises(InputError, match="Save the file with its CRS"):
-        read_features(path)
+        read_points(path)
     path.with_suffix(".shx").unlink()
     with pytest.raises(InputError, match=r"no \.shx"):
         read_sites(path)
@@ -221,7 +222,7 @@ def test_kml_folders_data_and_other_shapes(save, tmp_path):
         assert sites.attributes["mast"][0] == 12
         assert ["'Road'" in sites.warnings[0], "'Area'" in sites.warnings[1]] == [True, True]
     assert read_sites(path, layer="Later").names == ["007"]
-    assert read_features(path)[0].geom_type.tolist() == ["Point", "Point", "LineString", "Polygon"]
+    assert [ring.tolist()[:2] for (ring,) in read_zones(path)[0]] == [[[-8, 42], [-7, 42]]]
 
 
 @pytest.mark.parametrize(
@@ -276,23 +277,6 @@ def test_each_point_and_each_area_is_a_site(save):
     assert "feature 4 ('s4'): no geometry" in sites.warnings[0]
 
 
-@pytest.mark.parametrize(
-    ("crs", "bounds"),
-    [
-        (32633, (300_000, 6_000_000, 700_000, 6_400_000)),
-        (3460, (1_900_000, 3_800_000, 2_300_000, 4_100_000)),  # across the antimeridian
-        (3031, (-200_000, -200_000, 200_000, 200_000)),  # around the pole
-    ],
-)
-def test_reprojected_areas_cover_the_same_ground(crs, bounds):
-    area = shapely.box(*bounds)
-    (shape,) = read_features(gpd.GeoSeries([area], crs=crs))[0].geometry
-    for offset_m, inside in ((-5, True), (5, False)):
-        edge = area.buffer(offset_m, join_style="mitre").exterior
-        probes = gpd.GeoSeries(edge.interpolate(np.linspace(0.001, 1, 97), normalized=True), crs=crs)
-        assert (probes.to_crs(4326).intersects(shape) == inside).all()
-
-
 @pytest.mark.parametrize("name", ["plan.gpkg", "plan.geojson", "plan/"])
 def test_a_plan_is_taken_for_sites_only_on_request(tmp_path, name):
     plan = hexgis.plan(frame(), range_m=1000, method="smt")
@@ -302,10 +286,3 @@ def test_a_plan_is_taken_for_sites_only_on_request(tmp_path, name):
     sites = read_sites(tmp_path / name, layer="nodes")
     assert sites.names == plan.nodes["name"].tolist()
     assert f"{len(sites.names) - 2} relays" in sites.warnings[0]
-
-
-def test_features_may_be_none(save):
-    for text in (collection(), collection(None)):
-        features, _ = read_features(save(text, "a.geojson"))
-        assert features.empty
-        assert features.crs == "EPSG:4326"

@@ -325,8 +325,8 @@ def test_a_million_and_more_are_refused(save):
 
 
 @given(
-    st.lists(st.floats(-180, 180), min_size=1, max_size=4),
-    st.floats(-90, 90),
+    st.lists(st.floats(-180, 180).filter(bool), min_size=1, max_size=4),
+    st.floats(-90, 90).filter(lambda lat: abs(lat) >= 1),  # nearer to 0, 0 a row may have no fix
     st.text(st.characters(exclude_categories=("Cs", "Cc", "Cf"))).map(lambda text: f"a{text}z"),
     st.sampled_from([(",", "."), (";", ","), ("\t", "."), ("|", "."), (",", ",")]),
 )

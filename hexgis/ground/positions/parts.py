@@ -121,7 +121,10 @@ def _parts_in_a_row(sheet: Sheet, column: str, axis: str) -> dict[str, str]:
     header = list(sheet.header)
     following = header[header.index(column) + 1 :][:2]
     same_axis = _same_axis(sheet, column, axis)
-    if len(following) < 2 or not all(name in same_axis for name in following):
+    is_otherwise_named = _part_of(column) or any(
+        _part_of(name) not in (None, part) for part, name in zip(_PART_WORDS, following)
+    )
+    if len(following) < 2 or is_otherwise_named or not all(name in same_axis for name in following):
         return {}
     fits = all(_could_be_part(sheet, name, column) for name in following)
     return dict(zip(_PART_WORDS, following)) if fits and _holds_whole_numbers(sheet, following[0]) else {}
@@ -145,7 +148,7 @@ def _says_hemisphere(name: str) -> bool:
 
 
 def _hemisphere(sheet: Sheet, columns: list[str], axis: str) -> str | None:
-    """A column of the axis's letters, under a name that says so. A vaguer name must stand beside the angle."""
+    """The axis's letters, under a name that says so. A vaguer name must stand beside the angle."""
     header = list(sheet.header)
     places = [header.index(name) for name in columns]
     beside = [header[at] for at in (max(places) + 1, places[0] + 1, min(places) - 1) if 0 <= at < len(header)]
