@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..ground.constraints import Ground
 from ..options import Settings, positive, whole
 from ..radio.choice import link_test_of
+from ..radio.leeway import leeways_m
 from .cuts import sites_lost
 from .reach import Reach
 from .relinked import Relinked
@@ -45,6 +46,7 @@ class Findings:
     single_points: Bools  # with redundancy 2: nodes whose loss would part the sites
     hops: Floats | None  # with hubs: the fewest links within the reach to one; infinite if there is no way
     too_many_hops: Bools
+    leeway_m: Floats | None  # with terrain or zones; NaN for a node that does not move
     sites_lost: Ints | None  # how many other sites each node's failure would cut off
 
     on_terrain: bool
@@ -101,8 +103,10 @@ def check_network(
     masts_m = np.full(len(lonlat), settings.mast_m or 0.0)
     if mast_m is not None:
         masts_m = np.where(np.isnan(mast_m), masts_m, mast_m)
-    reach = Reach(lonlat, link_test_of(settings, ground.terrain), masts_m, reporter, is_hub)
     is_new = ~is_gateway if is_existing is None else ~is_gateway & ~is_existing
+    is_free, link_test = is_new & (ground.towers is None), link_test_of(settings, ground.terrain)
+    wanted_m = None if ground.terrain is None else is_free * settings.leeway_m
+    reach = Reach(lonlat, link_test, masts_m, reporter, is_hub, wanted_m)
 
     network = Relinked(reach, settings, is_gateway, was_unreached)
     links, needed, hops = network.links, network.needed, network.hops
@@ -131,14 +135,21 @@ def check_network(
         single_points=network.single_points,
         hops=hops,
         too_many_hops=needed & too_far,
+        leeway_m=_leeways_m(reach, ground, links[in_range], is_free, settings.leeway_m),
         sites_lost=sites_lost(reach.mesh(settings.range_m), needed, is_hub) if weak_points else None,
         on_terrain=ground.terrain is not None,
         sea_is_forbidden=settings.sea == "never",
     )
     if not trials:
         return findings
-    is_free = is_new & (ground.towers is None)
     return _with_survival(findings, reach, settings, drift_m, needed, is_free, trials, reporter)
+
+
+def _leeways_m(reach: Reach, ground: Ground, links: Ints, is_free: Bools, most_m: float) -> Floats | None:
+    if ground.terrain is None and ground.avoid is None and ground.only_inside is None:
+        return None
+    link_test = None if ground.terrain is None else reach.link_test
+    return leeways_m(link_test, ground, reach.lonlat, reach.mast_m, links, is_free, most_m)
 
 
 def _main_part(labels: Ints, counted: Bools, is_hub: Bools | None) -> Bools:

@@ -37,23 +37,29 @@ def hops_to_farthest_site(links: Ints, is_site: Bools) -> Floats:
 
 
 def fewest_hops(reach: Reach, hubs: Ints, limit_m: float) -> tuple[Floats, Ints]:
-    """Over every pair that can link: each node's hops, and for each its shortest link toward a hub."""
-    points_m, hops, links = reach.space.points_m, np.full(len(reach.lonlat), np.inf), [no_pairs()]
-    hops[hubs], frontier = 0, hubs
+    """Over every pair that can link: each node's hops, and for each its best link toward a hub."""
+    hops, links = np.full(len(reach.lonlat), np.inf), [no_pairs()]
+    hops[hubs], frontier, level = 0, hubs, 0
     while len(frontier):
-        tree, waiting, level = (
-            cKDTree(points_m[frontier]),
-            np.flatnonzero(np.isinf(hops)),
-            hops[frontier[0]] + 1,
-        )
-        for rank in range(len(frontier)):
-            gaps_m, nearest = tree.query(points_m[waiting], [rank + 1], distance_upper_bound=limit_m + 1e-3)
-            is_near = np.isfinite(gaps_m[:, 0])
-            if not is_near.any():
-                break
-            pairs = np.column_stack([frontier[nearest[is_near, 0]], waiting[is_near]])
-            works = reach.can_link(pairs, limit_m)
-            links.append(pairs[works])
-            hops[pairs[works, 1]], waiting = level, pairs[~works, 1]
+        level += 1
+        for steadily in (True, False) if reach.has_leeway else (False,):
+            links.append(_links_to(frontier, np.flatnonzero(np.isinf(hops)), reach, limit_m, steadily))
+            hops[links[-1][:, 1]] = level
         frontier = np.flatnonzero(hops == level)
     return hops, np.concatenate(links)
+
+
+def _links_to(frontier: Ints, waiting: Ints, reach: Reach, limit_m: float, steadily: bool) -> Ints:
+    """For each waiting node that has one, its shortest link from the frontier."""
+    points_m, links = reach.space.points_m, [no_pairs()]
+    tree = cKDTree(points_m[frontier])
+    for rank in range(1, len(frontier) + 1):
+        gaps_m, nearest = tree.query(points_m[waiting], [rank], distance_upper_bound=limit_m + 1e-3)
+        is_near = np.isfinite(gaps_m[:, 0])
+        if not is_near.any():
+            break
+        pairs = np.column_stack([frontier[nearest[is_near, 0]], waiting[is_near]])
+        works = reach.can_link(pairs, limit_m, steadily=steadily)
+        links.append(pairs[works])
+        waiting = pairs[~works, 1]
+    return np.concatenate(links)

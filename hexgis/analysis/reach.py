@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints, no_pairs, unique_pairs
@@ -9,6 +11,7 @@ from ..common.graphs import blocks
 from ..common.progress import Reporter
 from ..geo.geodesics import length_m
 from ..geo.projection import geodesic_tree
+from ..radio.leeway import hold_within_leeway
 from ..radio.link_test import LinkTest
 from .parts import all_pairs_across, join_parts, merged, nearest_across
 from .space import Space
@@ -26,6 +29,7 @@ class Reach:
         mast_m: Floats,
         reporter: Reporter,
         is_hub: Bools | None = None,
+        leeway_m: Floats | None = None,
     ) -> None:
         self.lonlat, self.link_test, self.mast_m, self.is_hub = lonlat, link_test, mast_m, is_hub
         self.space = Space.of_ground(lonlat)
@@ -34,7 +38,8 @@ class Reach:
         self.backhaul = np.column_stack([hubs[:-1], hubs[1:]])  # stands for whatever joins the hubs
         # How many pairs are worth listing outright: a path over terrain costs far more than a distance.
         self.most_pairs = 3 * len(lonlat) + (1_000_000 if link_test is None else 5_000)
-        self._reporter = reporter
+        self._reporter, self._leeway_m = reporter, leeway_m
+        self.has_leeway = link_test is not None and leeway_m is not None and bool(leeway_m.any())
         self._spare: dict[int, float] = {}
 
     def length_m(self, pairs: Ints) -> Floats:
@@ -74,20 +79,25 @@ class Reach:
     def is_clear(self, pairs: Ints) -> Bools:
         return self.spare(pairs) >= 0
 
-    def can_link(self, pairs: Ints, limit_m: float) -> Bools:
+    def can_link(self, pairs: Ints, limit_m: float, *, steadily: bool = False) -> Bools:
+        """`steadily`: also with each end anywhere within its leeway."""
         usable = self.length_m(pairs) <= limit_m
         usable[usable] = self.is_clear(pairs[usable])
+        if steadily and self.link_test is not None and self._leeway_m is not None:
+            self._reporter.pulse()
+            usable[usable] = hold_within_leeway(
+                self.link_test, self.lonlat, self.mast_m, self._leeway_m, pairs[usable]
+            )
         return usable
 
-    def parts(self, limit_m: float) -> tuple[Ints, Ints]:
+    def parts(self, limit_m: float, *, steadily: bool = False) -> tuple[Ints, Ints]:
         """A label for each group that links within the limit can join, and some links that do."""
-        near = np.concatenate([self.backhaul, self.tree[self.can_link(self.tree, limit_m)]])
+        can_link = functools.partial(self.can_link, limit_m=limit_m, steadily=steadily)
+        near = np.concatenate([self.backhaul, self.tree[can_link(self.tree)]])
         labels = merged(np.arange(len(self.lonlat)), near)
         if limit_m <= 0:
             return labels, near
-        labels, more = join_parts(
-            self.space.points_m, labels, _padded(limit_m), lambda pairs: self.can_link(pairs, limit_m)
-        )
+        labels, more = join_parts(self.space.points_m, labels, _padded(limit_m), can_link)
         return labels, np.concatenate([near, more])
 
     def mesh(self, limit_m: float) -> Ints:

@@ -23,7 +23,11 @@ class Relinked:
         self.parts, sound = reach.parts(settings.reach_m)
         mesh = reach.mesh(settings.reach_m) if settings.redundancy > 1 else None
         promised = is_gateway if was_unreached is None else is_gateway & ~was_unreached
-        sound = sound[SpanningForest(count, sound, reach.length_m(sound)).edges]
+        # A link that holds within the leeway goes before a shorter one that does not.
+        steady = reach.parts(settings.reach_m, steadily=True)[1] if reach.has_leeway else sound[:0]
+        weights = np.concatenate([reach.length_m(steady) - 2 * settings.range_m, reach.length_m(sound)])
+        sound = np.concatenate([steady, sound])
+        sound = sound[SpanningForest(count, sound, weights).edges]
         self.hops: Floats | None = None
         self.within_hops = np.ones(count, dtype=bool)
         if reach.is_hub is None:

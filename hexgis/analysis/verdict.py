@@ -53,6 +53,9 @@ def summarise_findings(
     lost = np.zeros(len(ids), dtype=int) if findings.sites_lost is None else findings.sites_lost * ~is_gateway
     weakest = np.argsort(-lost, kind="stable").tolist()
     survival, hops, at_sea = findings.survival, findings.hops, nodes(findings.at_sea)
+    warnings = [at_sea_warning([relay["name"] for relay in at_sea])] if at_sea else []
+    if findings.leeway_m is not None and findings.holds:
+        warnings += short_leeway_warning(names, findings.leeway_m, settings.leeway_m)
     too_far = np.flatnonzero(findings.too_many_hops).tolist()
     return {
         "holds": findings.holds,
@@ -85,7 +88,7 @@ def summarise_findings(
         "cost": findings.cost,
         "budget": settings.budget,
         "past_budget": findings.over_budget,
-        "warnings": [at_sea_warning([relay["name"] for relay in at_sea])] if at_sea else [],
+        "warnings": warnings,
         "single_points": nodes(findings.single_points),
         "weak_points": [{**node(row), "sites_cut_off": int(lost[row])} for row in weakest if lost[row]],
         "survival": survival
@@ -104,6 +107,14 @@ def at_sea_warning(names: Sequence[str]) -> str:
     stand = "stands" if len(names) == 1 else "stand"
     where = "on water, or too near it for the land mask to tell"
     return f"{counted(len(names), 'relay')} {stand} {where}: {listed(names)}."
+
+
+def short_leeway_warning(names: Sequence[str], leeways_m: Floats, wanted_m: float) -> list[str]:
+    """None or one."""
+    rows = np.flatnonzero(np.nan_to_num(leeways_m, nan=np.inf) < wanted_m).tolist()
+    tight = listed([f"{names[row]} ({format_length(leeways_m[row])})" for row in rows])
+    text = f"The leeway is under {format_length(wanted_m)} for {counted(len(rows), 'relay')}"
+    return [f"{text}, so a crew must keep closer to the spot: {tight}."] * bool(rows)
 
 
 def _most_hops(findings: Findings, is_gateway: Bools) -> int | None:

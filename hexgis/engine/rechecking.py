@@ -95,6 +95,8 @@ def checked_node_columns(findings: Findings, nodes: Nodes, record: Record | None
         columns["elevation_m"] = ground.terrain.elevation_m(lonlat).round(2)
     if record is None or "on_land" in own_node_fields(record):
         columns.update(on_land=ground.on_land(lonlat), existing=nodes.is_existing)
+    if findings.leeway_m is not None and (record is None or record.has_leeway):
+        columns["leeway_m"] = findings.leeway_m
     if findings.hops is not None and nodes.is_hub is not None:
         columns.update(hub=nodes.is_hub, hops=np.where(np.isfinite(findings.hops), findings.hops, np.nan))
     return columns
