@@ -44,11 +44,11 @@ class Frame:
         return self.projection.metres_to_lonlat(self.low_m + np.stack([east, north], axis=-1) * self.size_m)
 
     def smooth_lonlat_grid(self, columns: int, rows: int) -> Floats:
-        """The same to well within a pixel, and far quicker: directions from a coarse mesh have no seam."""
+        """The same to a few metres, and far quicker: directions from a coarse mesh have no seam."""
         edge_to_edge = self.grown(self.size_m / (2 * _MESH_LINES - 2)).lonlat_grid(_MESH_LINES, _MESH_LINES)
-        mesh = unit_vectors(edge_to_edge.reshape(-1, 2)).T.reshape(3, _MESH_LINES, _MESH_LINES)
+        mesh = unit_vectors(edge_to_edge.reshape(-1, 2)).T.reshape(3, _MESH_LINES, _MESH_LINES).astype(np.float32)
         x, y, z = _spread(_spread(mesh.swapaxes(1, 2), columns).swapaxes(1, 2), rows)
-        return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.sqrt(x * x + y * y))], axis=-1))
+        return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.sqrt(x * x + y * y))], axis=-1), dtype=float)
 
     def pixel_counts(self, along_longer_side: int) -> tuple[int, int]:
         """Columns and rows."""
@@ -95,7 +95,8 @@ def _spread(mesh: Floats, count: int) -> Floats:
     """Along the middle axis, from the mesh's lines to the centres of so many pixels."""
     before, share = np.divmod((np.arange(count) + 0.5) / count * (_MESH_LINES - 1), 1)
     lines = before.astype(np.int64)
-    return mesh[:, lines] + share[:, None] * np.diff(mesh, axis=1)[:, lines]
+    slopes = np.diff(mesh, axis=1).take(lines, axis=1)
+    return mesh.take(lines, axis=1) + share.astype(mesh.dtype)[:, None] * slopes
 
 
 def _step(span_deg: float) -> float:

@@ -36,13 +36,14 @@ class Sizes(NamedTuple):
 def draw_ground(ax: Axes, scene: Scene, frame: Frame, metres_per_pt: float) -> Iterator[Artist]:
     ground, coverage = scene.briefing.ground, scene.briefing.coverage
     extent = (frame.low_m[0], frame.high_m[0], frame.low_m[1], frame.high_m[1])
+    pixels = int(np.clip(frame.size_m.max() / metres_per_pt * ax.figure.dpi / 72, 600, 1700))
     if ground.terrain is not None:
-        ax.imshow(hillshade(ground.terrain, frame, 1000), extent=extent, interpolation="bilinear", zorder=0)
-    water = water_rings(frame, ground.terrain, 1200)
+        ax.imshow(hillshade(ground.terrain, frame, int(0.6 * pixels)), extent=extent, interpolation="bilinear", zorder=0)
+    water = water_rings(frame, ground.terrain, int(0.7 * pixels))
     if water:
         _fill(ax, water, 0.5, {"fc": COLOURS["water"], "ec": COLOURS["coast"], "lw": 0.4})
     if coverage is not None:
-        ax.imshow(coverage_image(coverage, frame, 1700), extent=extent, interpolation="nearest", zorder=0.8)
+        ax.imshow(coverage_image(coverage, frame, pixels), extent=extent, interpolation="nearest", zorder=0.8)
         yield from (Patch(label=label, fc=colour) for label, colour in KEY)
     for zones, colour, label in (
         (ground.avoid, "avoid", "No-go zone"),
@@ -51,9 +52,9 @@ def draw_ground(ax: Axes, scene: Scene, frame: Frame, metres_per_pt: float) -> I
         rings = zone_rings(zones, frame, metres_per_pt / 4)
         if rings:
             style: dict[str, Any] = {
-                "fc": to_rgba(COLOURS[colour], 0.2),
+                "fc": to_rgba(COLOURS[colour], 0.2 if coverage is None else 0),
                 "ec": to_rgba(COLOURS[colour], 0.7),
-                "lw": 0.5,
+                "lw": 0.5 if coverage is None else 1.1,
             }
             _fill(ax, rings, 2, style)
             yield Patch(label=label, **style)
@@ -110,7 +111,10 @@ def draw_links(ax: Axes, scene: Scene, sizes: Sizes) -> Iterator[Artist]:
         # One line with gaps draws far faster than a collection of many.
         broken_m = np.concatenate([ends_m, np.full((len(ends_m), 1, 2), np.nan)], axis=1).reshape(-1, 2)
         for start in range(0, len(broken_m), 30_000):
-            ax.plot(*broken_m[start : start + 30_000].T, lw=line_pt, zorder=5, **style)
+            piece_m = broken_m[start : start + 30_000].T
+            if scene.briefing.coverage is not None:  # or a green link would be lost on green
+                ax.plot(*piece_m, lw=1.9 * line_pt, zorder=4.8, color="white")
+            ax.plot(*piece_m, lw=line_pt, zorder=5, **style)
         yield Line2D([], [], label=label, lw=1.5, **style)
 
 

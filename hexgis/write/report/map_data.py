@@ -43,7 +43,8 @@ def map_data(scene: Scene) -> dict[str, Any]:
         relief = _image(hillshade(terrain, shaded, _IMAGE_PIXELS), "jpeg", shaded)
     if briefing.coverage is not None and scene.coverage_frame is not None:
         covered = scene.coverage_frame.grown(0.05 * across_m)
-        coverage = _image(coverage_image(briefing.coverage, covered, 2 * _IMAGE_PIXELS), "png", covered)
+        pixels = min(int(3 * covered.size_m.max() / briefing.coverage.grid.cell_m), 2 * _IMAGE_PIXELS)
+        coverage = _image(coverage_image(briefing.coverage, covered, pixels), "png", covered)
     zones = {"avoid": briefing.ground.avoid, "allowed": briefing.ground.only_inside}
     order, facts = briefing.node_figures.get("build_order"), link_facts(briefing)
     return {

@@ -105,7 +105,7 @@ def _link_labels(scene: Scene, metres_per_pt: float) -> Iterator[Label]:
     """What the tightest links have to spare, by the link test."""
     briefing = scene.briefing
     spare = briefing.link_figures.get("margin_db", briefing.link_figures.get("clearance_m"))
-    if spare is None or len(spare) > _MOST_LINKS_LABELLED:
+    if spare is None or len(spare) > _MOST_LINKS_LABELLED or briefing.coverage is not None:
         return
     for link in briefing.tightest_first.tolist():
         if math.isfinite(spare[link]) and briefing.length_m[link] > _SHORTEST_LABELLED_PT * metres_per_pt:

@@ -116,7 +116,9 @@ function drawLinks(reach, relayRadius) {
     if (kind in plan.colours) {
       const showing = links.filter((link) => plan.lengths[link] * view.scale > relayRadius).map(linkPixels);
       const style = { stroke: plan.colours[kind], width: kind === "link" ? width : 1.2 * width };
-      paint(showing.filter(([start]) => inView(start, 1.2 * reach)), segment, style);
+      const near = showing.filter(([start]) => inView(start, 1.2 * reach));
+      if (plan.coverage) paint(near, segment, { stroke: "white", width: 1.9 * style.width });
+      paint(near, segment, style);
     } else {
       const dashes = kind === "blocked" ? [2, 3] : [6, 4];
       paint(links.map(linkPixels), segment, { stroke: "white", width: 3 });
