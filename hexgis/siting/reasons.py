@@ -2,41 +2,82 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from ..common.arrays import Bools
-from ..common.graphs import SpanningForest, component_labels
+from ..common.arrays import Bools, Floats, Ints
+from ..common.graphs import SpanningForest
 from ..common.units import format_length
 from ..ground.constraints import Ground
 from ..options import Settings
+from ..placement.graph.priced.forest import Forest
+from ..placement.shapes import LinkRule
 from ..scouting.links import LinkGraph
 
 _USUAL_MASTS_M = (10.0, 15.0, 20.0, 30.0, 45.0, 60.0, 90.0, 120.0, 150.0)
 _SPOTS_TRIED = 30
+_HEXAGONS = (
+    "Only the hexagons' rule keeps it out: across its sides a hexagon reaches 13% less far. "
+    "--shape circle would reach it."
+)
 
 
-def explain_unreached(graph: LinkGraph, members: Bools, ground: Ground, settings: Settings) -> dict[int, str]:
-    """`graph` holds every spot that was looked at."""
+def explain_unreached(
+    graph: LinkGraph,
+    members: Bools,
+    ground: Ground,
+    settings: Settings,
+    hubs: Ints | None = None,
+    by_circles: Bools | None = None,
+) -> dict[int, str]:
+    """`graph` holds every spot that was looked at. `by_circles` marks the sites that circles would reach."""
     sites = np.flatnonzero(~members[: graph.site_count])
     if not len(sites):
         return {}
-    points_m, rule, root = graph.spots.points_m, graph.rule, int(members.argmax())
-    tree = rule.spanning_tree(points_m)
-    reaches = rule.pair_reaches(points_m, tree)
-    widest = reaches[
-        SpanningForest(len(graph), tree, reaches).heaviest_between(sites, np.full(len(sites), root))
-    ]
-    labels = component_labels(len(graph), graph.open_pairs())
-    return {
-        site: _unknown_ground(graph, site, ground)
-        or _too_far(gap_reaches, ground, settings)
-        or (
-            _one_route(ground)
-            if labels[site] == labels[root]
-            else _hidden(graph, site, labels == labels[root], ground)
+    roots = np.array([members.argmax()]) if hubs is None or not len(hubs) else hubs
+    widest = _widest_gaps(graph, graph.rule, sites, roots)
+    if by_circles is None:
+        by_circles = np.zeros(graph.site_count, dtype=bool)
+        if ground.terrain is None and settings.redundancy == 1 and settings.max_hops is None:
+            circles = LinkRule("circle", graph.rule.reach_m)
+            by_circles[sites] = (widest > 1) & (_widest_gaps(graph, circles, sites, roots) <= 1)
+    hops = Forest.of(len(graph), graph.open_pairs(), roots).hops
+    is_joined = np.isfinite(hops)
+
+    def reason(site: int, gap_reaches: float) -> str:
+        if by_circles[site]:
+            return _HEXAGONS
+        cause = _unknown_ground(graph, site, ground) or _too_many_hops(
+            graph, site, hops[site], roots, settings
         )
-        for site, gap_reaches in zip(sites.tolist(), widest.tolist())
-    }
+        if cause is None and is_joined[site] and settings.redundancy > 1:
+            return _one_route(ground)
+        return cause or _too_far(gap_reaches, ground, settings) or _hidden(graph, site, is_joined, ground)
+
+    return {site: reason(site, gap_reaches) for site, gap_reaches in zip(sites.tolist(), widest.tolist())}
+
+
+def _widest_gaps(graph: LinkGraph, rule: LinkRule, sites: Ints, roots: Ints) -> Floats:
+    """In reaches: for each site, the widest gap on its best way to a root."""
+    tree = rule.spanning_tree(graph.points_m)
+    reaches = np.append(rule.pair_reaches(graph.points_m, tree), np.zeros(len(roots) - 1))
+    forest = SpanningForest(
+        len(graph), np.concatenate([tree, np.column_stack([roots[:-1], roots[1:]])]), reaches
+    )
+    return reaches[forest.heaviest_between(sites, np.full(len(sites), roots[0]))]
+
+
+def _too_many_hops(graph: LinkGraph, site: int, hops: float, hubs: Ints, settings: Settings) -> str | None:
+    if settings.max_hops is None:
+        return None
+    limit = f"and --max-hops is {settings.max_hops}. A higher limit, a nearer hub or --hub-cost would help."
+    straight = math.ceil(graph.rule.reaches(graph.points_m[hubs] - graph.points_m[site]).min())
+    if straight > settings.max_hops:
+        return f"It is at least {straight} hops from any hub, {limit}"
+    if settings.max_hops < hops < math.inf:
+        return f"No way to a hub was found with fewer than {hops:.0f} hops, {limit}"
+    return None
 
 
 def _unknown_ground(graph: LinkGraph, site: int, ground: Ground) -> str | None:
@@ -58,16 +99,22 @@ def _too_far(gap_reaches: float, ground: Ground, settings: Settings) -> str | No
             "Every way to it over the usable towers has a gap wider than the reach. "
             f"{longer}, or a tower in the gap, would help."
         )
+    bars_water = ground.keeps_ashore and ground.sea == "never"
     causes = {
-        "no-go zones": ground.avoid,
-        "ground outside the allowed areas": ground.only_inside,
-        "ground of unknown height": ground.terrain,
+        "no-go zones": ground.avoid is not None,
+        "ground outside the allowed areas": ground.only_inside is not None,
+        "ground of unknown height": ground.terrain is not None,
+        "water": bars_water,
     }
-    cause = " or ".join(name for name, constraint in causes.items() if constraint is not None)
-    return (
-        f"Every way to it crosses {cause} for more than the reach. "
-        f"{longer}, or room for a relay in the gap, would help."
+    cause = " or ".join(name for name, applies in causes.items() if applies)
+    if not cause:
+        return "No way to it was found. Another --seed, or a longer range, may help."
+    room = (
+        "--sea avoid, which puts relays on water where it must"
+        if bars_water
+        else "room for a relay in the gap"
     )
+    return f"Every way to it crosses {cause} for more than the reach. {longer}, or {room}, would help."
 
 
 def _one_route(ground: Ground) -> str:
