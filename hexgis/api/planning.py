@@ -19,7 +19,7 @@ from ..planfile.existing import relays_of_plan
 from ..planfile.layers import network_to_layers
 from ..planfile.saved import load_plan
 from ..read import parse_crs, read_sites
-from ..read.ground import Table, is_path, label_of, load_ground
+from ..read.ground import Points, is_path, label_of, load_ground
 from .result import Plan
 
 
@@ -79,7 +79,7 @@ def plan(
     reporter.step("Reading")
     table = read_sites(sites, crs=crs, layer=layer, x=x, y=y, name=name, encoding=encoding)
     loaded = load_ground(
-        inputs, settings, Table(table, label_of(sites)), existing=relays_of_plan(existing), progress=progress
+        inputs, settings, Points(table, label_of(sites)), existing=relays_of_plan(existing), progress=progress
     )
     places, doubts = cast(Places, loaded.sites), table.warnings + loaded.warnings
     for text in doubts:  # at once, since the search may be long

@@ -46,9 +46,7 @@ class OpenedPlan:
     def rasters(self, dem: Any) -> list[Any]:
         """Those given, or else the plan's own. Its other files are not needed, and may be gone."""
         record = self.plan.record
-        return as_list(dem) or locate(
-            "dem", record.ground_sources, record.relative_sources, self.plan._folder
-        )
+        return as_list(dem) or locate("dem", record.ground_sources, record.relative_sources, self.plan.folder)
 
 
 def terrain_of(

@@ -19,7 +19,7 @@ from ..options import OPTIONS, Inputs, as_list
 from ..options.kinds import File
 from ..planfile.existing import relays_of_plan
 from ..read import parse_crs, read_sites
-from ..read.ground import LoadedGround, Table, load_ground
+from ..read.ground import LoadedGround, Points, load_ground
 from ..version import __version__
 from .datasets import Dataset
 
@@ -82,13 +82,13 @@ class Recipe:
         for word in filter(is_request, self.files.get("dem", [])):
             arguments: dict[str, Any] = {**self.arguments(Dataset.path), "dem": [word], "dem_unit": None}
             table = read_sites(sites.label, **{name: arguments.get(name) for name in _READING})
-            ground = _load(arguments, Table(table, sites.label), progress).ground
+            ground = _load(arguments, Points(table, sites.label), progress).ground
             (downloads[str(word)],) = ground.sources["dem"]
         return downloads
 
 
 def _load(
-    arguments: dict[str, Any], sites: Table | None = None, progress: Progress | None = None
+    arguments: dict[str, Any], sites: Points | None = None, progress: Progress | None = None
 ) -> LoadedGround:
     inputs = Inputs.of(arguments)
     settings = settings_of(arguments, on_terrain=bool(as_list(inputs.dem)))

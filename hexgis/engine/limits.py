@@ -12,6 +12,7 @@ from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..options import MAX_RELAYS, MAX_SITES, Settings
 from ..radio.choice import link_test_of
+from ..radio.regions import power_warnings
 
 MAX_FROM_CENTRE_M = 5_000_000
 COSTLY_FROM_CENTRE_M = 1_500_000
@@ -94,6 +95,7 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
     warnings = [f"Kept {counted(len(inside), 'gateway')} inside a no-go zone: {listed(inside)}."] * bool(
         inside
     )
+    warnings += power_warnings(settings)
     if any(zones is not None and zones.goes_the_long_way for zones in (ground.avoid, ground.only_inside)):
         warnings.append(
             "A zone has an edge of over 180° of longitude, which runs the long way round the globe. "

@@ -11,7 +11,7 @@ import numpy as np
 from ..engine.network import own_node_fields
 from ..errors import InputError
 from ..read import Sites
-from ..read.ground import Table, is_path, label_of
+from ..read.ground import Points, is_path, label_of
 from .geopackage import is_sqlite
 from .layers import PlanLayers
 from .nodes import nodes_of
@@ -20,7 +20,7 @@ from .saved import load_plan
 _BYTES_SNIFFED = 1000
 
 
-def relays_of_plan(source: Any) -> Table | None:
+def relays_of_plan(source: Any) -> Points | None:
     """None unless the source is a plan, or the path of one."""
     plan = _opened(Path(source)) if is_path(source) else source
     if not isinstance(plan, PlanLayers):
@@ -32,7 +32,7 @@ def relays_of_plan(source: Any) -> Table | None:
     attributes = attributes.dropna(axis="columns", how="all").reset_index(drop=True)  # the sites' fields
     names = [nodes.names[row] for row in relays.tolist()]
     sites = Sites(nodes.lonlat[relays], names, attributes, {}, nodes.warnings)
-    return Table(sites, label_of(source), plan.record.grid.rotation_deg)
+    return Points(sites, label_of(source), plan.record.grid.rotation_deg)
 
 
 def _opened(path: Path) -> PlanLayers | None:

@@ -44,7 +44,7 @@ class PlanLayers:
         self.members: gpd.GeoDataFrame | None = layers.get("members")
         if "ranges" in layers:
             self.ranges = layers["ranges"]
-        self._ground, self._folder = ground, folder
+        self._ground, self.folder = ground, folder
 
     @cached_property
     def ranges(self) -> gpd.GeoDataFrame:
@@ -77,12 +77,12 @@ class PlanLayers:
         """
         if self._ground is None or any(value is not None for value in replacements.values()):
             lonlat = shapely.get_coordinates(self.nodes.geometry.values)
-            return reopen_ground(self.record, self._folder, lonlat, replacements, progress)
+            return reopen_ground(self.record, self.folder, lonlat, replacements, progress)
         return self._ground
 
     def record_in(self, folder: Path) -> Record:
         """The record to save in this folder: it says the way from there to the files of the ground."""
-        return self.record.saved_in(folder, self._folder)
+        return self.record.saved_in(folder, self.folder)
 
     def __getstate__(self) -> dict[str, Any]:
         """An open raster cannot be pickled; it is opened again from the record."""

@@ -14,20 +14,18 @@ import pandas as pd
 
 from ..common.arrays import Floats
 from ..common.progress import Progress, Reporter
+from ..engine.listing import GROUND_FIELDS, Listed, places_by_option, places_to_cover
 from ..engine.record import Record
-from ..errors import InputError
 from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..ground.sources import IN_MEMORY, locate
-from ..ground.terrain import Terrain
 from ..ground.zones import Zones
 from ..options import Inputs, Settings, as_list
 from .elevation import open_terrain
-from .places import has_field, places_of
+from .places import table_of
 from .sites import Sites, read_points
 from .zones import read_allowed_places, read_zones
 
-_PLACES_FIELD = {"only_at": "towers", "existing": "existing", "hubs": "hubs"}
 _PLAN_FIELDS = ("node_id", "role", "connected", "hcs_x", "hcs_y")
 
 
@@ -41,27 +39,29 @@ class LoadedGround:
 
 
 @dataclass(frozen=True)
-class Table:
-    """Points that have been read, but whose masts may need the terrain yet."""
-
+class Points:
     sites: Sites
     label: str
     rotation_deg: float | None = None  # if they are a plan's relays
+
+    def listed(self, cluster_by: str | None) -> Listed:
+        table = table_of(self.sites, self.label, cluster_by)
+        return Listed(table, self.sites.lonlat, self.sites.names, self.rotation_deg)
 
 
 @dataclass
 class _Shapes:
     zones: dict[str, Zones] = field(default_factory=dict)  # by the field of `Ground`
-    tables: dict[str, Table] = field(default_factory=dict)  # by option
+    tables: dict[str, Points] = field(default_factory=dict)  # by option
     warnings: list[str] = field(default_factory=list)
 
 
 def load_ground(
     inputs: Inputs,
     settings: Settings,
-    sites: Table | None = None,
+    sites: Points | None = None,
     *,
-    existing: Table | None = None,
+    existing: Points | None = None,
     around_lonlat: Floats | None = None,
     progress: Progress | None = None,
 ) -> LoadedGround:
@@ -75,7 +75,9 @@ def load_ground(
     terrain = None
     if "dem" in sources:
         if around_lonlat is None and sites is not None:
-            around_lonlat = sites.sites.lonlat
+            around_lonlat = places_to_cover(
+                {name: each.sites.lonlat for name, each in tables.items()}, settings.range_m
+            )
         terrain = open_terrain(
             as_list(inputs.dem),
             around_lonlat=around_lonlat,
@@ -85,8 +87,11 @@ def load_ground(
         )
         sources["dem"] = terrain.sources
 
-    places, columns, warnings = _places(tables, inputs.mast_field, settings, terrain)
-    parts: dict[str, Any] = {**shapes.zones, **{_PLACES_FIELD[name]: places[name] for name in shapes.tables}}
+    listed = {
+        name: each.listed(settings.cluster_by if name == "sites" else None) for name, each in tables.items()
+    }
+    places, columns, warnings = places_by_option(listed, inputs.mast_field, settings, terrain)
+    parts: dict[str, Any] = {**shapes.zones, **{GROUND_FIELDS[name]: places[name] for name in shapes.tables}}
     return LoadedGround(
         Ground(**parts, terrain=terrain, sea=settings.sea, sources=sources),
         places.get("sites"),
@@ -127,7 +132,7 @@ def _recorded(source: Any) -> str:
     return str(Path(source).resolve()) if is_path(source) else IN_MEMORY
 
 
-def _read_shapes(inputs: Inputs, existing: Table | None) -> _Shapes:
+def _read_shapes(inputs: Inputs, existing: Points | None) -> _Shapes:
     shapes, hints = _Shapes(), {"crs": inputs.crs, "encoding": inputs.encoding}  # for files that do not say
     avoided = [read_zones(source, **hints) for source in as_list(inputs.avoid)]
     if avoided:
@@ -137,7 +142,7 @@ def _read_shapes(inputs: Inputs, existing: Table | None) -> _Shapes:
         allowed, said = read_allowed_places(inputs.only_at, **hints)
         shapes.warnings += said
         if isinstance(allowed, Sites):
-            shapes.tables["only_at"] = Table(allowed, label_of(inputs.only_at))
+            shapes.tables["only_at"] = Points(allowed, label_of(inputs.only_at))
         else:
             shapes.zones["only_inside"] = Zones(allowed)
     if inputs.existing is not None:
@@ -145,59 +150,17 @@ def _read_shapes(inputs: Inputs, existing: Table | None) -> _Shapes:
             read_points(inputs.existing, **hints), label_of(inputs.existing)
         )
     if inputs.hubs is not None:
-        shapes.tables["hubs"] = Table(read_points(inputs.hubs, **hints), label_of(inputs.hubs))
+        shapes.tables["hubs"] = Points(read_points(inputs.hubs, **hints), label_of(inputs.hubs))
     shapes.warnings += [text for table in shapes.tables.values() for text in table.sites.warnings]
     return shapes
 
 
-def _relays_among(points: Sites, label: str) -> Table:
+def _relays_among(points: Sites, label: str) -> Points:
     """Of a plan's nodes that were saved as points, such as its schedule, only the relays."""
     if not {"node_id", "role"} <= set(points.attributes):
-        return Table(points, label)
+        return Points(points, label)
     rows = np.flatnonzero([str(role).strip().lower() != "gateway" for role in points.attributes["role"]])
-    attributes = points.attributes.iloc[rows].drop(columns=list(_PLAN_FIELDS), errors="ignore")
-    warnings = [text for text in points.warnings if "comes from a plan" not in text]
-    names = [points.names[row] for row in rows.tolist()]
-    kept = dataclasses.replace(
-        points,
-        lonlat=points.lonlat[rows],
-        names=names,
-        attributes=attributes.reset_index(drop=True),
-        warnings=warnings,
-    )
-    return Table(kept, label)
-
-
-def _places(
-    tables: dict[str, Table], mast_field: str | None, settings: Settings, terrain: Terrain | None
-) -> tuple[dict[str, Places], dict[str, str], list[str]]:
-    with_masts = settings.mast_m is not None and "sites" in tables  # a plan's nodes have their own
-    if mast_field is not None and settings.mast_m is None:
-        raise InputError(
-            "--mast-field gives some masts' heights, which count only with --dem or --radio, and --mast."
-        )
-    # --mast-field serves every file that has such a column. If none has, the sites' file says so.
-    with_field = [
-        name for name, table in tables.items() if mast_field and has_field(table.sites, mast_field)
-    ] or ["sites"]
-    further: dict[str, dict[str, Any]] = {
-        "sites": {"weight_field": settings.weight, "cluster_by": settings.cluster_by},
-        "only_at": {"price_field": settings.cost},
-    }
-    places, columns, warnings = {}, {}, []
-    for name, table in tables.items():
-        read = places_of(
-            table.sites,
-            table.label,
-            with_masts=with_masts,
-            terrain=terrain,
-            drift_m=settings.drift_m,
-            optional=name != "sites",
-            mast_field=mast_field if with_masts and name in with_field else None,
-            **further.get(name, {}),
-        )
-        places[name] = dataclasses.replace(read.places, rotation_deg=table.rotation_deg)
-        whose = "" if name == "sites" else f"{_PLACES_FIELD[name]} "
-        columns.update({f"{whose}{role}": column for role, column in read.columns.items()})
-        warnings += read.warnings
-    return places, columns, warnings
+    relays = points.take(rows)
+    attributes = relays.attributes.drop(columns=list(_PLAN_FIELDS), errors="ignore")
+    warnings = [text for text in relays.warnings if "comes from a plan" not in text]
+    return Points(dataclasses.replace(relays, attributes=attributes, warnings=warnings), label)
