@@ -70,6 +70,7 @@ class Record:
                 saved = _from_format_1(saved)
             parts = {"settings": Settings, "projection": Projection, "grid": Grid}
             built = {name: kind(**_fields_of(kind, saved[name])) for name, kind in parts.items()}
+            _check_radio(built["settings"])
             return cls(**{**_fields_of(cls, saved), **built})
         except (KeyError, TypeError, AttributeError, OverflowError, InputError) as error:
             raise InputError(f"{label}: the record of the plan's settings is damaged ({error}).") from None
@@ -79,6 +80,11 @@ def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:
     """Such a plan took water for land, and promised no leeway."""
     settings = {**saved["settings"], "sea": "allow", "derived": ["leeway_m"]}
     return {**saved, "settings": settings, "on_terrain": settings.get("mast_m") is not None}
+
+
+def _check_radio(settings: Settings) -> None:
+    if settings.has_radio and None in (settings.frequency_mhz, settings.mast_m, settings.max_loss_db):
+        raise InputError("its radio lacks a frequency, a mast or a budget")
 
 
 def _fields_of(kind: Any, saved: dict[str, Any]) -> dict[str, Any]:
