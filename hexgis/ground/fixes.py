@@ -36,7 +36,8 @@ _LENGTH = re.compile(r"[±~<]? ?(\d+(?:[.,]\d+)?) ?([a-z]*)")
 
 def lack_a_fix(lonlat: Floats, written: Floats) -> Bools:
     """`written` are the same positions in the CRS that they came in."""
-    near_zero = (np.abs(lonlat[:, 0]) < _NEAR_ZERO_DEG) & (np.abs(lonlat[:, 1]) < _NEAR_ZERO_DEG)
+    is_small = (lonlat < _NEAR_ZERO_DEG) & (lonlat > -_NEAR_ZERO_DEG)
+    near_zero = is_small[:, 0] & is_small[:, 1]
     doubted = near_zero | (written[:, 0] == 0) | (written[:, 1] == 0)
     if doubted.all():  # only the halves of fixes can bear witness
         doubted = near_zero & ~written.any(axis=1)
@@ -44,8 +45,8 @@ def lack_a_fix(lonlat: Floats, written: Floats) -> Bools:
         return doubted & (not is_row_of_sites and not doubted.all())
     if not doubted.any():
         return doubted
-    sure = unit_vectors(lonlat[~doubted])
     rows = np.flatnonzero(doubted)
+    sure = unit_vectors(_witnesses(lonlat[~doubted]))
     far_m = np.where(near_zero[rows], _SURELY_FAR_M, _far_m(sure, int((doubted & ~near_zero).sum())))
     points, witnesses = unit_vectors(lonlat[rows]), sure
     while len(rows) and len(witnesses):  # sites along the equator or the meridian vouch for one another
@@ -58,12 +59,20 @@ def lack_a_fix(lonlat: Floats, written: Floats) -> Bools:
     return doubted
 
 
+def _witnesses(lonlat: Floats) -> Floats:
+    """Of a long list, a sample and those that lie nearest to the equator or the meridian."""
+    if len(lonlat) <= 2 * _MOST_WITNESSES:
+        return lonlat
+    off_axes_deg = np.minimum(np.abs(lonlat[:, 0]), np.abs(lonlat[:, 1]))
+    nearest = np.argpartition(off_axes_deg, _MOST_WITNESSES)[:_MOST_WITNESSES]
+    return lonlat[np.union1d(nearest, np.arange(0, len(lonlat), len(lonlat) // _MOST_WITNESSES))]
+
+
 def _far_m(sure: Floats, half_fix_count: int) -> float:
     """How far from the others a site with one coordinate of 0 must lie, to be none of them."""
     if len(sure) <= max(half_fix_count, 1):
         return _SURELY_FAR_M
-    sample = sure[:: len(sure) // _MOST_WITNESSES + 1]
-    gaps_m = cKDTree(sample).query(sample, k=2)[0][:, 1] * EARTH_RADIUS_M
+    gaps_m = cKDTree(sure).query(sure[:: len(sure) // 1000 + 1], k=2)[0][:, 1] * EARTH_RADIUS_M
     return max(_FAR_M, 3 * float(np.quantile(gaps_m, 0.9)))
 
 

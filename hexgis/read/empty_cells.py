@@ -1,4 +1,4 @@
-"""A workbook without the empty cells that carry only a style. openpyxl would build an object for each."""
+"""A workbook without the empty cells that carry only a style. Programs save them by the million."""
 
 from __future__ import annotations
 
@@ -16,6 +16,13 @@ from .records import check_count
 _LARGE_SHEET_BYTES = 500_000
 _BLOCK_BYTES = 1 << 22
 _PREFIX = re.compile(rb"<(\w+:|)sheetData\b")
+_EMPTY_ODS_ROWS = re.compile(
+    rb"(?:<table:table-row\b[^>]*>(?:\s*<table:(?:covered-)?table-cell\b(?![^>]*value)[^>]*/>)*\s*"
+    rb"</table:table-row>\s*){1,1000}"
+)
+_REPEATS = re.compile(rb'<table:table-row\b(?:[^>]*number-rows-repeated="(\d{1,9})")?')
+_LONGEST_ODS_GAP = 5000  # GDAL refuses twice as many
+_ODS_GAP = re.compile(rb"(\0[\d\0]*)(?=(</table:table>)?)")
 
 
 def slimmed(path: Path, label: str) -> IO[bytes]:
@@ -38,6 +45,27 @@ def slimmed(path: Path, label: str) -> IO[bytes]:
             copy.close()
             raise
     return copy
+
+
+def write_slim_ods(path: Path, copy: Path) -> None:
+    """With no empty rows at a sheet's end, and no more of them between two rows than GDAL takes."""
+
+    def counted(rows: re.Match[bytes]) -> bytes:  # XML has no byte 0, so that can mark a gap
+        return b"\0%d" % sum(int(count or 1) for count in _REPEATS.findall(rows[0]))
+
+    def spelt(gap: re.Match[bytes]) -> bytes:
+        if gap[2]:
+            return b""
+        count = min(sum(int(each or 0) for each in gap[1].split(b"\0")), _LONGEST_ODS_GAP)
+        return (
+            b'<table:table-row table:number-rows-repeated="%d"><table:table-cell/></table:table-row>' % count
+        )
+
+    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(copy, "w") as slim:
+        slim.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        slim.writestr(
+            "content.xml", _ODS_GAP.sub(spelt, _EMPTY_ODS_ROWS.sub(counted, archive.read("content.xml")))
+        )
 
 
 def _filled_parts(sheet: IO[bytes], label: str) -> Iterator[bytes]:

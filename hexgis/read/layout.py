@@ -41,11 +41,12 @@ class Layout(NamedTuple):
 def find_layout(rows: Sequence[Row], request: Request) -> Layout | None:
     """Of the rows that name coordinates, the header is the last before the first site: others are titles."""
     found, groups = None, Groups()
+    has_shapes = any(looks_like_shape(cell) for row in rows for cell in row)
     for index, row in enumerate(rows):
         if groups and _has_position(row, groups):
             break
         below = rows[index + 1 : index + _JUDGED_ROWS]
-        named = _coordinate_groups(row, request) or _shape_groups(row, below, request)
+        named = _coordinate_groups(row, request) or (_shape_groups(row, below, request) if has_shapes else [])
         if named and (found is None or _replaces(row, named, rows[found], groups, below)):
             found, groups = index, named
     if found is None:

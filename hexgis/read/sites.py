@@ -95,7 +95,7 @@ def sites_in(records: Records, request: Request) -> Sites:
     lonlat = to_lonlat(records, xy, np.arange(len(xy)), source_crs(records, xy, request))
     beyond = np.abs(lonlat[:, 0]) > 180
     lonlat[beyond, 0] = np.round((lonlat[beyond, 0] + 180) % 360 - 180, 12)
-    if len(xy) > 1 and not xy.any() and mesh_program(records.header):
+    if len(xy) > 1 and mesh_program(records.header) and not xy.any():
         raise InputError(f"{records.label}: none of its {len(xy):,} nodes has a fix. Give them positions.")
     unfixed = lack_a_fix(lonlat, xy)
     if unfixed.any():

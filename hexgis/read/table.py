@@ -71,7 +71,7 @@ def _axes(records: Records, columns: list[str], parts: list[dict[str, str]], req
                 read_grid_numbers(records, {name: records.texts(name) for name in columns})
             )
     xy = read_axes(records, columns, parts) if xy is None else xy
-    if request.projected or not (np.abs(xy) > 360).any():
+    if request.projected or not _exceeds_degrees(xy):
         return xy
     degrees = unscaled(records, columns, xy)
     return xy if degrees is None else degrees
@@ -81,11 +81,15 @@ def _typed_axes(records: Records, columns: list[str]) -> Floats | None:
     """The columns as they are, if they are numbers already and their text could say no more."""
     if any(records.fields[column].dtype.kind not in "iuf" for column in columns):
         return None
-    xy = records.fields[columns].to_numpy(dtype=float, na_value=np.nan)
-    perhaps_thousands = records.untyped and (np.abs(xy) > 360).any() and (np.abs(xy) < 1000).any()
+    xy = records.fields[columns].to_numpy(dtype=float, na_value=np.nan, copy=True)
+    perhaps_thousands = records.untyped and _exceeds_degrees(xy) and (np.abs(xy) < 1000).any()
     if perhaps_thousands or any(map(counts_backwards, columns, "xy")):
         return None
-    return np.where(np.isfinite(xy), xy, np.nan)
+    return np.where(np.isfinite(xy), xy, np.nan) if np.isinf(xy).any() else xy
+
+
+def _exceeds_degrees(xy: Floats) -> bool:
+    return bool((xy > 360).any() or (xy < -360).any())
 
 
 def _settle_unread_rows(

@@ -18,7 +18,7 @@ import pyogrio.errors
 import pyogrio.raw
 import shapely
 
-from ..common.pointers import head_of, is_xml, needs_remote_schema, refuse_description, refuse_pointer
+from ..common.pointers import head_of, is_xml, needs_remote_schema, refuse_pointer
 from ..errors import InputError
 from ..options import MAX_SITES
 from .cells import text_of, unique_names
@@ -93,7 +93,6 @@ def sheets_of(path: Path, label: str) -> dict[str, Callable[[], Iterator[list[st
             columns = pyogrio.raw.read(name, layer=sheet, HEADERS="DISABLE", FIELD_TYPES="STRING")[3]
         return ([text_of(cell) for cell in row] for row in zip(*columns))
 
-    refuse_description(head_of(path, 1024), label)  # it could stand in the name of the archive's first member
     with _gdal(path, label) as (name, _):
         return {sheet: functools.partial(rows, sheet) for sheet, _ in pyogrio.list_layers(name)}
 

@@ -13,8 +13,9 @@ import numpy as np
 
 from ..errors import InputError
 from .cells import text_of
-from .empty_cells import slimmed
+from .empty_cells import slimmed, write_slim_ods
 from .layout import HEAD_ROWS, find_layout, grid_of, no_header, table_of
+from .local import plain_folder
 from .records import Records, Request, choose_layer
 from .vector import sheets_of
 
@@ -48,7 +49,9 @@ def read_xlsx(path: Path, label: str, request: Request) -> Records:
 
 
 def read_ods(path: Path, label: str, request: Request) -> Records:
-    return _read_sheet(sheets_of(path, label), label, request)
+    with plain_folder() as folder:
+        write_slim_ods(path, folder / "sheets.ods")
+        return _read_sheet(sheets_of(folder / "sheets.ods", label), label, request)
 
 
 def _read_sheet(sheets: dict[str, Sheet], label: str, request: Request) -> Records:

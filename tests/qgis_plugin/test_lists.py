@@ -11,7 +11,8 @@ from hexgis.read.zones import read_zones
 LONLAT = [[-8.5, 41.25], [-8.425, 41.3]]
 TABLES = {
     "decimal commas": "Nome;Longitude;Latitude\nA;-8,5;41,25\nB;-8,425;41,3\nLost;0;0\n",
-    "a register": "name,lat_d,lat_m,lat_s,ns,lon_d,lon_m,lon_s,ew\nA,41,15,0,N,8,30,0,W\nB,41,18,0,N,8,25,30,W\nLost,,,,,,,,\n",
+    "a register": "name,lat_d,lat_m,lat_s,ns,lon_d,lon_m,lon_s,ew\n"
+    "A,41,15,0,N,8,30,0,W\nB,41,18,0,N,8,25,30,W\nLost,,,,,,,,\n",
     "scaled": "longName,latitudeI,longitudeI\nA,412500000,-85000000\nB,413000000,-84250000\nLost,0,0\n",
     "pairs": "name,GPS\nA,41°15'N 8°30'W\nB,41.3N 8.425W\nLost,\n",
     "WKT": "name,shape\nA,POINT (-8.5 41.25)\nB,POINT (-8.425 41.3)\nLost,\n",

@@ -69,7 +69,8 @@ LISTS = {
     "scaled, in a table": pd.DataFrame(rows("name", "lon_e7", "lat_e7", lambda x: round(x * 1e7))).to_csv(),
     "contacts by key": json.dumps(by_key(CONTACTS)),
     "contacts in millionths": json.dumps(rows("advName", "advLon", "advLat", lambda x: round(x * 1e6))),
-    "contacts in a log": f"INFO:meshcore:Connected\n{json.dumps(OWN)}\n{json.dumps(by_key(CONTACTS), indent=4)}\nok",
+    "contacts in a log": f"INFO:meshcore:Connected\n{json.dumps(OWN)}\n"
+    f"{json.dumps(by_key(CONTACTS), indent=4)}\nok",
     "contacts among settings": json.dumps(
         {
             "private_key": "00",
@@ -103,7 +104,7 @@ def test_a_list_of_one_node_and_a_node_alone_are_read_without_their_secrets(save
 
 def test_of_two_lists_the_user_chooses(save):
     path = save(json.dumps({"repeaters": CONTACTS[:2], "rooms": CONTACTS[2:3]}), "a.json")
-    with pytest.raises(InputError, match="2 lists: 'repeaters', 'rooms'. Choose one with --layer"):
+    with pytest.raises(InputError, match=r"2 lists: 'repeaters', 'rooms'. Choose one with --layer"):
         read_sites(path)
     assert read_sites(path, layer="rooms").names == ["Weka"]
 
@@ -118,7 +119,7 @@ def test_a_list_that_is_cut_off_is_refused(save, name):
 def test_large_whole_numbers_are_not_scaled_on_a_guess(save):
     with pytest.raises(InputError, match="Are they metres"):
         read_sites(save("lon,lat\n13400000,52500000\n13410000,52510000\n"))
-    with pytest.raises(InputError, match="row 4: latitude 525100000 .* decimal point"):
+    with pytest.raises(InputError, match=r"row 4: latitude 525100000 .* decimal point"):
         read_sites(save("lon,lat\n13.4,52.5\n13.5,52.6\n13.41,525100000\n"))
 
 

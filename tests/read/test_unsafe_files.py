@@ -22,12 +22,13 @@ from hexgis.read import empty_cells, read_sites
 from hexgis.read.zones import read_zones
 
 SITES = gpd.GeoDataFrame({"name": ["A", "B"]}, geometry=shapely.points([(20, 10), (20.1, 10)]), crs=4326)
-VRT = '<OGRVRTDataSource><OGRVRTLayer name="nodes"><SrcDataSource>%s</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+LAYER = '<OGRVRTLayer name="nodes"><SrcDataSource>%s</SrcDataSource></OGRVRTLayer>'
+VRT = f"<OGRVRTDataSource>{LAYER}</OGRVRTDataSource>"
 TOPOLOGY = {"type": "Topology", "objects": {"a": {"type": "Point", "coordinates": [20, 10]}}, "arcs": []}
 POINTERS = {
     "a VRT": VRT % "/vsicurl/URL/a.geojson",
     "a VRT behind other words": "SQLite\n" + VRT % "URL/a.geojson",
-    "a WFS": "<OGRWFSDataSource><URL>{0}</URL></OGRWFSDataSource>".replace("{0}", "URL/wfs"),
+    "a WFS": "<OGRWFSDataSource><URL>URL/wfs</URL></OGRWFSDataSource>",
     "a pipeline": '{"type": "gdal_streamed_alg", "command_line": "gdal vector pipeline read URL/a.json"}',
     "a linked CRS": json.dumps({**TOPOLOGY, "crs": {"type": "link", "properties": {"href": "URL/crs"}}}),
 }
@@ -162,6 +163,30 @@ def test_a_workbooks_empty_styled_rows_are_never_parsed(tmp_path, monkeypatch):
     assert sites.names == ["A"]
     assert "skipped row 10000" in sites.warnings[0]
     assert len(parsed) < 10
+
+
+def test_an_opendocument_sheet_styled_to_its_end_is_read(tmp_path):
+    def row(*cells, times=1):
+        filled = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        body = (
+            "".join(map(filled.format, cells)) or '<table:table-cell table:number-columns-repeated="1024"/>'
+        )
+        return f'<table:table-row table:number-rows-repeated="{times}">{body}</table:table-row>'
+
+    rows = [
+        row("name", "lon", "lat"),
+        row("A", 20, 10),
+        row(times=7),
+        row(),
+        row("B", "", ""),
+        row(times=10**6),
+    ]
+    sheet = f'<table:table table:name="a">{"".join(rows)}</table:table>'
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as book:
+        book.writestr("content.xml", f"<office:document-content>{sheet}</office:document-content>")
+    sites = read_sites(tmp_path / "a.ods")
+    assert sites.names == ["A"]
+    assert "skipped row 11 ('B')" in sites.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["new!mine.gpkg", "a;b.gpkg", "x!y;z/plan.gpkg", "why?#1 %20.gpkg", "a!b;/"])
