@@ -20,6 +20,7 @@ from ..ground.elevation import using_cache
 from ..options import as_list
 from ..version import __version__
 from ..write.drafts import draft_folder
+from ..write.targets import faults_named
 from .datasets import Dataset
 from .recipe import Recipe
 
@@ -90,7 +91,8 @@ def _as_the_user_has_them(sources: dict[str, Any], datasets: list[Dataset]) -> d
 
 
 def _content(plan: Plan, recipe: Recipe) -> bytes:
-    with draft_folder(Path(tempfile.gettempdir())) as folder:
+    scratch = Path(tempfile.gettempdir())
+    with faults_named([scratch]), draft_folder(scratch) as folder:
         folder.chmod(0o700)
         (file,) = plan.to_file(folder / f"plan.{recipe.file_format}", crs=recipe.to_crs)
         return file.read_bytes()
