@@ -70,7 +70,9 @@ def no_shared_disk(monkeypatch):
     return sent
 
 
-def test_rasters_travel_in_blocks_and_downloads_with_them(sites, batch, cluster, ground, no_shared_disk, monkeypatch, tmp_path):
+def test_rasters_travel_in_blocks_and_downloads_with_them(
+    sites, batch, cluster, ground, no_shared_disk, monkeypatch, tmp_path
+):
     arguments = [sites("a.csv"), sites("b.csv", 2), "--method", "optimize", "--range", "30km"]
     arguments += ["--dem", "ground", "--dem", "glo90", "--mast", "99m", "--frequency", "868MHz"]
     with downloading_from_loopback(monkeypatch, tmp_path / "cache"):
@@ -79,7 +81,7 @@ def test_rasters_travel_in_blocks_and_downloads_with_them(sites, batch, cluster,
     assert max(size for sizes in no_shared_disk.values() for size in sizes) == 5000
     folder, download = hexgis.read_plan("out/a.gpkg").record.ground_sources["dem"]
     assert (folder, download[:16]) == (str(Path("ground").resolve()), "copernicus:glo90")
-    assert hexgis.check("out/a.gpkg").ok
+    assert hexgis.check("out/a.gpkg").holds
     left = cluster.run(lambda dask_worker: list(Path(dask_worker.local_directory).glob("hexgis-*")))
     assert not any(left.values())
 

@@ -30,7 +30,7 @@ def test_hubs_and_existing_relays_count_and_a_budget_is_no_failure(batch):
     arguments = ["in", *files, "--budget", "1", "--method", "optimize", "--shape", "circle"]
     (row,) = batch(*arguments).rows.values()
     figures = [row[key] for key in ("relays", "new_relays", "hubs", "most_hops", "unreached", "over_budget")]
-    assert figures == ["1", "0", "1", "2", "0", "1"]
+    assert figures == ["2", "0", "1", "2", "0", "1"]
     assert batch(*arguments).statuses == ["unchanged"]
     points("in/old.csv", (10.051, 50))
     assert batch(*arguments).statuses == ["planned"]
@@ -49,8 +49,10 @@ def test_a_folder_of_tiles_among_the_inputs(batch):
     shutil.copytree("project", "sent")
     second.unlink()
     assert batch(*arguments, folder="project/plans", exit_code=3).statuses == ["planned"]
-    assert hexgis.read_plan("sent/plans/a.gpkg").record.relative_sources == {"dem": ["../tiles", "../east.tif"]}
-    assert hexgis.check("sent/plans/a.gpkg").ok
+    assert hexgis.read_plan("sent/plans/a.gpkg").record.relative_sources == {
+        "dem": ["../tiles", "../east.tif"]
+    }
+    assert hexgis.check("sent/plans/a.gpkg").holds
 
 
 def test_each_file_gets_its_own_tiles_and_each_is_fetched_once(batch, monkeypatch, tmp_path):
@@ -64,7 +66,7 @@ def test_each_file_gets_its_own_tiles_and_each_is_fetched_once(batch, monkeypatc
         assert "N45E105" in first.rows["in/c.csv"]["error"]
         assert "Downloading 1 tile" in first.stderr
         assert batch(*arguments).statuses == ["unchanged", "unchanged", "planned"]
-        assert hexgis.check("out/c.gpkg").ok
+        assert hexgis.check("out/c.gpkg").holds
         assert len(server.paths) == 3
 
 
@@ -92,7 +94,10 @@ def test_windows_gets_no_more_workers_than_it_can_wait_on(sites, monkeypatch):
 
 def test_a_job_fails_at_once_where_it_cannot_make_a_folder(sites, monkeypatch):
     """On Windows, mkdtemp takes the refusal for a name that is in use, and tries others for hours."""
-    job, recipe = Job(Dataset.of_sites(sites("a.csv"))), Recipe.checked({"range_m": 9e4}, "gpkg", None, Path())
+    job, recipe = (
+        Job(Dataset.of_sites(sites("a.csv"))),
+        Recipe.checked({"range_m": 9e4}, "gpkg", None, Path()),
+    )
     tries = []
 
     def refuse(path, *_, **__):

@@ -7,7 +7,9 @@ from tests.ground.elevation.rasters import CASES, Case, slope, thirds
 from tests.ground.elevation.remote_rasters import REMOTE
 from tests.ground.elevation.tile_server import serving
 
-_AS_LAYERS = [name for name in CASES if name.startswith(("alpha", "gap", "grid", "hill", "several", "a_fine"))]
+_AS_LAYERS = [
+    name for name in CASES if name.startswith(("alpha", "gap", "grid", "hill", "several", "a_fine"))
+]
 
 
 @pytest.mark.parametrize(
@@ -26,11 +28,15 @@ def test_the_nodata_that_a_user_sets_on_layers_counts(running_qgis, tmp_path):
 @pytest.mark.parametrize("name", REMOTE)
 def test_a_raster_that_names_a_url_is_refused_before_any_request(running_qgis, tmp_path, name):
     with serving() as server:
-        heights_m, said = running_qgis.elevation.read([REMOTE[name](tmp_path, f"{server.url}/dem.tif")], [[0, 0]])
+        heights_m, said = running_qgis.elevation.read(
+            [REMOTE[name](tmp_path, f"{server.url}/dem.tif")], [[0, 0]]
+        )
     assert (heights_m, server.paths) == (None, [])
     assert "names a URL" in said[0]
 
 
-@pytest.mark.parametrize(("name", "right"), [("alpha_band", True), ("hillshade", False), ("colour_picture", False)])
+@pytest.mark.parametrize(
+    ("name", "right"), [("alpha_band", True), ("hillshade", False), ("colour_picture", False)]
+)
 def test_only_heights_are_offered_as_elevation(running_qgis, tmp_path, name, right):
     assert running_qgis.elevation.looks_like_heights(*CASES[name](tmp_path).sources) is right

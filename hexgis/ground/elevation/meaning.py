@@ -25,6 +25,7 @@ _VOID_MARKS = (-9999, -32767, -32768, -99999)
 _HIGH_VOID_MARKS = (9999, 32767, 65535, 99999)  # in a small unit these may be heights
 _PATCHES_ACROSS, _PATCH_CELLS = 5, 48
 _LEVEL_SHADE = 180.5  # a hillshade's value for level ground, with the sun at the usual 45°
+_ROUGH_STEP = 10.0  # from one cell to the next, on average
 _SHADE_NAME = re.compile(r"shade|shading|ombrage|schummerung|sombr", re.IGNORECASE)
 
 
@@ -103,27 +104,25 @@ def _doubt(band: Band, sample_m: Floats, known_m: Floats, cell_m: float) -> str 
     low_m, high_m = known_m.min(), known_m.max()
     is_bytes = band.data_type == "uint8" and band.scale == 1
     is_shares = 0 <= low_m < high_m <= 1 and np.median(known_m) > 0.3
-    if (
-        is_bytes
-        or is_shares
-        or (low_m >= 0 and 215 < high_m <= 255 and _is_shaded(sample_m, level_only=True))
-    ):
+    steps_m = _steps(sample_m)
+    is_rough = len(steps_m) and steps_m.mean() > _ROUGH_STEP / 2
+    is_grey = low_m >= 0 and 215 < high_m <= 255 and abs(np.median(known_m) - _LEVEL_SHADE) < 25 and is_rough
+    if is_bytes or is_shares or is_grey:
         return (
             f"its values stay within 0 to {1 if is_shares else 255}, as a hillshade's do. "
             "They are taken for metres: --dem-unit m confirms that."
         )
-    steps_m = _steps(sample_m)
     if cell_m >= 5 and len(steps_m) and np.median(steps_m) > cell_m:
         return "most of its slopes are over 45°. If its heights are not in metres, give --dem-unit."
     return None
 
 
-def _is_shaded(sample: Floats, *, level_only: bool = False) -> bool:
+def _is_shaded(sample: Floats) -> bool:
     """A hillshade centres on the value for level ground, or else is far rougher than land below 255 m."""
     known, steps = sample[sample > 0], _steps(sample)
     if not len(known) or not len(steps):
         return False
-    return bool(abs(np.median(known) - _LEVEL_SHADE) <= 4 or (not level_only and steps.mean() > 10))
+    return bool(abs(np.median(known) - _LEVEL_SHADE) <= 4 or steps.mean() > _ROUGH_STEP)
 
 
 def _steps(sample: Floats) -> Floats:

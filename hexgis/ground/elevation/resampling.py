@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Bools, Floats
 from .grid import SAME_PIXEL, Grid, Heights, Window
 
 _KNOT_CELLS = 16  # the transformation is worked out exactly this often, and interpolated between
@@ -17,7 +17,7 @@ def resampled_m(heights: Heights, grid: Grid, window: Window) -> Floats:
     result_m = np.full(window.shape, np.nan, dtype=np.float32)
     knots = _knots(grid, window, source)
     low, high = np.fmin.reduce(knots.reshape(-1, 2)), np.fmax.reduce(knots.reshape(-1, 2))
-    if not ((high >= -0.5) & (low <= [source.columns - 0.5, source.rows - 0.5])).all():
+    if not ((high > -1) & (low < [source.columns, source.rows])).all():
         return result_m
     needed = Window(int(low[1]), int(high[1]) + 2, int(low[0]), int(high[0]) + 2).within(source.whole)
     if needed.cells > _MOST_CELLS_AT_ONCE and window.cells > 1:
@@ -25,13 +25,17 @@ def resampled_m(heights: Heights, grid: Grid, window: Window) -> Floats:
             result_m[half.slices_in(window)] = resampled_m(heights, grid, half)
         return result_m
     column, row = (_between_knots(knots[..., axis], window.shape) for axis in (0, 1))
-    inside = (column >= -0.5) & (column <= source.columns - 0.5) & (row >= -0.5) & (row <= source.rows - 0.5)
+    inside = _is_within(column, source.columns) & _is_within(row, source.rows)
     if inside.any():
         source_m = np.pad(heights.read(needed), 1, constant_values=np.nan)
         result_m[inside] = _among_known(
             source_m, column[inside] - needed.left + 1, row[inside] - needed.top + 1
         )
     return result_m
+
+
+def _is_within(pixels: Floats, count: int) -> Bools:
+    return np.abs(pixels - (count - 1) / 2) <= count / 2 + SAME_PIXEL
 
 
 def _knots(grid: Grid, window: Window, source: Grid) -> Floats:
@@ -56,12 +60,15 @@ def _among_known(heights_m: Floats, column: Floats, row: Floats) -> Floats:
     across, down, corner = column - left, row - top, top * width + left
     is_known = np.isfinite(flat_m)
     known_m = np.where(is_known, flat_m, 0)
-    total_m, total_weight = np.zeros(len(column)), np.zeros(len(column))
+    total_m, total_weight, best_weight = np.zeros((3, len(column)))
     for row_step, row_weight in ((0, 1 - down), (width, down)):
         for step, weight in ((row_step, row_weight * (1 - across)), (row_step + 1, row_weight * across)):
+            known_weight = weight * is_known.take(corner + step)
             total_m += weight * known_m.take(corner + step)
-            total_weight += weight * is_known.take(corner + step)
-    is_nearest_known = is_known.take(corner + (down > 0.5) * width + (across > 0.5))
+            total_weight += known_weight
+            np.maximum(best_weight, known_weight, out=best_weight)
+    nearest_weight = np.maximum(across, 1 - across) * np.maximum(down, 1 - down)
+    is_nearest_known = best_weight >= nearest_weight - 2 * SAME_PIXEL  # either will do, halfway between two
     return np.where(is_nearest_known, total_m / np.maximum(total_weight, 1e-9), np.nan)
 
 

@@ -1,15 +1,18 @@
 """Rasters as people have them, each with its right reading. Both adapters are held to these."""
 
+from __future__ import annotations
+
 import gzip
 import re
 import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
 import rasterio
 import rasterio.shutil
 from pyproj import Transformer
+from scipy.ndimage import binary_dilation
 
 CELL = 1 / 1200
 INLAND, OCEAN, DEAD_SEA = (103.0, 46.0), (80.0, -20.0), (35.42, 31.85)  # north-west corners
@@ -24,7 +27,7 @@ class Case:
     corner: tuple = INLAND
     says: str | None = None  # the one warning, or with no heights the refusal
     unit: str | None = None
-    lonlat: np.ndarray = field(default=None)
+    lonlat: np.ndarray | None = None
 
     def __post_init__(self):
         self.sources = [str(source) for source in self.sources]
@@ -44,8 +47,6 @@ class Case:
 
 
 def _beside(void):
-    from scipy.ndimage import binary_dilation
-
     return binary_dilation(void, np.ones((3,) * void.ndim))
 
 
@@ -300,9 +301,11 @@ def tiles_whose_cells_differ_in_width(folder):
     for name, heights, top, width in (("n", north[:, :60], 46, 1.5), ("s", south, 46 - 30 * CELL, 1)):
         corner, cell = (103 - width * CELL / 2, top), (width * CELL, CELL)
         sources.append(write(folder / f"{name}.tif", heights, corner, cell=cell))
-        lonlat.append(centres(heights.shape, corner, cell))
+        lonlat.append(centres(heights[:, :-1].shape, corner, cell))  # the east edge is ragged
     between = [[103 + 3 * CELL, 46 - 30 * CELL]]
-    heights = np.concatenate([north[:, :60].ravel(), south.ravel(), [(north[-1, 2] + south[0, 3]) / 2]])
+    heights = np.concatenate(
+        [north[:, :59].ravel(), south[:, :-1].ravel(), [(north[-1, 2] + south[0, 3]) / 2]]
+    )
     return Case(sources, heights, lonlat=np.vstack([*lonlat, between]))
 
 
@@ -320,7 +323,9 @@ def a_fine_patch_in_another_crs(folder):
 def tiles_across_the_antimeridian(folder):
     west, east = np.hsplit(slope(), 2)
     corner = (180 - 45 * CELL, 67.0)
-    return Case([write(folder / "e.tif", east, (-180, 67)), write(folder / "w.tif", west, corner)], slope(), corner)
+    return Case(
+        [write(folder / "e.tif", east, (-180, 67)), write(folder / "w.tif", west, corner)], slope(), corner
+    )
 
 
 @case()

@@ -24,7 +24,9 @@ def _mask_beside(folder, url):
 
 def _overviews_in_notes(folder, url):
     item = f'<MDI key="OVERVIEW_FILE">/vsicurl/{url}</MDI>'
-    (folder / "dem.tif.aux.xml").write_text(f'<PAMDataset><Metadata domain="OVERVIEWS">{item}</Metadata></PAMDataset>')
+    (folder / "dem.tif.aux.xml").write_text(
+        f'<PAMDataset><Metadata domain="OVERVIEWS">{item}</Metadata></PAMDataset>'
+    )
     return write(folder / "dem.tif", slope())
 
 
@@ -39,7 +41,9 @@ def _warped(folder, url):
 
 def _header(folder, url):
     path = folder / "dem.ers"
-    path.write_text(f'DatasetHeader Begin\n DataFile = "{_direct(folder, url, "cells").name}"\nDatasetHeader End\n')
+    path.write_text(
+        f'DatasetHeader Begin\n DataFile = "{_direct(folder, url, "cells").name}"\nDatasetHeader End\n'
+    )
     return path
 
 

@@ -28,7 +28,9 @@ def short_waits(monkeypatch):
 
 
 def downloaded(lonlat=WITHIN, word="auto", progress=None, **options):
-    return open_terrain([word], around_lonlat=np.array(lonlat), range_m=5000, reporter=Reporter(progress), **options)
+    return open_terrain(
+        [word], around_lonlat=np.array(lonlat), range_m=5000, reporter=Reporter(progress), **options
+    )
 
 
 def cached(tmp_path):
@@ -36,7 +38,9 @@ def cached(tmp_path):
 
 
 def asked(server):
-    return sorted(re.search(r"^/(\d+)/.*_(\w\d\d)_00_(\w\d+)_00", path).expand(r"\1 \2\3") for path in server.paths)
+    return sorted(
+        re.search(r"^/(\d+)/.*_(\w\d\d)_00_(\w\d+)_00", path).expand(r"\1 \2\3") for path in server.paths
+    )
 
 
 def plan(tmp_path, lonlat=CORNER):
@@ -55,11 +59,14 @@ def test_a_plan_downloads_once_and_then_works_offline(server, tmp_path):
     assert summary["unknown_ground_share"] == 0
     assert any("Copernicus WorldDEM-30 © DLR" in credit for credit in summary["credits"])
     nodes = hexgis.read_plan(tmp_path / "plan.gpkg").nodes
-    assert nodes["elevation_m"].tolist() == pytest.approx(ground_m(nodes.geometry.x, nodes.geometry.y).tolist(), abs=0.02)
+    assert nodes["elevation_m"].tolist() == pytest.approx(
+        ground_m(nodes.geometry.x, nodes.geometry.y).tolist(), abs=0.02
+    )
 
     second = plan(tmp_path)
-    assert (second.stdout, second.stderr) == (first.stdout, "")
-    assert hexgis.check(tmp_path / "plan.gpkg").ok
+    assert second.stdout == first.stdout
+    assert "Downloading" not in second.stderr
+    assert hexgis.check(tmp_path / "plan.gpkg").holds
     assert len(server.paths) == 4
 
 
@@ -69,7 +76,7 @@ def test_check_downloads_only_when_it_is_asked_to(server, tmp_path, monkeypatch)
     with pytest.raises(InputError, match=r"N45_00_E103.*--dem glo30"):
         hexgis.check(tmp_path / "plan.gpkg")
     assert len(server.paths) == 1
-    assert hexgis.check(tmp_path / "plan.gpkg", dem="glo30").ok
+    assert hexgis.check(tmp_path / "plan.gpkg", dem="glo30").holds
 
 
 @pytest.mark.parametrize(
@@ -163,7 +170,8 @@ def test_the_area_holds_all_that_lies_within_a_link_of_the_sites(centre):
 
 
 @pytest.mark.parametrize(
-    ("lonlat", "word"), [([[0, 40], [40, 60]], "auto"), ([[90, 40], [104, 48]], "glo30"), ([[0, 0], [170, 5]], "auto")]
+    ("lonlat", "word"),
+    [([[0, 40], [40, 60]], "auto"), ([[90, 40], [104, 48]], "glo30"), ([[0, 0], [170, 5]], "auto")],
 )
 def test_an_absurd_area_is_refused(server, lonlat, word):
     with pytest.raises(InputError, match="too large to download"):

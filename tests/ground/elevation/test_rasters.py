@@ -76,7 +76,7 @@ def test_a_plan_on_tiles_in_centimetres_tells_of_flaws_and_can_be_checked(tmp_pa
         plan = hexgis.plan(sites_at([[103.01, 45.98], [103.07, 45.98]]), dem=tiles, dem_unit="cm", **RADIO)
     assert plan.nodes["elevation_m"].tolist() == pytest.approx([1381.5, 1597.5], abs=0.01)
     plan.to_file(tmp_path / "plan.gpkg")
-    assert hexgis.check(tmp_path / "plan.gpkg").ok
+    assert hexgis.check(tmp_path / "plan.gpkg").holds
 
 
 def test_flaws_on_the_edges_of_the_windows_that_are_read(tmp_path):
