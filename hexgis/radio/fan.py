@@ -23,6 +23,7 @@ from .surroundings import Surroundings
 
 # Beside the antenna, where the Fresnel zone is thin. The first is short of any receiver.
 _FIRST_STEPS_M = (0.5, 10.0, 20.0, 30.0, 45.0, 65.0)
+_HALVED_STEPS = 12
 # A ray passes to one side of a receiver, so these many steps back the receiver's own ground is read.
 _OWN_STEPS = np.array([0, 0.25, 0.6, 1.0, 1.5, 2.2, 3.0, 4.0], dtype=np.float32)[:, None]
 _SHARED_FROM_STEPS = 4
@@ -44,7 +45,8 @@ class Ladder:
 
     def __init__(self, step_m: float, length_m: float) -> None:
         first_m = [along_m for along_m in _FIRST_STEPS_M if along_m < step_m]
-        along_m = np.concatenate([first_m, step_m * np.arange(1, math.ceil(length_m / step_m) + 2)])
+        steps = np.union1d(np.arange(1, _HALVED_STEPS, 0.5), np.arange(1, math.ceil(length_m / step_m) + 2))
+        along_m = np.concatenate([first_m, step_m * steps])
         self.step_m, self.along_m = step_m, along_m.astype(np.float32)
         # A ray's table has its blocks of one step, then those of two, and so on.
         self.block_counts = len(along_m) >> np.arange(len(along_m).bit_length())
