@@ -91,16 +91,17 @@ def grid_round(lonlat: Floats, radius_m: float, cell_m: float | None, terrain: T
             own_m = math.sqrt(abs(by_column * by_row) * squeeze) * _METRES_A_DEGREE
             if own_m >= finest_m / _DEFAULT_SHARE:
                 return _snapped(box, (x0, y0), abs(by_column), abs(by_row))
-        cell_m = max(raster_cell_m(terrain, lonlat), finest_m / _DEFAULT_SHARE)
+        cell_m = max(raster_cell_m(terrain, lonlat[0])[0], finest_m / _DEFAULT_SHARE)
     cell_lat = cell_m / _METRES_A_DEGREE
     return _snapped(box, (west, north), cell_lat / squeeze, cell_lat)
 
 
-def raster_cell_m(terrain: Terrain, lonlat: Floats) -> float:
-    """The side of a square as large as the raster's cell at the first of these points."""
-    probes = travel(lonlat[0], np.array([0.0, 0.0, 90.0]), np.array([0.0, 10.0, 10.0]))
+def raster_cell_m(terrain: Terrain, lonlat: Floats) -> tuple[float, float]:
+    """The shorter and the longer side of the raster's cell at a point."""
+    probes = travel(lonlat, np.array([0.0, 0.0, 90.0]), np.array([0.0, 10.0, 10.0]))
     pixels = terrain.lonlat_to_pixel(probes)
-    return 10 / math.sqrt(abs(np.linalg.det(terrain.pixel_steps(pixels[:1], pixels[1:]))))
+    sides_m = 10 / np.hypot(*terrain.pixel_steps(pixels[:1], pixels[1:]))
+    return float(sides_m.min()), float(sides_m.max())
 
 
 def _check_cell(cell_m: float, finest_m: float, radius_m: float) -> None:

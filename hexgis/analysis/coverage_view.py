@@ -18,7 +18,7 @@ from ..radio.sections import LEAST_LENGTH_M
 from ..radio.surroundings import Surroundings
 from .coverage_grid import CellGrid, raster_cell_m
 
-_RAYS_A_FAN = 96
+_RAYS_A_FAN = 64
 _MOST_STEPS_A_RAY = 2000
 _MOST_STEPS_A_CELL = 4
 _KNOT_M, _KNOT_DEG = 3000.0, 0.25  # a cell's place is worked out this often, and interpolated between
@@ -80,9 +80,10 @@ class View:
             return
         farthest_m = float(length_m[on_raster].max())
         finest_m = max(farthest_m / _MOST_STEPS_A_RAY, knots.grid.cell_m / _MOST_STEPS_A_CELL)
-        ladder = Ladder(max(raster_cell_m(terrain, self.lonlat[None]), finest_m), farthest_m)
+        step_m, apart_m = (max(side_m, finest_m) for side_m in raster_cell_m(terrain, self.lonlat))
+        ladder = Ladder(step_m, farthest_m)
 
-        rays = _RAYS_A_FAN * math.ceil(2 * math.pi * farthest_m / ladder.step_m / _RAYS_A_FAN)
+        rays = _RAYS_A_FAN * math.ceil(2 * math.pi * farthest_m / apart_m / _RAYS_A_FAN)
         sectors, ray = np.divmod((np.rint(turns[cells] * rays) % rays).astype(np.uint16), _RAYS_A_FAN)
         order = np.argsort(sectors, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(sectors[order])) + 1):

@@ -12,7 +12,6 @@ from ..analysis.coverage_options import DEFAULT_RECEIVER_M, CoverageOptions
 from ..common.progress import Progress, Reporter
 from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
-from ..ground.terrain import Terrain
 from ..options.settings import RADIO_OPTIONS
 from ..radio.regions import power_warnings
 from ..write.coverage_files import checked_outputs, write_coverage
@@ -31,8 +30,8 @@ class Coverage:
 
     crs = "EPSG:4326"
 
-    def __init__(self, mapped: CoverageMap, plan: Plan, terrain: Terrain | None) -> None:
-        self._map, self._plan, self._terrain = mapped, plan, terrain
+    def __init__(self, mapped: CoverageMap, plan: Plan, credits: list[str]) -> None:
+        self._map, self._plan, self._credits = mapped, plan, credits
         self.margin_db, self.node_id = mapped.margin_db, mapped.node_id
         self.geotransform, self.bounds = mapped.geotransform, mapped.grid.bounds
 
@@ -42,7 +41,7 @@ class Coverage:
 
     def to_file(self, *paths: str | os.PathLike[str]) -> list[Path]:
         """Write a .tif with its .qml style, a .png, or the plan's .html report; return the files written."""
-        return write_coverage(self._map, self._plan, self._terrain, checked_outputs(paths))
+        return write_coverage(self._map, self._plan, self._credits, checked_outputs(paths))
 
     def __repr__(self) -> str:
         lines = (f"  {key:<10}{text}" for key, text in coverage_lines(self.summary()))
@@ -91,4 +90,4 @@ def coverage(
     mapped.warnings.extend(nodes.warnings + power_warnings(settings))
     for text in mapped.warnings:
         warnings.warn(text, HexgisWarning, stacklevel=2)
-    return Coverage(mapped, opened.plan, terrain)
+    return Coverage(mapped, opened.plan, [] if terrain is None else terrain.credits)

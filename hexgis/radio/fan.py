@@ -22,8 +22,7 @@ from .sections import line_ends_m
 from .surroundings import Surroundings
 
 # Beside the antenna, where the Fresnel zone is thin. The first is short of any receiver.
-_FIRST_STEPS_M = (0.5, 10.0, 20.0, 30.0, 45.0, 65.0)
-_HALVED_STEPS = 12
+_FIRST_STEPS_M = (0.5, 20.0, 40.0)
 # A ray passes to one side of a receiver, so these many steps back the receiver's own ground is read.
 _OWN_STEPS = np.array([0, 0.25, 0.6, 1.0, 1.5, 2.2, 3.0, 4.0], dtype=np.float32)[:, None]
 _SHARED_FROM_STEPS = 4
@@ -45,7 +44,7 @@ class Ladder:
 
     def __init__(self, step_m: float, length_m: float) -> None:
         first_m = [along_m for along_m in _FIRST_STEPS_M if along_m < step_m]
-        steps = np.union1d(np.arange(1, _HALVED_STEPS, 0.5), np.arange(1, math.ceil(length_m / step_m) + 2))
+        steps = np.arange(1, math.ceil(length_m / step_m) + 2)
         along_m = np.concatenate([first_m, step_m * steps])
         self.step_m, self.along_m = step_m, along_m.astype(np.float32)
         # A ray's table has its blocks of one step, then those of two, and so on.
@@ -80,13 +79,17 @@ class Fan:
         """`masts_m` is the antenna's height and the receivers'."""
         self._model, self._ground, self._ladder = model, ground, ladder
         self._masts_m = np.maximum(masts_m, LEAST_MAST_M).astype(np.float32).reshape(2, 1)
-        along_m = ladder.along_m[: np.searchsorted(ladder.along_m, length_m) + 1]
-        ground_m = ground.ground_m(*ground.places_along(azimuth_deg, along_m))
+        marks_m = np.append(np.float32(0), ladder.along_m[: np.searchsorted(ladder.along_m, length_m) + 1])
+        places = ground.places_along(azimuth_deg, marks_m)
+        shares, steps = ground.crossings(places), np.diff(places, axis=1)
+        shares = np.array([shares.min(axis=0), shares.max(axis=0)])
+        ground_m = ground.ground_m(*(start[:-1] + shares * step for start, step in zip(places, steps)))
+        along_m = np.maximum(marks_m[:-1, None] + shares * np.diff(marks_m)[:, None], _FIRST_STEPS_M[0] / 2)
 
         # A row for each step and a column for each ray. Unknown ground spoils the sums from there on.
-        self._area_m2, self._moment_m3 = _running_integrals(along_m, ground_m)
-        along = np.broadcast_to(along_m[:, None], ground_m.shape)
-        tilt = self._tilt(ground_m, along)
+        self._summed_m, (self._area_m2, self._moment_m3) = along_m[1], _running_integrals(along_m, ground_m)
+        tilts = self._tilt(ground_m, along_m)
+        along, tilt = np.where(tilts[1] > tilts[0], along_m[1], along_m[0]), tilts.max(axis=0)
         self._horizon_tilt = np.maximum.accumulate(tilt, axis=0)
         self._horizon_m = np.maximum.accumulate(np.where(tilt >= self._horizon_tilt, along, 0), axis=0)
         self._along_m, self._tilts = np.empty((2, ladder.block_counts.sum(), len(azimuth_deg)), np.float32)
@@ -122,7 +125,8 @@ class Fan:
         end_m, highest_m, *skylines_m = np.concatenate(seen, axis=1)
         obstruction_db = model.bullington_db(Skyline(*skylines_m[:3]), length_m)
 
-        at, rest_m2 = step * self._area_m2.shape[1] + ray, end_m * (length_m - ladder.along_m[step])
+        at = step * self._area_m2.shape[1] + ray
+        rest_m2 = end_m * (length_m - self._summed_m.take(at))
         mean_m = (self._area_m2.take(at) + rest_m2) / length_m
         moment_m = (self._moment_m3.take(at) / length_m + rest_m2) / length_m
         antennas_m = masts_m + np.array([np.zeros_like(end_m), end_m])
@@ -161,7 +165,8 @@ class Fan:
 
 
 def _running_integrals(along_m: Floats, ground_m: Floats) -> tuple[Floats, Floats]:
-    """Of the ground's height, and of that times the distance, from the antenna to each step."""
-    widths_m = np.diff(along_m, prepend=np.float32(0))[:, None]
-    slices_m2 = widths_m / 2 * (ground_m + np.concatenate([np.zeros_like(ground_m[:1]), ground_m[:-1]]))
-    return np.cumsum(slices_m2, axis=0), np.cumsum(slices_m2 * (along_m[:, None] - widths_m / 2), axis=0)
+    """Of the ground's height, and of that times the distance, up to the second of each step's two points."""
+    before_m, ground_before_m = (np.pad(each[1, :-1], ((1, 0), (0, 0))) for each in (along_m, ground_m))
+    up_to_m2 = (along_m[0] - before_m) * (ground_m[0] + ground_before_m)
+    slices_m2 = (up_to_m2 + (along_m[1] - along_m[0]) * (ground_m[0] + ground_m[1])) / 2
+    return np.cumsum(slices_m2, axis=0), np.cumsum(slices_m2 * (before_m + along_m[1]) / 2, axis=0)

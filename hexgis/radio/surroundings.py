@@ -47,6 +47,17 @@ class Surroundings:
         columns, rows = np.fmax(columns - left, 0), np.fmax(rows - top, 0)
         return bilinear(self._heights_m, np.minimum(columns, width - 1.5), np.minimum(rows, height - 1.5))
 
+    def crossings(self, places: Floats) -> Floats:
+        """Crests lie on the grid's lines. For each step from one row of `places` to the next, the shares
+        of it at which it crosses a column and a row; or, where it crosses none, its end and its middle.
+        """
+        pixels = places + (self._pixel.T % 1).astype(np.float32)[..., None]
+        before, after = pixels[:, :-1], pixels[:, 1:]
+        line = np.floor(np.maximum(before, after))
+        shares = np.empty_like(line)
+        shares[0], shares[1] = 1, 0.5
+        return np.divide(line - before, after - before, out=shares, where=line > np.minimum(before, after))
+
     def covers(self, columns: Floats, rows: Floats) -> Bools:
         (west, north), (east, south) = (self._edges - self._pixel).tolist()
         return (columns >= west) & (columns <= east) & (rows >= north) & (rows <= south)

@@ -13,7 +13,6 @@ import numpy as np
 from ..analysis.coverage import NO_NODE, CoverageMap, coverage_lines
 from ..analysis.coverage_style import coverage_qml
 from ..errors import HexgisWarning, InputError
-from ..ground.terrain import Terrain
 from ..planfile.layers import WGS84, PlanLayers
 from ..version import __version__
 from .briefing import Briefing
@@ -42,7 +41,7 @@ def checked_outputs(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
 
 
 def write_coverage(
-    coverage: CoverageMap, plan: PlanLayers, terrain: Terrain | None, outputs: list[Path]
+    coverage: CoverageMap, plan: PlanLayers, credits: list[str], outputs: list[Path]
 ) -> list[Path]:
     """Every file or none. A style that is there already may be the user's, and stays."""
     styles = dict.fromkeys(file.with_suffix(".qml") for file in outputs if file.suffix.lower() in _RASTERS)
@@ -52,20 +51,21 @@ def write_coverage(
         for file, draft in zip(files, drafts):
             extension = file.suffix.lower()
             if extension in _RASTERS:
-                _write_geotiff(coverage, [] if terrain is None else terrain.credits, draft)
+                _write_geotiff(coverage, credits, draft)
             elif extension in _DRAWINGS:
-                briefing = briefing or _briefing(coverage, plan)
+                briefing = briefing or _briefing(coverage, plan, credits)
                 write_draft(briefing, extension, draft)
             else:
                 draft.write_text(coverage_qml(), encoding="utf-8")
     return files
 
 
-def _briefing(coverage: CoverageMap, plan: PlanLayers) -> Briefing:
+def _briefing(coverage: CoverageMap, plan: PlanLayers, credits: list[str]) -> Briefing:
     briefing = briefing_from(plan)
     for text in briefing.warnings:
         warnings.warn(text, HexgisWarning, stacklevel=4)
-    return dataclasses.replace(briefing, coverage=coverage)
+    record = dataclasses.replace(briefing.record, credits=[*briefing.record.credits, *credits])
+    return dataclasses.replace(briefing, record=record, coverage=coverage)
 
 
 def _write_geotiff(coverage: CoverageMap, credits: list[str], path: Path) -> None:

@@ -54,6 +54,13 @@ def test_cells_agree_with_their_own_paths(tmp_path, crs, bounds, node, relief_m)
     assert relief_m or off_db.max() < 0.3
 
 
+def test_no_ray_steps_over_a_wall_one_cell_thick(tmp_path):
+    node = (9.96, 44.98)
+    for heights in (ridge_m(40), ridge_m(40).T):
+        terrain = terrain_of(tmp_path, heights)
+        assert np.mean(np.abs(errors_db(mapped([node], terrain, radius_m=7000), node, terrain)) < 1) > 0.95
+
+
 def test_the_map_has_the_rasters_own_cells(tmp_path):
     terrain = terrain_of(tmp_path, hills_m(100))
     coverage = mapped([CENTRE], terrain)
@@ -82,7 +89,9 @@ def test_over_a_smooth_earth_the_margin_runs_out_at_the_radios_range(node):
     coverage = mapped([node], None, receiver_m=15, radius_m=40_000, cell_m=500)
     lonlat = centres(coverage).reshape(-1, 2)
     away_m, margin_db = lengths_m(np.tile(node, (len(lonlat), 1)), lonlat), coverage.margin_db.ravel()
-    assert (margin_db[away_m < 30_600] > 0).all() and (margin_db[(away_m > 30_700) & (away_m < 39_990)] < 0).all()
+    assert (margin_db[away_m < 30_600] > 0).all() and (
+        margin_db[(away_m > 30_700) & (away_m < 39_990)] < 0
+    ).all()
     assert np.isnan(margin_db[away_m > 40_010]).all() and not coverage.node_id.ravel()[away_m > 40_010].any()
     assert coverage.summary()["covered_km2"] == pytest.approx(np.pi * 30.66**2, rel=0.015)
 
@@ -110,4 +119,8 @@ def test_nodes_far_apart_get_coarser_cells_and_a_cell_that_cannot_be_is_refused(
 def test_cancel_is_heard_within_a_node(tmp_path):
     updates = []
     with pytest.raises(hexgis.Cancelled):
-        mapped([CENTRE], terrain_of(tmp_path, ridge_m(0)), progress=lambda update: updates.append(update) or len(updates) > 4)
+        mapped(
+            [CENTRE],
+            terrain_of(tmp_path, ridge_m(0)),
+            progress=lambda update: updates.append(update) or len(updates) > 4,
+        )

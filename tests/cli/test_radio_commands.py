@@ -58,11 +58,19 @@ def test_a_link_over_a_ridge_fails_and_says_where_and_why(folder):
     assert result.exit_code == 1 and not found["works"] and "obstruction" in found["faults"][0]
     out_deg, back_deg, length_m = GEOD.inv(*WEST, *EAST)
     assert found["length_m"] == pytest.approx(length_m, abs=0.001)
-    assert [found[end]["bearing_deg"] for end in ("from", "to")] == pytest.approx([out_deg, back_deg % 360], abs=0.001)
+    assert [found[end]["bearing_deg"] for end in ("from", "to")] == pytest.approx(
+        [out_deg, back_deg % 360], abs=0.001
+    )
     rise_deg, dip_deg = math.degrees(15 / length_m), math.degrees(length_m / (2 * 4 / 3 * 6_371_000))
-    assert [found[end]["tilt_deg"] for end in ("from", "to")] == pytest.approx([rise_deg - dip_deg, -rise_deg - dip_deg], abs=0.001)
-    assert found["loss_db"] == pytest.approx(sum(found[f"{term}_db"] for term in ("free_space", "diffraction", "low_antennas")), abs=0.02)
-    assert (found["margin_db"], found["received_dbm"]) == pytest.approx((142 - found["loss_db"], 26 - found["loss_db"]), abs=0.011)
+    assert [found[end]["tilt_deg"] for end in ("from", "to")] == pytest.approx(
+        [rise_deg - dip_deg, -rise_deg - dip_deg], abs=0.001
+    )
+    assert found["loss_db"] == pytest.approx(
+        sum(found[f"{term}_db"] for term in ("free_space", "diffraction", "low_antennas")), abs=0.02
+    )
+    assert (found["margin_db"], found["received_dbm"]) == pytest.approx(
+        (142 - found["loss_db"], 26 - found["loss_db"]), abs=0.011
+    )
     obstacle = found["obstacle"]
     assert (obstacle["along_m"], obstacle["elevation_m"]) == pytest.approx((2000, 140), abs=0.2)
     assert obstacle["lon"] == pytest.approx(10, abs=1e-5)
@@ -79,7 +87,9 @@ def test_the_masts_that_would_do_are_the_lowest_that_do(rule):
     for name, figures in (("mast_m", found), ("from_mast_m", found["from"]), ("to_mast_m", found["to"])):
         needed_m = figures["mast_needed_m"]
         assert works(**{name: needed_m}) and not works(**{name: needed_m - 0.1})
-    assert found["clearance_m"] == pytest.approx(sampled_clearance_m("dem.tif", WEST, EAST, (15, 15), 868), abs=0.3)
+    assert found["clearance_m"] == pytest.approx(
+        sampled_clearance_m("dem.tif", WEST, EAST, (15, 15), 868), abs=0.3
+    )
 
 
 @pytest.mark.parametrize("position", ["-33.9,18.4", "'-33.9, 18.4'", "18.4E,33.9S", "\"33°54'S 18°24'E\""])

@@ -44,7 +44,12 @@ def test_the_range_is_the_radios_with_no_raster_and_a_cap_with_one():
 def test_what_was_given_can_be_told_and_gives_the_same_settings_again():
     settings = settled(**LONGFAST, gain_dbi=2)
     given = given_values(settings)
-    assert (given["gain_dbi"], given["power_dbm"], given["range_m"], given["drift_m"]) == (2, None, None, None)
+    assert (given["gain_dbi"], given["power_dbm"], given["range_m"], given["drift_m"]) == (
+        2,
+        None,
+        None,
+        None,
+    )
     assert settled(**given) == settings
 
 
@@ -102,7 +107,9 @@ def test_a_range_beyond_the_radios_is_cut_and_a_shorter_one_is_kept():
     assert hexgis.plan(sites, **LONGFAST, range_m=9000).settings.range_m == 9000
 
 
-@pytest.mark.parametrize(("masts_m", "budget_db", "apart_m"), [([2, None], 142, 25_000), ([90, None], 72, 200)])
+@pytest.mark.parametrize(
+    ("masts_m", "budget_db", "apart_m"), [([2, None], 142, 25_000), ([90, None], 72, 200)]
+)
 def test_with_no_raster_a_sites_own_mast_may_shorten_the_range(masts_m, budget_db, apart_m):
     sites = sites_at(moved(CENTRE, [0, 90], [0, apart_m]), mast_m=masts_m)
     with pytest.warns(hexgis.HexgisWarning, match=f"reaches no further between masts of .*{masts_m[0]} m"):

@@ -23,7 +23,14 @@ def bullington_db(nu, km):
 
 @pytest.mark.parametrize(
     ("km", "frequency_mhz", "published_db"),
-    [(5, 100, 20.0243), (5, 500, 7.3078), (5, 1000, 1.7516), (5, 2500, 0), (100, 100, 67.3001), (100, 5000, 126.5049)],
+    [
+        (5, 100, 20.0243),
+        (5, 500, 7.3078),
+        (5, 1000, 1.7516),
+        (5, 2500, 0),
+        (100, 100, 67.3001),
+        (100, 5000, 126.5049),
+    ],
 )
 def test_the_validation_examples_of_itu_r_p452_for_flat_land(km, frequency_mhz, published_db):
     model = LossModel(frequency_mhz, earth_radius_m={5: 8_738_167, 100: 8_735_512}[km])
@@ -35,7 +42,9 @@ def test_the_validation_examples_of_itu_r_p452_for_flat_land(km, frequency_mhz, 
 
 def test_free_space_is_friis_along_the_slant():
     losses = over(LossModel(2400), [0, 1, 400], [0, 0, 0], (10, 310))
-    assert losses.free_space_db[0] == pytest.approx(20 * np.log10(4 * np.pi * 500 / (299.79 / 2400)), abs=0.06)
+    assert losses.free_space_db[0] == pytest.approx(
+        20 * np.log10(4 * np.pi * 500 / (299.79 / 2400)), abs=0.06
+    )
 
 
 @pytest.mark.parametrize(
@@ -55,7 +64,9 @@ def test_the_knife_edge_is_close_to_the_fresnel_integrals():
 
 @pytest.mark.parametrize("above_ray_m", [-8, 0, 30])
 def test_one_edge(above_ray_m):
-    losses = over(LossModel(1000, FLAT_EARTH_M), [0, 2999, 3000, 3001, 10_000], [0, 0, 80 + above_ray_m, 0, 0], (80, 80))
+    losses = over(
+        LossModel(1000, FLAT_EARTH_M), [0, 2999, 3000, 3001, 10_000], [0, 0, 80 + above_ray_m, 0, 0], (80, 80)
+    )
     nu = above_ray_m * np.sqrt(2 / 0.2998 * (1 / 3000 + 1 / 7000))
     assert losses.obstruction_db[0] == pytest.approx(bullington_db(nu, 10), abs=1e-6)
 
@@ -68,10 +79,14 @@ def test_two_edges_act_as_one_where_their_horizons_meet():
 
 
 def test_the_smooth_surface_is_lowered_by_the_obstacle_and_never_above_an_end():
-    """A 40 m wall at midpath lowers a plain by 15 m at each end, under 10 m masts; a pit lowers it by its mean."""
+    """Under 10 m masts, a 40 m wall lowers it by 15 m, a pit by its mean depth, and a low mound not at all"""
     model, length_m = LossModel(200), np.array([40_000.0])
     along_m = np.linspace(0, 40_000, 40_001)
-    for ground_m, height_m in ((40.0 * (along_m == 20_000), 25), (-30.0 * (abs(along_m - 20_000) < 10_000), 25), (5.0 * (abs(along_m - 20_000) < 10_000), 10)):
+    for ground_m, height_m in (
+        (40.0 * (along_m == 20_000), 25),
+        (-30.0 * (abs(along_m - 20_000) < 10_000), 25),
+        (5.0 * (abs(along_m - 20_000) < 10_000), 10),
+    ):
         losses = over(model, along_m, ground_m, (10, 10))
         bare = model.over_smooth_earth(length_m, np.full((2, 1), float(height_m)))
         added_db = bare.diffraction_db - bare.obstruction_db
@@ -87,7 +102,9 @@ def test_the_fitted_line_is_least_squares():
     assert fitted_m.ravel() == pytest.approx(np.polyval(line, [0, 5000]), abs=0.01)
 
 
-@given(st.floats(30, 6000), st.floats(200, 150_000), st.floats(1, 300), st.floats(1, 300), st.floats(-0.02, 0.02))
+@given(
+    st.floats(30, 6000), st.floats(200, 150_000), st.floats(1, 300), st.floats(1, 300), st.floats(-0.02, 0.02)
+)
 def test_an_even_slope_loses_what_a_smooth_earth_does(frequency_mhz, length_m, first_m, second_m, slope):
     model, along_m = LossModel(frequency_mhz), length_m * (1 - np.cos(np.linspace(0, np.pi, 801))) / 2
     sampled = over(model, along_m, 700 + slope * along_m, (first_m, second_m))

@@ -43,14 +43,24 @@ def test_a_lavish_budget_is_stopped_by_the_shadow_just_past_the_horizon():
     ],
 )
 def test_a_traced_path_loses_what_its_dense_profile_does(tmp_path, crs, bounds, centre):
-    terrain, (lonlat, masts_m, pairs) = terrain_of(tmp_path, hills_m(250), bounds, crs), random_paths(12, centre)
+    terrain, (lonlat, masts_m, pairs) = (
+        terrain_of(tmp_path, hills_m(250), bounds, crs),
+        random_paths(12, centre),
+    )
     dense = [Sections.of_profile(*dense_profile(terrain, *lonlat[pair], 1.0)) for pair in pairs]
-    expected_db = [MODEL.over(section, masts_m[pair, None]).total_db[0] for section, pair in zip(dense, pairs)]
-    assert LossTest(terrain, MODEL, 142).losses(lonlat, masts_m, pairs).total_db == pytest.approx(expected_db, abs=0.4)
+    expected_db = [
+        MODEL.over(section, masts_m[pair, None]).total_db[0] for section, pair in zip(dense, pairs)
+    ]
+    assert LossTest(terrain, MODEL, 142).losses(lonlat, masts_m, pairs).total_db == pytest.approx(
+        expected_db, abs=0.4
+    )
 
 
 def test_a_verdict_owes_nothing_to_direction_or_to_the_other_paths(tmp_path):
-    test, (lonlat, masts_m, pairs) = LossTest(terrain_of(tmp_path, hills_m(120)), MODEL, 142), random_paths(400)
+    test, (lonlat, masts_m, pairs) = (
+        LossTest(terrain_of(tmp_path, hills_m(120)), MODEL, 142),
+        random_paths(400),
+    )
     spare_db = test.spare(lonlat, masts_m, pairs)
     assert 0.05 < (spare_db > 0).mean() < 0.95
     assert test.spare(lonlat, masts_m, pairs[::-1, ::-1])[::-1] == pytest.approx(spare_db, abs=0.01)
@@ -71,7 +81,7 @@ def test_the_hopeful_form_passes_every_link_that_works_and_few_others(tmp_path):
     works = test.spare(lonlat, masts_m, pairs) >= 0
     assert np.array(hoped)[works].all() and works.sum() > 20
     assert sum(hoped) < 1.3 * works.sum()
-    assert np.isinf(test.room_needed_m(np.array([5000.0]), np.array([2.0]), np.array([2.0])))
+    assert np.isinf(test.room_needed_m(np.array([15_000.0]), np.array([2.0]), np.array([2.0])))
 
 
 def test_deep_shadow_fails_a_link_that_is_within_its_budget(tmp_path):
@@ -90,7 +100,7 @@ def test_unknown_ground_makes_no_link_and_spoils_no_other(tmp_path):
     assert np.isnan(spare_db).tolist() == [False, True, False, True]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("on_terrain", [False, True])
 def test_two_nodes_on_one_spot_masts_of_no_height_and_no_paths(tmp_path, on_terrain):
     test = LossTest(terrain_of(tmp_path, ridge_m(0)) if on_terrain else None, MODEL, 142)

@@ -1,0 +1,124 @@
+"""`hexgis coverage` beside SPLAT!'s path-loss map, of the same radius, cells, frequency and antennas.
+
+    python benchmarks/coverage_speed.py [SRTM.tif] [--radius-km 50] [--nodes 50]
+
+SRTM.tif has 3 arc-second cells in degrees; without it, the hills are made up. One node stands at its middle.
+Both programs are timed whole, from their start to the written map. Then the map is compared with paths
+traced one by one, and a map of many nodes is made for its peak memory. Needs Debian's `splat`.
+"""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import math
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import rasterio
+from scipy.ndimage import gaussian_filter
+
+import hexgis
+from hexgis.radio.loss import LossModel
+from hexgis.radio.loss_test import LossTest
+from hexgis.read.elevation import open_terrain
+
+MAST_M, RECEIVER_M, FREQUENCY_MHZ, BUDGET_DB = 15.0, 2.0, 869.525, 142.0
+CELLS_A_DEGREE, CELLS_COMPARED = 1200, 2000
+
+
+def write_hills(path: Path) -> Path:
+    noise = np.random.default_rng(0).normal(size=(2 * CELLS_A_DEGREE + 1,) * 2).astype(np.float32)
+    heights = sum(cells**1.8 * gaussian_filter(noise, cells) for cells in (2, 6, 20))
+    heights_m = 200 + 600 * (heights - heights.min()) / np.ptp(heights)
+    cell = 1 / CELLS_A_DEGREE
+    transform = rasterio.Affine(cell, 0, 9 - cell / 2, 0, -cell, 46 + cell / 2)
+    with rasterio.open(path, "w", "GTiff", *heights_m.shape, 1, "EPSG:4326", transform, "int16") as dem:
+        dem.write(heights_m.astype("int16"), 1)
+    return path
+
+
+def write_splat_tiles(dem: rasterio.DatasetReader, folder: Path) -> None:
+    west, south, east, north = np.array(dem.bounds) + np.array([1, 1, -1, -1]) / CELLS_A_DEGREE
+    lons, lats = range(math.floor(west), math.ceil(east)), range(math.floor(south), math.ceil(north))
+    for lon, lat in itertools.product(lons, lats):
+        row, column = dem.index(lon, lat + 1)
+        window = rasterio.windows.Window(column, row, CELLS_A_DEGREE + 1, CELLS_A_DEGREE + 1)
+        name = f"{'NS'[lat < 0]}{abs(lat):02}{'EW'[lon < 0]}{abs(lon):03}.hgt"
+        dem.read(1, window=window, boundless=True, masked=True).filled(0).astype(">i2").tofile(folder / name)
+        subprocess.run(["srtm2sdf", "-d", "/dev/null", name], cwd=folder, check=True, capture_output=True)
+
+
+def measured(command: list[str], folder: Path) -> tuple[float, float]:
+    """CPU seconds, and peak memory in GB."""
+    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{' '.join(command)} failed.")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def run_splat(lon: float, lat: float, radius_km: float, folder: Path) -> tuple[float, float]:
+    (folder / "a.qth").write_text(f"a\n{lat}\n{-lon % 360}\n{MAST_M}m\n")
+    (folder / "a.lrp").write_text(f"15\n0.005\n301\n{FREQUENCY_MHZ}\n5\n1\n0.5\n0.5\n")
+    return measured(f"splat -t a.qth -L {RECEIVER_M} -R {radius_km} -metric -N -o map.ppm".split(), folder)
+
+
+def run_hexgis(lonlat: np.ndarray, dem: Path, radius_km: float, folder: Path) -> tuple[float, float]:
+    sites = gpd.GeoDataFrame(geometry=gpd.points_from_xy(*lonlat.T), crs=4326)
+    hexgis.plan(sites, range_m=1e6).to_file(folder / "plan.gpkg")  # so long that it needs no relay
+    options = f"--max-loss {BUDGET_DB} --frequency {FREQUENCY_MHZ}MHz --mast {MAST_M}m"
+    options += f" --receiver {RECEIVER_M}m --radius {radius_km}km -o map.tif"
+    command = [sys.executable, "-m", "hexgis", "coverage", "plan.gpkg", "--dem", str(dem), *options.split()]
+    return measured(command, folder)
+
+
+def errors_db(node: np.ndarray, dem: Path, folder: Path) -> np.ndarray:
+    with rasterio.open(folder / "map.tif") as coverage:
+        margin_db = coverage.read(1)
+        cells = np.random.default_rng(0).permutation(np.argwhere(np.isfinite(margin_db)))[:CELLS_COMPARED]
+        lonlat = np.vstack([node, np.column_stack(coverage.xy(*cells.T))])
+    pairs = np.column_stack([np.zeros(len(cells), int), 1 + np.arange(len(cells))])
+    test = LossTest(open_terrain([dem]), LossModel(FREQUENCY_MHZ), BUDGET_DB)
+    loss_db = test.losses(lonlat, np.r_[MAST_M, [RECEIVER_M] * len(cells)], pairs).total_db
+    return np.abs(margin_db[tuple(cells.T)] - (BUDGET_DB - loss_db))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("dem", type=Path, nargs="?")
+    parser.add_argument("--radius-km", type=float, default=50)
+    parser.add_argument("--nodes", type=int, default=50, help="of the map for memory; 0 for none")
+    arguments = parser.parse_args()
+
+    with tempfile.TemporaryDirectory() as name:
+        folder, radius_km = Path(name), arguments.radius_km
+        dem = arguments.dem.resolve() if arguments.dem else write_hills(folder / "hills.tif")
+        with rasterio.open(dem) as raster:
+            write_splat_tiles(raster, folder)
+            corners = np.reshape(raster.bounds, (2, 2))
+        node = corners.mean(axis=0) + 0.01
+        theirs_s, _ = run_splat(*node, radius_km, folder)
+        ours_s, _ = run_hexgis(node[None], dem, radius_km, folder)
+        print(
+            f"One node to {radius_km:g} km: {ours_s:.1f} CPU s, SPLAT! {theirs_s:.1f}: {theirs_s / ours_s:.1f} times as fast"
+        )
+        off_db = errors_db(node, dem, folder)
+        print(
+            f"Against traced paths: {np.mean(off_db <= 3):.1%} within 3 dB, median {np.nanmedian(off_db):.2f} dB"
+        )
+        if arguments.nodes:
+            nodes = np.random.default_rng(0).uniform(*corners, (arguments.nodes, 2))
+            many_s, many_gb = run_hexgis(nodes, dem, radius_km, folder)
+            print(
+                f"{arguments.nodes} nodes: {many_s:.0f} CPU s, {many_s / theirs_s:.1f} times SPLAT!'s one; {many_gb:.2f} GB"
+            )
+
+
+if __name__ == "__main__":
+    main()
