@@ -14,7 +14,7 @@ from ..common.progress import Progress
 from ..engine.building import order_building
 from ..engine.network import Columns, own_node_fields
 from ..engine.nodes import Nodes
-from ..engine.rechecking import check_nodes, checked_node_columns
+from ..engine.rechecking import check_nodes
 from ..engine.record import Record
 from ..ground.constraints import Ground
 from ..options import Settings
@@ -27,7 +27,7 @@ from .weights import weights_of
 _LINK_FIGURES = ("clearance_m", "loss_db", "margin_db")
 
 
-def testable_settings(record: Record, ground: Ground) -> Settings:
+def _testable_settings(record: Record, ground: Ground) -> Settings:
     """With its raster gone, a plan is tested for length alone: a smooth Earth would be another test."""
     if not record.on_terrain or ground.terrain is not None:
         return record.settings
@@ -45,10 +45,12 @@ class AsItStands:
         fields: Fields,
         saved_links: Fields | None,
         ground: Ground,
+        lacks_ground: bool,
         progress: Progress | None,
     ) -> None:
         self._record, self._nodes, self._fields, self._ground = record, nodes, fields, ground
-        settings = testable_settings(record, ground)
+        self._lacks_ground = lacks_ground
+        settings = _testable_settings(record, ground)
         self._link_test = link_test_of(settings, ground.terrain)
         self._mast_m = np.full(len(nodes.ids), record.settings.mast_m or 0.0)
         if nodes.mast_m is not None:
@@ -95,11 +97,8 @@ class AsItStands:
         record, nodes, ground = self._record, self._nodes, self._ground
         own = own_node_fields(record)
         figures: Columns = {}
-        if self.is_edited:
-            checked = checked_node_columns(self.findings, nodes, record, ground)
-            figures = {name: checked[name] for name in ("elevation_m", "leeway_m") if name in checked}
-        elif "leeway_m" in own:
-            figures["leeway_m"] = np.where(nodes.is_existing, np.nan, self._saved("leeway_m"))
+        if "leeway_m" in own:
+            figures["leeway_m"] = self._leeways_m()
         if ground.terrain is not None:
             figures["elevation_m"] = ground.terrain.elevation_m(nodes.lonlat)
         elif record.on_terrain and not self.is_edited:
@@ -114,6 +113,12 @@ class AsItStands:
         if "node_cost" in own:
             figures["node_cost"] = self._prices()
         return figures
+
+    def _leeways_m(self) -> Floats:
+        if not self.is_edited:
+            return np.where(self._nodes.is_existing, np.nan, self._saved("leeway_m"))
+        measured_m = None if self._lacks_ground else self.findings.leeway_m  # half a test proves no leeway
+        return np.full(len(self._nodes.ids), np.nan) if measured_m is None else measured_m
 
     def _prices(self) -> Floats:
         nodes, settings, towers = self._nodes, self._record.settings, self._ground.towers

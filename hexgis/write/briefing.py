@@ -163,7 +163,7 @@ def briefing_of(
     """`fields` and `links` are the two layers as they were saved. With no `links`, it counts as edited."""
     rows, own = nodes.rows.tolist(), (*own_node_fields(record), *_LAYER_FIELDS)
     fields = {name: [values[row] for row in rows] for name, values in fields.items()}
-    now = AsItStands(record, nodes, fields, links, ground, progress)
+    now = AsItStands(record, nodes, fields, links, ground, bool(lost_ground), progress)
     return Briefing(
         record,
         nodes,

@@ -162,3 +162,28 @@ def test_one_site_makes_a_page(open_page):
     page = open_page(hexgis.plan(site, range_m=100))
     page.click(page.pixel_of(0))
     assert "Site 1" in page.find("#details").text
+
+
+def test_a_plan_with_no_raster_says_so_and_lists_its_tightest_link_first(open_page, strait_plan):
+    page = open_page(strait_plan)
+    assert ("Terrain was not considered" in page.find("#summary").text, page.count(".holds")) == (True, 0)
+    assert "Relay on water" in page.find(".key").text
+    assert "OpenStreetMap" in page.find(".credits").text
+    assert f"margin {strait_plan.links.margin_db.min():.1f} dB" in page.find("#profiles figure").text
+    page.click((page.pixel_of(1) + page.pixel_of(2)) / 2)
+    assert f"margin {strait_plan.links.margin_db.max():.1f} dB" in page.find("#details").text
+
+
+def test_the_build_order_is_plotted_against_money(open_page, budget_plan):
+    page = open_page(budget_plan, width=360)
+    assert page.run("return document.documentElement.scrollWidth") == 360
+    assert page.find("#build tbody").text.splitlines() == [
+        "1 A 300 300",
+        "2 B 200 500 1,000",
+        "3 C 150 650 1,050",
+    ]
+    assert page.find("#left-out div").text == "Far"
+    places = "return [...document.querySelectorAll('.plot b')].map((dot) => [dot.style.left, dot.style.top])"
+    across, down = np.char.rstrip(page.run(places), "%").astype(float).T
+    assert across / across[-1] == pytest.approx(np.array([0, 500, 650]) / 650, abs=0.001)
+    assert (100 - down) / (100 - down[-1]) == pytest.approx(np.array([100, 1000, 1050]) / 1050, abs=0.001)

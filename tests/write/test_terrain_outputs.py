@@ -22,6 +22,7 @@ def test_heights_and_reasons_reach_the_crew(fixture, request, tmp_path):
 
 
 def test_fresh_links_without_the_dem_come_with_a_warning(plan_without_its_dem, tmp_path):
-    plan_without_its_dem.nodes = plan_without_its_dem.nodes.iloc[:3]
+    plan_without_its_dem.nodes.loc[3, "geometry"] = shapely.Point(0.05, 22.001)
     with pytest.warns(hexgis.HexgisWarning, match="may be blocked"):
-        plan_without_its_dem.to_file(tmp_path / "plan.csv")
+        (schedule,) = plan_without_its_dem.to_file(tmp_path / "plan.csv")
+    assert pd.read_csv(schedule).leeway_m.isna().all()
