@@ -27,6 +27,7 @@ _GLUED = re.compile(
     r"(latitude|longitude|lat|long?|lng|[xy])(latitude|longitude|lat|long?|lng|[xy])?"
     r"(decimal|dec|degrees|deg|dd|dms|wgs|utm|coord|min|sec|ref"
     r"|minutes|seconds|dir|hem|ns|ew|(?<=[tng])[dms]|(?<=tude)i)?|(utm)([en])|(site|station|place)(name|id)"
+    r"|(long|short|adv)(name)|(precision)(bits)|(gps|position)(accuracy|precision)"
 )
 _UNSPACED = re.compile("([纬緯经経經]度|名称|名稱|名前|위도|경도)")
 _NAME_WORDS = vocabulary(

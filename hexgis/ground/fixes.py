@@ -25,6 +25,7 @@ _MOST_WITNESSES = 20_000
 _STEPS_PER_DEG = 1e7
 _METRES_PER_DEG = 111_320.0
 _FINEST_BLUR_BITS = 19  # the finest that Meshtastic offers
+_OFFERED_BITS = (0, *range(10, _FINEST_BLUR_BITS + 1), 32)
 _BLUR_WORDS = vocabulary(
     "accuracy acc hacc uncertainty precision imprecision genauigkeit exactitud precisão точность eph blur"
 )
@@ -120,7 +121,8 @@ def _blurs_stated_m(table: Table, column: str) -> Floats | None:
         return None
     matches = [_LENGTH.fullmatch(plain_text(cell)[:40].lower()) for cell in table.cells(column)]
     numbers = np.array([float(match[1].replace(",", ".")) if match else np.nan for match in matches])
-    if "bits" in words or (is_meshtastic and "precision" in words and unit is None):
+    look_like_bits = 32 in numbers and np.isin(numbers[~np.isnan(numbers)], _OFFERED_BITS).all()
+    if "bits" in words or ("precision" in words and unit is None and (is_meshtastic or look_like_bits)):
         return _blur_of_bits_m(numbers)
     units = [(match and match[2]) or unit or "m" for match in matches]
     return numbers * [METRES_PER_UNIT.get(each, np.nan) for each in units]

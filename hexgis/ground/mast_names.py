@@ -85,6 +85,7 @@ def mast_name(name: str) -> MastName | None:
         if "agl" in words or (says_height and measure.above_ground and words & _FILLERS) or "地上高" in words:
             return measure._replace(is_sure=only_known, rank=len(_SUBJECTS))
         is_height = bool(words & _HEIGHT - {"h"}) or (words >= {"h"} and has_unit and only_known)
+        is_height |= measure.above_sea and bool(words & {"top", "tip"})
         return measure if is_height and not measure.above_ground else None
     is_bare = not (says_height or has_unit or measure.above_sea or measure.above_ground)
     # The elevation of a tower is mostly that of its foot, and so is its "ground height".
@@ -107,15 +108,22 @@ def measure_of(name: str) -> MastName:
 
 def unit_of(text: str) -> float | None:
     """Metres for each of the unit that follows a number, such as "m", "ft AGL" or "'"."""
-    words = _words(text) - {"agl"}
+    words = _words(text) - {"agl"} - _ABOVE_SEA
+    if not words and _words(text) & {"masl", "mamsl", "msnm", "mslm", "moh"}:
+        return 1.0
     if text.strip() in ("'", "′", "’"):
         return FOOT_M
     return METRES_PER_UNIT.get(words.pop()) if len(words) == 1 else None
 
 
+def says_above_sea(text: str) -> bool:
+    return bool(_words(text) & _ABOVE_SEA)
+
+
 def _words(name: str) -> set[str]:
     undotted = _DOTTED.sub(lambda match: re.sub(r"[. ]", "", match[0]) + " ", name[:200])
     undotted = re.sub(r"\bü\. ?M\b|\bmüM\b", " m asl ", undotted)
+    undotted = re.sub(r"[(\[]['′][)\]]", " ft ", undotted)
     words: set[str] = set()
     for word in map(folded, words_of(undotted)):
         compound = None if word in _KNOWN else _COMPOUND.fullmatch(word)

@@ -8,18 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Bools, Floats
 from ..common.cell_text import is_gap, plain_text, quoted
 from ..errors import InputError
 from .amounts import read_numbers
-from .mast_names import FOOT_M, MastName, mast_name, measure_of, unit_of
+from .mast_checks import check_low, check_tall
+from .mast_names import FOOT_M, MastName, mast_name, measure_of, says_above_sea, unit_of
 from .table import Table
 
 if TYPE_CHECKING:
     from .terrain import Terrain
 
-_TALLEST_BUILT_M = 830.0
-_RARELY_TALLER_M = 350.0
 _SAME_HEIGHT_M = 0.5
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D+)")
 _FEET_AND_INCHES = re.compile(r"""(\d+) ?(?:['′’]|ft\.?)[ -]?(\d\d?) ?(?:["″”]|''|in\.?)""")
@@ -28,7 +27,10 @@ _FEET_AND_INCHES = re.compile(r"""(\d+) ?(?:['′’]|ft\.?)[ -]?(\d\d?) ?(?:["�
 def parse_masts_m(values: Sequence[object], names: Sequence[str], source: str) -> Floats:
     """A plan's own `mast_m` field as metres, with NaN for its empty cells."""
     table = Table(source, ["mast_m"], lambda _: values, lambda row: names[row] or f"place {row + 1}")
-    return _heights_m(table, "mast_m", measure_of("mast_m"))
+    name = measure_of("mast_m")
+    for row in np.flatnonzero(_are_above_sea(table, "mast_m", name))[:1].tolist():
+        raise table.fault(row, "mast_m is a height above the ground, and not above the sea.")
+    return _heights_m(table, "mast_m", name)
 
 
 def read_masts(
@@ -45,16 +47,21 @@ def read_masts(
         columns = {chosen: measure_of(chosen)}
     masts_m, used = np.full(len(lonlat), np.nan), list[str]()
     for column, name in columns.items():
-        if name.above_sea and terrain is None:
+        heights_m = _heights_m(table, column, name)
+        is_level = _are_above_sea(table, column, name) & ~np.isnan(heights_m)
+        if is_level.any() and terrain is not None:
+            levels_m = np.where(is_level, heights_m, np.nan)
+            heights_m[is_level] = _above_ground_m(table, column, levels_m, terrain.elevation_m(lonlat))[
+                is_level
+            ]
+        elif is_level.any():
             needs = f"{quoted(column)} gives heights above the sea, which need --dem"
             if mast_field is not None:
                 raise InputError(f"{table.label}: {needs}. Add it, or leave out --mast-field.")
-            if not used:
-                table.warn(f"{needs}. It was not used.")
-            continue
-        heights_m = _heights_m(table, column, name)
-        if name.above_sea and terrain is not None:
-            heights_m = _above_ground_m(table, column, heights_m, terrain.elevation_m(lonlat))
+            if np.isnan(masts_m[is_level]).any():
+                table.warn(f"{needs}. They were not used.")
+            heights_m[is_level] = np.nan
+        name = name._replace(above_sea=bool(is_level.any()))
         if (np.abs(heights_m - masts_m) > _SAME_HEIGHT_M).any():
             table.warn(
                 f"the masts are those of {quoted(used[0])}, and {quoted(column)} gives others. "
@@ -62,8 +69,8 @@ def read_masts(
             )
         heights_m[~np.isnan(masts_m)] = np.nan  # a lesser column only fills the gaps
         if not np.isnan(heights_m).all():
-            _check_low(table, column, name, heights_m, optional)
-            _check_tall(table, column, name, heights_m, lonlat, terrain)
+            check_low(table, column, name, heights_m, optional)
+            check_tall(table, column, name, heights_m, lonlat, terrain)
             masts_m = np.where(np.isnan(masts_m), np.maximum(heights_m, 0), masts_m)
             used.append(column)
     return (masts_m if used else None), used
@@ -127,6 +134,12 @@ def _heights_m(table: Table, column: str, name: MastName) -> Floats:
     return heights_m
 
 
+def _are_above_sea(table: Table, column: str, name: MastName) -> Bools:
+    """By the column's name, or by a cell's own words, as in 1445 m ASL."""
+    units = (_WITH_UNIT.fullmatch(text[:100]) for text in table.texts(column))
+    return np.array([name.above_sea or bool(unit and says_above_sea(unit[2])) for unit in units], dtype=bool)
+
+
 def _above_ground_m(table: Table, column: str, levels_m: Floats, ground_m: Floats) -> Floats:
     unknown = np.flatnonzero(np.isnan(ground_m) & ~np.isnan(levels_m)).tolist()
     if unknown:
@@ -135,57 +148,3 @@ def _above_ground_m(table: Table, column: str, levels_m: Floats, ground_m: Float
             f"{table.describe(unknown)}. --mast applies there."
         )
     return np.round(levels_m - ground_m, 3)
-
-
-def _check_low(table: Table, column: str, name: MastName, heights_m: Floats, optional: bool) -> None:
-    rows = np.flatnonzero(heights_m <= 0).tolist()
-    if not rows:
-        return
-    if optional:
-        table.warn(
-            f"{quoted(column)} gives a mast of 0 m or less to {table.describe(rows)}, which hardly a link "
-            "can use. Leave the cell empty to use --mast."
-        )
-    elif name.above_sea:
-        raise table.fault(
-            rows[0],
-            f"{quoted(column)} is a height above the sea, and leaves a mast of {heights_m[rows[0]]:,.0f} m "
-            "on the raster's ground. Correct it, or give heights above the ground in a column mast_m.",
-        )
-    else:
-        raise table.fault(
-            rows[0],
-            f"{quoted(column)} gives a mast of 0 m, and an antenna on the ground clears no path. "
-            "Give its height, or leave it empty to use --mast.",
-        )
-
-
-def _check_tall(
-    table: Table, column: str, name: MastName, heights_m: Floats, lonlat: Floats, terrain: Terrain | None
-) -> None:
-    mend = "If it is above the sea, name the column antenna_asl_m; if it is in feet, mast_ft."
-    if name.above_sea or name.above_ground:
-        mend = "Is its unit right?"
-    for row in np.flatnonzero(heights_m > _TALLEST_BUILT_M)[:1].tolist():
-        if not name.above_ground:  # a balloon's or a drone's height can be given as that
-            raise table.fault(
-                row,
-                f"{quoted(column)} gives a mast of {heights_m[row]:,.0f} m, which is taller than any that "
-                f"stands. {mend}",
-            )
-    rows = np.flatnonzero(heights_m > _RARELY_TALLER_M)
-    given = np.flatnonzero(heights_m > 0)
-    may_be_levels = (
-        len(given) and not (name.above_sea or name.above_ground) and np.median(heights_m[given]) > 60
-    )
-    if terrain is not None and may_be_levels and _follow_the_ground(heights_m[given], lonlat[given], terrain):
-        rows = given
-    if len(rows):
-        masts = table.describe(rows.tolist(), lambda row: f" {heights_m[row]:,.0f} m")
-        table.warn(f"check the tall masts in {quoted(column)}: {masts}. {mend}")
-
-
-def _follow_the_ground(heights_m: Floats, lonlat: Floats, terrain: Terrain) -> bool:
-    """Whether nearly all of them are what a usual mast would reach above the sea."""
-    ground_m = terrain.elevation_m(lonlat)
-    return bool(np.mean((ground_m > 40) & (heights_m > ground_m - 10) & (heights_m < ground_m + 80)) >= 0.8)

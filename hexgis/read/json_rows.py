@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ..common.cell_text import is_gap
 from ..common.column_names import name_rank, vocabulary, words_of
 from ..errors import InputError
 from ..ground.positions.names import meaning_of
 from ..ground.positions.scaled import stated_power
-from .cells import frame_of
+from ..ground.positions.sheet import float_or_nan
+from .cells import frame_of, text_of
 from .records import Records, Request, check_count, choose_layer
 
 Row = dict[str, Any]
@@ -182,6 +184,7 @@ def _fill_in_degrees(rows: list[Row]) -> None:
         plain = scaled.removesuffix("I").removesuffix("_i")
         if plain != scaled and plain in keys and plain.endswith("itude"):
             for row in rows:
-                steps = row.pop(scaled, None)
-                if row.get(plain) is None and isinstance(steps, int) and abs(steps) < 2**31:
-                    row[plain] = steps / 1e7
+                steps = text_of(row.pop(scaled, None))
+                if steps and is_gap(text_of(row.get(plain))):
+                    degrees = float_or_nan(steps) / 1e7
+                    row[plain] = degrees if abs(degrees) <= 360 else steps  # which will be refused by its row

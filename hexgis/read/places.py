@@ -1,4 +1,4 @@
-"""A file's sites as the engine's `Places`, by the rules of `ground.listed_places`."""
+"""A file's sites as the `Table` from which the engine makes `Places`."""
 
 from __future__ import annotations
 
@@ -8,14 +8,8 @@ import pandas as pd
 
 from ..common.cell_text import quoted
 from ..common.column_names import find_column
-from ..ground.listed_places import ReadPlaces, places_in
 from ..ground.table import Table
 from .sites import Sites
-
-
-def places_of(sites: Sites, label: str, **wanted: Any) -> ReadPlaces:
-    """`wanted` are the keywords of `places_in`. The warnings are those beyond the sites' own."""
-    return places_in(table_of(sites, label, wanted.get("cluster_by")), sites.lonlat, sites.names, **wanted)
 
 
 def table_of(sites: Sites, label: str, cluster_by: str | None = None) -> Table:
@@ -37,12 +31,5 @@ def table_of(sites: Sites, label: str, cluster_by: str | None = None) -> Table:
         number = row + 1 if sites.numbers is None else sites.numbers[row]
         return f"{sites.noun} {number}" + (f" ({quoted(sites.names[row])})" if sites.names[row] else "")
 
-    return Table(label, field_names(sites), cells, row_name, sites.decimal_mark)
-
-
-def field_names(sites: Sites) -> list[str]:
-    return [*sites.attributes, *([sites.columns["name"]] if "name" in sites.columns else [])]
-
-
-def has_field(sites: Sites, name: str) -> bool:
-    return find_column(field_names(sites), name, by_number=False) is not None
+    header = [*sites.attributes, *([sites.columns["name"]] if "name" in sites.columns else [])]
+    return Table(label, header, cells, row_name, sites.decimal_mark)

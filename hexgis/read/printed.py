@@ -24,7 +24,7 @@ _GARBLED_LINES = {BOX_SEPARATOR.encode().decode(page): page for page in ("cp437"
 
 
 def has_printed_records(text: str) -> bool:
-    head = text[:_HEAD_CHARS]
+    head = text[:_HEAD_CHARS].replace("\r", "\n")
     return (
         "{" in head
         and bool(_RECORD_START.search(head))
@@ -36,6 +36,7 @@ def printed_values(text: str, label: str) -> dict[str, Any]:
     """The JSON or Python values in a text, by the words that lead them, such as "Nodes in mesh"."""
     found: dict[str, list[Any]] = {}
     position, title = 0, ""
+    text = re.sub("\r\n?", "\n", text)
     while start := (_NEXT_RECORD.match(text, position) if position else None) or _RECORD_START.search(
         text, position
     ):

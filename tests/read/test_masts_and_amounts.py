@@ -50,6 +50,8 @@ ABOVE_SEA = """antenna_asl_m, Antenna height AMSL, mast top (m a.s.l.), antenna 
         ("Antenna", ("50'", "", "609.6 cm")),
         ("mast_ft", ("49' 12\"", "", "6.096 metres")),
         ("antenna_asl_ft", (915.24 / 0.3048, "", 906.096 / 0.3048)),
+        ("Mast (')", ("50", "", "20")),
+        ("antenna_height", ("915.24 m ASL", "", "20 ft AGL")),
         ("mast_m;antenna_asl_m", ("15.24;", ";", ";906.096")),
     ],
 )

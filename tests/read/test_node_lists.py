@@ -56,6 +56,11 @@ LISTS = {
     "a node to a line": "\n".join(map(json.dumps, meshtastic().values())),
     "an app's export": json.dumps({"schemaVersion": 1, "nodes": list(meshtastic().values())}),
     "--info": INFO % json.dumps(meshtastic(), indent=2),
+    "--info with old Mac line ends": (INFO % json.dumps(meshtastic(), indent=2)).replace("\n", "\r"),
+    "numbers as text": json.dumps(json.loads(json.dumps(meshtastic()), parse_int=str, parse_float=str)),
+    "scaled, with thousands": pd.DataFrame(
+        rows("name", "longitudeI", "latitudeI", lambda x: f"{round(x * 1e7):,}")
+    ).to_csv(),
     "--info on one line": INFO % json.dumps(meshtastic()),
     "an old --info": INFO % "  ".join(map(str, meshtastic().values())),
     "printed by Python": str(meshtastic()),
@@ -158,6 +163,8 @@ def test_a_zero_in_a_grid_is_no_fix(save):
     ("header", "sharp", "blurred", "by"),
     [
         ("precisionBits", 32, 14, "1.46 km"),
+        ("PRECISIONBITS", 32, 14, "1.46 km"),
+        ("precision", 32, 14, "1.46 km"),
         ("precision_bits", 0, 16, "365 m"),
         ("hwModel,position_precision", "x,19", "x,11", "11.67 km"),
         ("coordinateUncertaintyInMeters", 30, 900, "900 m"),

@@ -11,6 +11,7 @@ from ...common.cell_text import quoted
 from .angles import parse_angle, split_pair
 from .names import counts_backwards, meaning_of, side_meant_by_o
 from .parts import joined
+from .scaled import stated_power, ungrouped
 from .sheet import Sheet, plain_numbers
 
 _MOST_MISSPELT = 1000
@@ -66,7 +67,7 @@ def read_pairs(sheet: Sheet, column: str) -> Floats:
 
 
 def _read_angles(sheet: Sheet, cells: list[str], column: str, axis: str) -> Angles:
-    degrees = plain_numbers(cells)
+    degrees = plain_numbers(list(map(ungrouped, cells)) if stated_power(column) else cells)
     packed_parts = np.zeros(len(cells), dtype=np.int8)
     sides = np.full(len(cells), "")
     misspelt = 0

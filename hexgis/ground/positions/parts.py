@@ -25,6 +25,7 @@ _HEMISPHERE_WORDS = vocabulary("ns ew we eo ow hem hemi hemis hemisphere hemisfe
 _SIDE_WORDS = _HEMISPHERE_WORDS | vocabulary("dir direction ref h")
 _FILLERS = vocabulary("arc dec decimal of in")
 _LETTERS = {"y": ("N", "S"), "x": ("E", "W", "O")}
+_WITH_EXPONENT = re.compile(r"[+-]?\d(?:\.\d+)?[eE][+-]\d\d?")
 _WHOLE = re.compile(r"([+\-−]?\d+)(?:[.,]0*)? ?[°º'′]?")
 
 
@@ -64,12 +65,14 @@ def warn_of_unused_parts(sheet: Sheet, column: str, axis: str, parts: dict[str, 
 
 
 def _whole(cell: str) -> str:
+    if _WITH_EXPONENT.fullmatch(cell):
+        cell = f"{float(cell):.9f}"
     return match[1] if (match := _WHOLE.fullmatch(cell)) else cell
 
 
 def _holds_whole_numbers(sheet: Sheet, column: str) -> bool:
     numbers = [cell for cell in sample_of(sheet, column) if looks_like_number(cell.rstrip("°º"))]
-    return bool(numbers) and all(map(_WHOLE.fullmatch, numbers))
+    return bool(numbers) and all(_WHOLE.fullmatch(_whole(cell)) for cell in numbers)
 
 
 def _part_of(name: str) -> str | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ...common.arrays import Floats
@@ -10,6 +12,7 @@ from ...common.column_names import mesh_program, words_of
 from .names import meaning_of
 from .sheet import Sheet
 
+_GROUPED = re.compile(r"-?\d{1,3}([.,'\s])\d{3}(?:\1\d{3})+")
 _USUAL_POWERS = {"Meshtastic": 7, "MeshCore": 6}
 _LARGEST_GRID_NUMBER = 65e6  # a Gauss-Krüger easting begins with its zone
 
@@ -23,6 +26,11 @@ def stated_power(name: str) -> int | None:
     if {"micro", "microdegrees", "microdeg", "udeg"}.intersection(words):
         return 6
     return 7 if words[-1:] == ("i",) else None
+
+
+def ungrouped(cell: str) -> str:
+    """404000000 for the 404.000.000 that a spreadsheet shows."""
+    return re.sub(r"[^\d-]", "", cell) if _GROUPED.fullmatch(cell) else cell
 
 
 def unscaled(sheet: Sheet, columns: list[str], xy: Floats) -> Floats | None:
