@@ -114,16 +114,6 @@
             <Option name="joinstyle" type="QString" value="miter"/>
           </Option>
         </layer>
-        <layer class="SimpleMarker">
-          <Option type="Map">
-            <Option name="name" type="QString" value="equilateral_triangle"/>
-            <Option name="color" type="QString" value="235,140,10,255"/>
-            <Option name="size" type="QString" value="2.2"/>
-            <Option name="outline_color" type="QString" value="90,50,0,255"/>
-            <Option name="outline_width" type="QString" value="0.1"/>
-            <Option name="joinstyle" type="QString" value="miter"/>
-          </Option>
-        </layer>
       </symbol>
     </symbols>
   </renderer-v2>
@@ -141,7 +131,7 @@
       </rule>
       <rule key="tower-names" filter="role IS NOT 'gateway' AND name NOT LIKE 'Relay %'">
         <settings>
-          <text-style fieldName="name" isExpression="0" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
+          <text-style fieldName="name || coalesce(' #' || attribute($currentfeature, 'build_order'), '')" isExpression="1" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
             <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
           </text-style>
           <text-format/>
@@ -151,7 +141,7 @@
       </rule>
       <rule key="relay-numbers" filter="role IS NOT 'gateway' AND name LIKE 'Relay %'" scalemaxdenom="400000">
         <settings>
-          <text-style fieldName="name" isExpression="0" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
+          <text-style fieldName="name || coalesce(' #' || attribute($currentfeature, 'build_order'), '')" isExpression="1" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
             <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
           </text-style>
           <text-format/>

@@ -24,6 +24,7 @@ from .fields import Fields, numbers_of
 from .saved_links import recorded_links
 from .weights import weights_of
 
+_MOVED_M = 1.0
 _LINK_FIGURES = ("clearance_m", "loss_db", "margin_db")
 
 
@@ -73,8 +74,7 @@ class AsItStands:
         """None if they are stale, or if a change to a mast, a hub or the raster has spoilt one."""
         nodes, most_hops = self._nodes, self._record.settings.max_hops
         links, is_stale = recorded_links(layer, nodes)
-        is_tested = self._link_test is not None or not self._record.on_terrain
-        if is_stale or (is_tested and (nodes.was_unreached & ~self.findings.unreached).any()):
+        if is_stale or self._unreached_site_was_moved():
             return None
         if nodes.is_hub is not None and most_hops is not None:
             hops = hops_to_hubs(len(nodes.ids), links, np.flatnonzero(nodes.is_hub))
@@ -86,6 +86,15 @@ class AsItStands:
         ):
             return None
         return links
+
+    def _unreached_site_was_moved(self) -> bool:
+        """It has no link to show that, but its hexagonal coordinates say where it stood."""
+        grid, sites = self._record.grid, list(self._nodes.reasons)
+        if not sites:
+            return False
+        now = grid.metres_to_hcs(self._record.projection.lonlat_to_metres(self._nodes.lonlat[sites]))
+        then = np.column_stack([self._saved("hcs_x"), self._saved("hcs_y")])[sites]
+        return bool((np.abs(now - then) * grid.cell_edge_m > _MOVED_M).any())
 
     def _figures_of_links(self, layer: Fields) -> Columns:
         if self._link_test is not None:

@@ -17,6 +17,7 @@ COLOURS = {
     "grid": "#b9c0c4",
     "site": "#14406b",
     "relay": "#ee7623",
+    "relay_ink": "#a34700",
     "existing": "#56616c",
     "afloat": "#00b4e6",
     "hub": "#ffcd32",

@@ -96,3 +96,12 @@ def test_nothing_that_the_plan_was_made_from_is_overwritten(tmp_path):
     for target in (sites, plan):
         result = export(plan, "-o", target)
         assert (result.exit_code, "is an input" in result.stderr) == (2, True)
+
+
+def test_a_site_that_was_not_reached_is_linked_once_it_is_moved_within_reach(
+    hilly_plan, schedule_of, tmp_path
+):
+    (saved,) = hilly_plan.to_file(tmp_path / "plan.geojson")
+    assert not json.loads(export(saved, "-o", tmp_path / "a.gpx", "--json").stdout)["edited"]
+    beyond = schedule_of(moved(hilly_plan, "Beyond", 0.085, 22.003))["Beyond"]
+    assert ("not_reached" in beyond, bool(beyond["neighbour_1_name"])) == (False, True)

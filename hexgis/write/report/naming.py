@@ -20,7 +20,7 @@ _MOST_NAMED_IN_FULL = 40
 _MOST_RELAYS_NAMED = 600
 _MOST_LINKS_LABELLED = 60
 _SHORTEST_LABELLED_PT = 28
-_RELAY_INK = {"relay": "#a34700", "existing": COLOURS["existing"], "afloat": "#006a94"}
+_RELAY_INK = {"relay": COLOURS["relay_ink"], "existing": COLOURS["existing"], "afloat": "#006a94"}
 _NUMBERED = re.compile(r"(Relay|Tower) (\d+)")
 
 

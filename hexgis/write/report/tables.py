@@ -37,6 +37,8 @@ def figures(scene: Scene) -> Iterator[tuple[str, str]]:
     yield from ((label, f"{count:,}") for label, count in counts.items() if count)
     if briefing.cost is not None:
         yield "Cost", format_amount(briefing.cost)
+    if briefing.record.lower_bound is not None and not briefing.is_edited:
+        yield "No plan costs under", format_amount(briefing.record.lower_bound)
     if not len(briefing.links):
         return
     hops = briefing.node_figures.get("hops")

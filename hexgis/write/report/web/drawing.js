@@ -1,7 +1,7 @@
 const canvas = document.querySelector("canvas"), pen = canvas.getContext("2d");
 // The middle of the map in metres, its scale in pixels to the metre, and its size in pixels.
 const view = { x: 0, y: 0, scale: 1, width: 0, height: 0 };
-const nodesOf = plan.nodesByKind, isSite = new Set(plan.sites);
+const nodesOf = plan.nodesByKind, isSite = new Set(plan.sites), isHub = new Set(plan.hubs);
 const isFaulty = new Set([...nodesOf.unreached, ...nodesOf.cut_off]);
 const relays = [...plan.names.keys()].filter((node) => !isSite.has(node));
 const relief = new Image(), coverage = new Image(), coverageSwitch = document.getElementById("shows-coverage");
@@ -105,9 +105,9 @@ function drawNetwork(chosen) {
   if (chosen.link !== undefined) paint([linkPixels(chosen.link)], segment, { stroke: "#ffc400", width: 5 });
   if (chosen.node !== undefined) paint([pixelOf(chosen.node)], disc(14), { fill: "#ffc40060", stroke: colours.ink });
   drawNodes(siteRadius, relayRadius);
-  const hasRoom = reach > 60 || visible(relays).length < 30;
-  const named = hasRoom ? [...plan.sites, ...relays] : plan.sites;
-  drawNames([...sites, ...visible(relays)], named, siteRadius);
+  const dots = visible(relays), areFew = dots.length < view.width / 35;
+  const named = areFew ? [...plan.hubs, ...relays, ...plan.sites] : reach > 60 ? [...plan.sites, ...relays] : plan.sites;
+  drawNames([...sites, ...dots], [...new Set(named)], siteRadius);
 }
 
 function drawLinks(reach, relayRadius) {
@@ -158,7 +158,7 @@ function drawNames(marks, nodes, radius) {
   for (const node of nodes.filter((each) => inView(pixelOf(each), 0)).slice(0, 600)) {
     const name = plan.names[node].slice(0, 40) + (plan.steps[node] ? ` #${plan.steps[node]}` : "");
     const width = pen.measureText(name).width;
-    const [x, y] = pixelOf(node), gap = radius + 5;
+    const [x, y] = pixelOf(node), gap = (isHub.has(node) ? 1.8 : 1) * radius + 5;
     const sides = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 6], [x - width / 2, y + gap + 6]];
     for (const [start, middle] of sides) {
       const cells = [];
@@ -168,7 +168,7 @@ function drawNames(marks, nodes, radius) {
       const fits = inView([start, middle], -4) && inView([start + width, middle], -4);
       if (!fits || cells.some((each) => taken.has(each))) continue;
       for (const each of cells) taken.add(each).add(each + 4096).add(each - 4096);
-      pen.fillStyle = plan.colours[isFaulty.has(node) ? "fault" : isSite.has(node) ? "ink" : "faint"];
+      pen.fillStyle = plan.colours[isFaulty.has(node) ? "fault" : isSite.has(node) ? "ink" : "relay_ink"];
       pen.strokeText(name, start, middle);
       pen.fillText(name, start, middle);
       left--;
