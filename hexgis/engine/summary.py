@@ -158,12 +158,9 @@ def _network_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Most hops", f"{summary['most_hops']:,} {between}"
     if budget is not None:
         yield "Cost", f"{format_amount(cost)} of a budget of {format_amount(budget)}"
-        served, total = summary["weight_served"], summary["weight_total"]
-        yield (
-            "Weight served",
-            f"{format_amount(served)} of {format_amount(total)}"
-            + (f" ({served / total:.0%})" if total else ""),
-        )
+        served, total = summary["weight_served"] or 0, summary["weight_total"]
+        if total:
+            yield "Weight served", f"{format_amount(served)} of {format_amount(total)} ({served / total:.0%})"
     elif bound is not None:
         yield "Cost", f"{format_amount(cost)}, {_proof(cost, bound)}"
     elif cost != summary["new_relays"]:
