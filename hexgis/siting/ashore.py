@@ -10,7 +10,7 @@ from ..common.arrays import Bools, Floats, Ints
 from ..common.graphs import blocks, component_labels
 from ..placement.graph.trees import without_dead_ends
 from ..placement.plane import place_optimize
-from ..placement.plane.ashore import DEAR, FORBIDDEN, mend
+from ..placement.plane.ashore import DEAR, FORBIDDEN, better_turn_deg, mend
 from ..placement.plane.skeleton import Skeleton
 from ..placement.problem import Layout
 from ..placement.shapes import LinkRule
@@ -20,43 +20,56 @@ from .job import Job, Siting
 from .reasons import explain_unreached
 
 _DETOUR_REACHES = (15, 200)  # how far from the trouble ways round are sought, at least and at most
-_RETRY_TIME_SHARE = 0.1
+_RETRY_TIME_SHARE = 0.2
 
 
 def site_ashore(job: Job, open_plan: Layout) -> Siting:
-    first = _mended(job.with_time_share(1 - 3 * _RETRY_TIME_SHARE * (job.ground.sea == "never")), open_plan)
+    every_site, redundancy = np.arange(len(job.problem.sites_m)), job.problem.redundancy
+    retries = (job.problem.shape == "hexagon") + (job.ground.sea == "never") * redundancy
+    first, turn_deg = _mended(job.with_time_share(1 - retries * _RETRY_TIME_SHARE), open_plan)
+    if turn_deg and not job.reporter.stopped_early:
+        turned = _planned_afresh(job, every_site, redundancy, (first.grid.rotation_deg + turn_deg) % 60)
+        first = min(first, turned, key=lambda layout: _rank(job, layout))
     if _allowed(job, first).all():
         return Siting.of_layout(first, job.projection)
 
     # The sites that can be reached are planned again, since the plan was bent to serve the others too.
-    every_site = np.arange(len(job.problem.sites_m))
-    tree = first if job.problem.redundancy == 1 else _planned_afresh(job, every_site, redundancy=1)
+    rotation_deg = first.grid.rotation_deg
+    tree = first if redundancy == 1 else _planned_afresh(job, every_site, 1, rotation_deg)
     reachable = np.flatnonzero(_largest_part(job, tree, redundancy=1)[: len(every_site)])
-    second = _planned_afresh(job, reachable, job.problem.redundancy)
-    parts = [(layout, _largest_part(job, layout, job.problem.redundancy)) for layout in (second, first)]
-    layout, members = max(parts, key=lambda part: part[1][: len(every_site)].sum())
-    return _siting_of_part(job, layout, members, seen_m=np.concatenate([tree.relays_m, layout.relays_m]))
+    second = _planned_afresh(job, reachable, redundancy, rotation_deg)
+    best = min(second, first, key=lambda layout: _rank(job, layout))
+    return _siting_of_part(job, best, seen_m=np.concatenate([tree.relays_m, best.relays_m]))
 
 
-def _mended(job: Job, layout: Layout) -> Layout:
+def _rank(job: Job, layout: Layout) -> tuple[int, float]:
+    """More sites come first, and then a lower price."""
+    site_count, members = len(job.problem.sites_m), _largest_part(job, layout, job.problem.redundancy)
+    prices = Coast(job, layout.grid.rotation_deg).prices(layout.relays_m[members[site_count:]])
+    return -int(members[:site_count].sum()), float(prices.sum())
+
+
+def _mended(job: Job, layout: Layout) -> tuple[Layout, float]:
+    """And a turn of the hexagons that would suit its crossings much better, or 0."""
     coast, sites_m, reach_m = Coast(job, layout.grid.rotation_deg), job.problem.sites_m, job.problem.reach_m
     prices = coast.prices(layout.relays_m)
     trouble_m = layout.relays_m[prices > DEAR]
     if not len(trouble_m):
-        return layout
+        return layout, 0.0
     run = _runs(layout, len(sites_m), prices > DEAR)
     # Far out at sea no land is worth the way there and back.
     landfall_m = (np.bincount(run).max() / 2 + 2) * reach_m
     if len(trouble_m) == len(prices) and not len(coast.shores_m(trouble_m, landfall_m)):
-        return layout
+        return layout, 0.0
     detour_m = np.clip(np.bincount(run, prices[prices > DEAR]).max() / 2, *_DETOUR_REACHES) * reach_m
     job.reporter.step("Reading the coasts")
     country = coast.country(coast.shores_m(trouble_m, max(detour_m, landfall_m)))
     plan = Skeleton(coast.as_points(np.concatenate([sites_m, layout.relays_m])), len(sites_m), layout.links)
     mended = mend(plan, country, job.problem.redundancy, job.problem.time_s)
+    turn_deg = better_turn_deg(mended, country) if job.problem.shape == "hexagon" else 0.0
     if mended is plan:
-        return layout
-    return Layout(coast.as_metres(mended.points[len(sites_m) :]), mended.edges, layout.grid)
+        return layout, turn_deg
+    return Layout(coast.as_metres(mended.points[len(sites_m) :]), mended.edges, layout.grid), turn_deg
 
 
 def _runs(layout: Layout, site_count: int, among: Bools) -> Ints:
@@ -65,11 +78,13 @@ def _runs(layout: Layout, site_count: int, among: Bools) -> Ints:
     return component_labels(len(is_among), layout.links[is_among[layout.links].all(axis=1)])[is_among]
 
 
-def _planned_afresh(job: Job, sites: Ints, redundancy: int) -> Layout:
+def _planned_afresh(job: Job, sites: Ints, redundancy: int, rotation_deg: float) -> Layout:
     """For these sites only, but numbered as if the others were there."""
     job, site_count = job.with_time_share(_RETRY_TIME_SHARE / 2), len(job.problem.sites_m)
     problem = dataclasses.replace(job.problem, sites_m=job.problem.sites_m[sites], redundancy=redundancy)
-    layout = _mended(dataclasses.replace(job, problem=problem), place_optimize(problem, job.reporter))
+    layout = _mended(
+        dataclasses.replace(job, problem=problem), place_optimize(problem, job.reporter, rotation_deg)
+    )[0]
     rows = np.append(sites, site_count + np.arange(len(layout.relays_m)))
     return dataclasses.replace(layout, links=rows[layout.links])
 
@@ -92,9 +107,10 @@ def _largest_part(job: Job, layout: Layout, redundancy: int) -> Bools:
     return np.isin(np.arange(len(allowed)), best)
 
 
-def _siting_of_part(job: Job, layout: Layout, members: Bools, seen_m: Floats) -> Siting:
+def _siting_of_part(job: Job, layout: Layout, seen_m: Floats) -> Siting:
     """The relays of `seen_m` stand where the gaps to the other sites are narrowest."""
     site_count, scout = len(job.problem.sites_m), job.scout
+    members = _largest_part(job, layout, job.problem.redundancy)
     is_kept = members | (np.arange(len(members)) < site_count)
     links = (np.cumsum(is_kept) - 1)[layout.links[members[layout.links].all(axis=1)]]
     part = Layout(layout.relays_m[members[site_count:]], links, layout.grid)

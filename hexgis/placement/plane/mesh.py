@@ -31,9 +31,10 @@ _HOT, _COLD = 0.6, 0.08  # in relays
 _CROWDED_REACHES = 0.02
 
 
-def optimize_mesh(problem: Problem, reporter: Reporter) -> Layout:
+def optimize_mesh(problem: Problem, reporter: Reporter, rotation_deg: float | None = None) -> Layout:
     site_pairs = delaunay_pairs(problem.sites_m)
-    rotation_deg = promising_rotations_deg(problem, site_pairs)[0]
+    if rotation_deg is None:
+        rotation_deg = promising_rotations_deg(problem, site_pairs)[0]
     sites, geometry = as_points(problem.sites_m, problem.reach_m, rotation_deg), GEOMETRIES[problem.shape]
     if len(sites) == 2:  # one link, or else two chains between the same ends
         routes = min(int(hops_between(geometry, sites[:1], sites[1:])[0]), 2)

@@ -31,16 +31,16 @@ _FIRST_DROP_SHARE = 0.04
 _COOLING_ROUNDS = 150
 
 
-def optimize_tree(problem: Problem, reporter: Reporter) -> Layout:
+def optimize_tree(problem: Problem, reporter: Reporter, rotation_deg: float | None = None) -> Layout:
     rng = np.random.default_rng(problem.seed)
     site_pairs = delaunay_pairs(problem.sites_m)
 
-    def field_at(rotation_deg: float) -> Field:
+    def field_at(angle_deg: float) -> Field:
         reporter.pulse()
-        return Field(problem, site_pairs, rotation_deg, rng)
+        return Field(problem, site_pairs, angle_deg, rng)
 
     reporter.pulse()
-    rotations_deg = promising_rotations_deg(problem, site_pairs)
+    rotations_deg = promising_rotations_deg(problem, site_pairs) if rotation_deg is None else [rotation_deg]
     field = field_at(rotations_deg[0])
     rounds = min(max(_DEFAULT_WORK // field.round_work, _MIN_ROUNDS), _MAX_ROUNDS_A_GROUP * field.group_count)
     effort = Effort(rounds, problem.time_s, reporter)
@@ -54,7 +54,7 @@ def optimize_tree(problem: Problem, reporter: Reporter) -> Layout:
     reporter.step("Spreading the slack")
     layout = _polished(problem, field, rng)
     reporter.pulse()
-    return _no_worse_than_smt(problem, layout, reporter)
+    return _no_worse_than_smt(problem, layout, reporter) if rotation_deg is None else layout
 
 
 def _race(fields: list[Field], effort: Effort) -> Field:

@@ -4,5 +4,6 @@ from __future__ import annotations
 
 from .country import DEAR, FORBIDDEN, Country
 from .search import mend
+from .turning import better_turn_deg
 
-__all__ = ["DEAR", "FORBIDDEN", "Country", "mend"]
+__all__ = ["DEAR", "FORBIDDEN", "Country", "better_turn_deg", "mend"]

@@ -58,6 +58,14 @@ class Country:
         found[np.isfinite(gaps)] = self.shores[rows[np.isfinite(gaps)]]
         return found
 
+    def facing_shores(self, ends: Points) -> Points:
+        """For each row's two ends of a crossing, the shores near them where it is narrowest."""
+        ends = ends.copy()
+        for side in (0, 1, 0, 1):
+            short_of_halfway = ends[:, side] + 0.4 * (ends[:, 1 - side] - ends[:, side])
+            ends[:, side] = self.nearest_shores(short_of_halfway)
+        return ends
+
     def scattered(self, points: Points) -> Points:
         """A random place near each point: some a few steps away, some a reach away, and some on a shore."""
         widest = max(1.0, 2 * self.grain)

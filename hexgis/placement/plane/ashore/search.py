@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 
 from ....common.arrays import unique_pairs
@@ -28,7 +30,7 @@ _COOLING_ROUNDS = 12
 
 def mend(plan: Skeleton, country: Country, redundancy: int, time_s: float | None) -> Skeleton:
     """A plan that costs no more. Both have every relay as a node, and some of `plan`'s are dear."""
-    effort = Effort(1.0, time_s, country.reporter)
+    started_s = time.monotonic()
     country.reporter.step("Looking for ways round the water")
     trouble = plan.points[country.node_prices(plan) > DEAR]
     search = _Search(trouble, plan, country, redundancy)
@@ -36,14 +38,18 @@ def mend(plan: Skeleton, country: Country, redundancy: int, time_s: float | None
     search = _Search(np.append(trouble, search.new_nodes()), search.whole(), country, redundancy)
 
     round_work = search.best.junction_count + _ROUND_OVERHEAD_NODES
-    rounds, number = np.clip(_DEFAULT_WORK // round_work, _LEAST_ROUNDS, _MOST_ROUNDS), 0
-    while search.best.junction_count + len(search.best.edges) and effort.remains(search.relay_count()):
+    most_rounds = min(_LEAST_ROUNDS + len(search.best.edges), _MOST_ROUNDS)
+    rounds = min(max(_DEFAULT_WORK // round_work, _LEAST_ROUNDS), most_rounds)
+    left_s = None if time_s is None else max(time_s - (time.monotonic() - started_s), 1e-9)
+    effort = Effort(rounds, left_s, country.reporter)
+    number = 0
+    while search.best.relay_count(country.geometry) and effort.remains(search.relay_count()):
         age = number % _COOLING_ROUNDS
         if not age:
             search.return_to_best()
         warmth = min(1 - 1.5 * age / _COOLING_ROUNDS, 3 * (0.7 - effort.fraction), number)
         search.step(width=_WIDTHS.get(age, 0.0), warmth=max(warmth, 0.0))
-        effort.spend(1.000001 / rounds)
+        effort.spend(1)
         number += 1
 
     country.reporter.step("Spreading the slack")

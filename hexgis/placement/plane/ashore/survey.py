@@ -77,11 +77,7 @@ def _capes(points: Points, pairs: Ints, country: Country) -> tuple[Points, Ints]
     lengths = country.geometry.length(points[pairs[:, 0]] - points[pairs[:, 1]])
     tree = SpanningForest(len(points), pairs, lengths).edges
     straits = pairs[tree[lengths[tree] > _LEAST_STRAIT_REACHES]]
-    capes = points[straits]
-    for side in (0, 1, 0, 1):
-        gap = capes[:, 1 - side] - capes[:, side]
-        ahead = capes[:, side] + 0.4 * gap
-        capes[:, side] = country.nearest_shores(ahead)
+    capes = country.facing_shores(points[straits])
     rows = len(points) + np.arange(capes.size).reshape(-1, 2)
     to_shore = np.column_stack([rows.ravel(), straits.ravel()])
     across = np.column_stack([rows.ravel(), straits[:, ::-1].ravel()])
