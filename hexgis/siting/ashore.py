@@ -20,6 +20,7 @@ from .job import Job, Siting
 from .reasons import explain_unreached
 
 _DETOUR_REACHES = (15, 200)  # how far from the trouble ways round are sought, at least and at most
+_MOST_DETOUR_M = 1_000_000
 _RETRY_TIME_SHARE = 0.2
 
 
@@ -63,7 +64,7 @@ def _mended(job: Job, layout: Layout) -> tuple[Layout, float]:
         return layout, 0.0
     detour_m = np.clip(np.bincount(run, prices[prices > DEAR]).max() / 2, *_DETOUR_REACHES) * reach_m
     job.reporter.step("Reading the coasts")
-    country = coast.country(coast.shores_m(trouble_m, max(detour_m, landfall_m)))
+    country = coast.country(coast.shores_m(trouble_m, max(min(detour_m, _MOST_DETOUR_M), landfall_m)))
     plan = Skeleton(coast.as_points(np.concatenate([sites_m, layout.relays_m])), len(sites_m), layout.links)
     mended = mend(plan, country, job.problem.redundancy, job.problem.time_s)
     turn_deg = better_turn_deg(mended, country) if job.problem.shape == "hexagon" else 0.0
@@ -117,7 +118,7 @@ def _siting_of_part(job: Job, layout: Layout, seen_m: Floats) -> Siting:
 
     rule = LinkRule(job.problem.shape, job.problem.reach_m, layout.grid.rotation_deg)
     graph = LinkGraph.of_sites(scout.spots_of(job.sites), rule, None, None, job.reporter)
-    graph = graph.extended(scout.at(seen_m), None)
+    graph = graph.extended((scout.last_resort or scout).at(seen_m), None)
     reached = np.append(members[:site_count], np.zeros(len(graph) - site_count, dtype=bool))
     unreached = explain_unreached(graph, reached, job.ground, job.settings)
     return dataclasses.replace(Siting.of_layout(part, job.projection), unreached=unreached)

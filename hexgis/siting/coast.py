@@ -7,20 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..common.arrays import Floats, ragged_range
-from ..geo.geodesics import EARTH_RADIUS_M
+from ..common.arrays import Floats
 from ..ground.land import looks_dry
 from ..ground.land.shores import CELL_M, shores_near
 from ..ground.sea import WATER_PRICE
 from ..ground.zones import Zones
 from ..placement.plane.ashore import FORBIDDEN, Country
 from ..placement.plane.geometry import GEOMETRIES, Points, as_metres, as_points
+from ..scouting.rims import Rims
 from .job import Job
 
 _OPEN_WATER_SURCHARGE = 0.1  # of two places that count as water, one that may be an islet is the better
 _SHORE_SPACING_REACHES = 0.05
-_MOST_RIM_POINTS = 300_000
-_RIM_MARGIN_M = 3.0
+_RIM_MARGIN_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Coast:
         else:
             prices[is_wet] = WATER_PRICE + _OPEN_WATER_SURCHARGE * ~looks_dry(lonlat[is_wet])
         if ground.avoid is not None:
-            prices[~self.job.scout.allows(points_m)] = FORBIDDEN
+            return np.minimum(prices * self._zone_factors(points_m, lonlat, ground.avoid), FORBIDDEN)
         return prices
 
     def shores_m(self, near_m: Floats, within_m: float) -> Floats:
@@ -44,7 +43,7 @@ class Coast:
         lonlat = shores_near(job.projection.metres_to_lonlat(near_m), within_m, spacing_m, job.reporter)
         points_m = job.projection.lonlat_to_metres(lonlat)
         if job.ground.avoid is not None:
-            points_m = np.concatenate([points_m, self._rims_m(job.ground.avoid, spacing_m)])
+            points_m = np.concatenate([points_m, self._rims_m(2 * spacing_m)])
         points_m = points_m[np.isfinite(cKDTree(near_m).query(points_m, distance_upper_bound=within_m)[0])]
         if job.ground.avoid is None and job.ground.sea != "never":
             return points_m
@@ -67,18 +66,22 @@ class Coast:
     def as_metres(self, points: Points) -> Floats:
         return as_metres(points, self.job.problem.reach_m, self.rotation_deg)
 
-    def _rims_m(self, zones: Zones, spacing_m: float) -> Floats:
-        """Just beyond the leeway, on the right of each edge, which is the outside."""
-        steps = zones.ends - zones.starts
-        lengths_m = np.radians(np.hypot(*steps.T)) * EARTH_RADIUS_M
-        counts = np.ceil(lengths_m / max(spacing_m, lengths_m.sum() / _MOST_RIM_POINTS)).astype(np.int64)
-        edge, position = ragged_range(counts)
-        behind_m, ahead_m = (
-            self.job.projection.lonlat_to_metres(
-                zones.starts[edge] + (share / counts[edge])[:, None] * steps[edge]
+    def _zone_factors(self, points_m: Floats, lonlat: Floats, zones: Zones) -> Floats:
+        """A place nearer to a zone than the leeway is a last resort, and the dearer the nearer."""
+        scout, last_resort = self.job.scout, self.job.scout.last_resort
+        factors = np.where(scout.allows(points_m), 1.0, FORBIDDEN)
+        if last_resort is not None:
+            tight = np.flatnonzero(factors > 1)
+            tight = tight[last_resort.allows(points_m[tight])]
+            factors[tight] = (
+                last_resort.surcharge - zones.edge_distance_m(lonlat[tight], scout.leeway_m) / scout.leeway_m
             )
-            for share in (position, position + 0.01)
-        )
-        along_m = ahead_m - behind_m
-        outward = along_m[:, ::-1] * (1, -1) / np.maximum(np.hypot(*along_m.T), 1e-9)[:, None]
-        return behind_m + outward * (1.1 * self.job.settings.leeway_m + _RIM_MARGIN_M)
+        return factors
+
+    def _rims_m(self, spacing_m: float) -> Floats:
+        """Beyond the leeway, or as near as need be where two zones leave no room for that."""
+        rims, rng = Rims.of(self.job.ground, self.job.projection, spacing_m), self.job.scout.rng
+        points_m = rims.beside(np.arange(len(rims.points_m)), self.job.scout.leeway_m + _RIM_MARGIN_M, rng)
+        cramped = np.flatnonzero(self.prices(points_m) >= FORBIDDEN)
+        points_m[cramped] = rims.beside(cramped, _RIM_MARGIN_M, rng)
+        return points_m

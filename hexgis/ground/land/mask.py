@@ -11,7 +11,8 @@ from ...common.arrays import Bools, Floats, Ints
 from .tiles import CELLS_A_DEGREE, COLUMNS, LAND, ROWS, SHORE, TILE_CELLS, unpack
 
 CREDIT = "Coasts © OpenStreetMap contributors (ODbL); lakes from Natural Earth"
-_TILES_KEPT = 800  # about 180 MB
+_BYTES = TILE_CELLS**2 // 4
+_SHIFTS = np.array([0, 2, 4, 6], dtype=np.uint8)
 
 
 def is_land(lonlat: Floats) -> Bools:
@@ -43,7 +44,8 @@ def cover_at(lonlat: Floats) -> Ints:
     mixed = np.flatnonzero(starts[tile + 1] > starts[tile])
     mixed = mixed[np.argsort(tile[mixed], kind="stable")]
     for group in np.split(mixed, np.flatnonzero(np.diff(tile[mixed])) + 1) if len(mixed) else []:
-        cover[group] = tile_cells(int(tile[group[0]]))[row[group] % TILE_CELLS, column[group] % TILE_CELLS]
+        quarter, byte = np.divmod(row[group] % TILE_CELLS * TILE_CELLS + column[group] % TILE_CELLS, _BYTES)
+        cover[group] = _dense_tile(int(tile[group[0]]))[byte] >> _SHIFTS[quarter] & 3
     return cover.reshape(lonlat.shape[:-1])
 
 
@@ -58,8 +60,14 @@ def _file() -> tuple[Ints, Ints, Ints]:
         return arrays["fills"], arrays["starts"], arrays["packed"]
 
 
-@functools.lru_cache(_TILES_KEPT)
 def tile_cells(number: int) -> Ints:
     """Of a mixed tile. Tiles are numbered, and their rows run, from the south-west."""
+    return (_dense_tile(number) >> _SHIFTS[:, None] & 3).reshape(TILE_CELLS, TILE_CELLS)
+
+
+@functools.cache
+def _dense_tile(number: int) -> Ints:
+    """Four cells a byte, so that all the world's shores can be kept."""
     _, starts, packed = _file()
-    return unpack(packed[starts[number] : starts[number + 1]].tobytes())
+    quarters = unpack(packed[starts[number] : starts[number + 1]].tobytes()).reshape(4, -1)
+    return np.bitwise_or.reduce(quarters << _SHIFTS[:, None])

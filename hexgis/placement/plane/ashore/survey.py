@@ -19,7 +19,7 @@ from .ways import Ways
 
 _SPOTS_A_NODE = 5
 _SHORE_SPACING_REACHES = 0.4
-_MOST_SHORE_SPOTS = 40_000
+_SHORE_SPOTS, _MORE_SHORE_SPOTS_A_NODE = 5000, 10
 _ALWAYS_PRICED_HOPS = 60  # a longer chord is dear to price, so it is tried only now and then
 _LEAST_STRAIT_REACHES = 0.7
 
@@ -69,7 +69,8 @@ def _thinned(country: Country, near: Points, width: float) -> Points:
     shores = shores[np.unique((column << 32) + row, return_index=True)[1]]
     gaps = cKDTree(as_xy(near)).query(as_xy(shores), distance_upper_bound=width)[0]
     remoteness = (1 + gaps) * country.rng.uniform(0.01, 1, len(shores))
-    return shores[np.argsort(remoteness, kind="stable")[: min(np.isfinite(gaps).sum(), _MOST_SHORE_SPOTS)]]
+    count = min(np.isfinite(gaps).sum(), _SHORE_SPOTS + _MORE_SHORE_SPOTS_A_NODE * len(near))
+    return shores[np.argsort(remoteness, kind="stable")[:count]]
 
 
 def _capes(points: Points, pairs: Ints, country: Country) -> tuple[Points, Ints]:
