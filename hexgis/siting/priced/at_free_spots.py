@@ -31,6 +31,7 @@ from .supplies import FreeSpots, graph_of
 from .terms import empty_plan, fixed_spots, given_hubs
 
 _VISITS = 10.0
+_FEW_HOPS = 10  # under so tight a limit a plan looks nothing like the shortest tree
 _PLAIN_TIME_SHARE = 0.4
 _FLAWS_WORTH_A_PLAIN_PLAN = 0.05  # for each of its relays
 
@@ -47,7 +48,7 @@ def site_at_free_spots(job: Job) -> Siting:
     seeds = fixed[:0]
     if plain is not None:
         plain_job, siting = plain
-        job, plain_deg = _with_time_left(job), siting.layout.grid.rotation_deg
+        job, plain_deg = job.with_time_share(1 - _PLAIN_TIME_SHARE), siting.layout.grid.rotation_deg
         flaws = rotations.flaws(plain_deg) - rotations.flaws(linker.rule.rotation_deg)
         if flaws <= _FLAWS_WORTH_A_PLAIN_PLAN * len(siting.layout.relays_m):
             linker = rotations.linker(plain_deg)
@@ -78,9 +79,9 @@ def _needs_nothing(job: Job, empty: Plan) -> bool:
 
 def _plain_plan(job: Job) -> tuple[Job, Siting] | None:
     """The fewest relays that join the sites and hubs as if nothing stood. Most of them are worth keeping."""
-    if job.settings.max_hops is not None or (
-        job.ground.terrain is not None and job.settings.budget is not None
-    ):
+    if (job.settings.max_hops or NO_LIMIT) <= _FEW_HOPS:
+        return None
+    if job.ground.terrain is not None and job.settings.budget is not None:
         return None
     sites, default_mast_m = job.sites, job.settings.mast_m or 0.0
     if job.standing is not None and job.standing.is_hub.any():
@@ -91,10 +92,6 @@ def _plain_plan(job: Job) -> tuple[Job, Siting] | None:
     problem = dataclasses.replace(problem, sites_m=job.projection.lonlat_to_metres(sites.lonlat))
     plain = dataclasses.replace(job, problem=problem, sites=sites, standing=None)
     return plain, site_in_open_country(plain) if job.ground.terrain is None else site_from_scratch(plain)
-
-
-def _with_time_left(job: Job) -> Job:
-    return job.with_time_share(1 - _PLAIN_TIME_SHARE)
 
 
 def _relays_of(job: Job, siting: Siting) -> Spots:
@@ -129,7 +126,8 @@ def _first_sketch_m(job: Job, linker: Linker, fixed: Spots) -> Floats:
     if max_hops is not None:
         sketches_m.append(sketcher.chains_to_nearest_m(sites_m, points_m[hubs], max_hops))
     if max_hops is not None and (job.settings.hub_cost is not None or not len(hubs)):
-        spots = job.scout.at(sketcher.hub_spots_m(sites_m, max_hops))
+        hops_across = 1 + int(np.hypot(*np.ptp(sites_m, axis=0)) / linker.rule.reach_m)
+        spots = job.scout.at(sketcher.hub_spots_m(sites_m, min(max_hops, hops_across)))
         spots_m = np.concatenate([sites_m, spots.points_m[spots.price <= 1]])
         sketches_m.append(sketcher.spokes_m(sites_m, spots_m, max_hops, job.reporter))
     return np.concatenate(sketches_m)

@@ -19,7 +19,7 @@ from ...placement.graph.trees import join_by_shortest_paths, without_dead_ends
 from .supplies import graph_of
 
 _WINDOW_RELAYS = 30
-_STEPS_A_RELAY = 18
+_STEPS_A_RELAY = 7
 _MOST_WINDOWS_OF_A_SMALL_PLAN = 8
 
 
@@ -48,14 +48,17 @@ def best_mesh(search: Search, empty: Plan) -> Solution:
         usable = largest_block(empty)
         plan = _first_mesh(search, empty, usable)
     sites = usable[: empty.graph.site_count]
-    bound = search.bound_for(empty, np.flatnonzero(sites)) if plan.cost else None
+    bound = search.mesh_bound(empty, np.flatnonzero(sites))
     relays = int(plan.built.sum())
     windows = max(min(_MOST_WINDOWS_OF_A_SMALL_PLAN, 1 + relays), math.ceil(2 * relays / _WINDOW_RELAYS))
     effort = Effort(windows, search.time_s, plan.graph.reporter)
-    while effort.remains(int(plan.built.sum())) and plan.built.any():
+    while effort.remains(int(plan.built.sum())) and plan.built.any() and not _is_proven(plan, bound):
         plan = _rebuilt(search, search.supply.compact(plan), sites, effort)
-    least_cost = None if bound is None else min(bound.cost, plan.cost)
-    return Solution(plan, sites, 0.0 if search.is_complete and not plan.cost else least_cost)
+    return Solution(plan, sites, plan.cost if _is_proven(plan, bound) else bound)
+
+
+def _is_proven(plan: Plan, bound: float | None) -> bool:
+    return bool(bound) and math.isclose(plan.cost, bound or 0.0)
 
 
 def _best_block(node_count: int, pairs: Ints, site_count: int) -> Bools:

@@ -1,10 +1,8 @@
 """A proven least cost, by Wong's dual ascent (1984).
 
-Point each link of a plan away from its hub, and charge it the cost of the node that it leads to. A moat is
-the set of arcs into some nodes that hold a site and no hub, so every plan uses an arc of it. Moats grow
-round the sites, narrowest first, and each takes what it can from what is left of its arcs' costs. No arc
-gives more than it costs, so the sum of the takings is a bound. Under a hop limit a node has a copy for each
-count of hops.
+A moat is the set of arcs into some nodes that hold a site and no hub, so every plan uses an arc of it. Moats
+grow round the sites, narrowest first, and each takes what it can from what is left of its arcs' costs. No arc
+gives more than it costs, so the sum of the takings is a bound.
 """
 
 from __future__ import annotations
@@ -17,7 +15,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 
 from ....common.arrays import Floats, Ints, ragged_range
-from ....common.graphs import adjacency
+from .arcs import Arcs
 from .task import Plan
 
 _TURN_WORK = 1500  # in arcs
@@ -29,20 +27,14 @@ class Bound(NamedTuple):
 
 
 class DualAscent:
-    """For serving `sites`, over every pair that is not known to be blocked."""
+    """For serving `sites` over these arcs."""
 
-    def __init__(self, plan: Plan, sites: Ints, counts_hops: bool) -> None:
-        self._plan, self._sites, self._count = plan, sites, len(plan.graph)
-        self._layers = plan.terms.max_hops + 1 if counts_hops else 1
-        self._root = self._layers * self._count  # a node above all the hubs
-        costs = np.where(np.arange(self._count) < plan.terms.fixed_count, 0.0, plan.costs)
-        tails, heads = self._arcs()
-        order = np.argsort(heads, kind="stable")
-        self._tails, self._heads = tails[order], heads[order]
-        self._costs = costs[self._heads % self._count]
-        is_bought = (self._tails == self._root) & ~np.isin(self._heads, plan.terms.given_hubs)
-        self._costs[is_bought] += plan.terms.hub_cost
-        self._starts = np.searchsorted(self._heads, np.arange(self._root + 2))
+    def __init__(self, plan: Plan, sites: Ints, arcs: Arcs) -> None:
+        self._plan, self._sites, self._count, self._arcs = plan, sites, len(plan.graph), arcs
+        self._layers, self._root = arcs.layers, arcs.layers * self._count
+        order = np.argsort(arcs.heads, kind="stable")
+        self._tails, self._costs = arcs.tails[order], arcs.costs[order]
+        self._starts = np.searchsorted(arcs.heads[order], np.arange(self._root + 2))
         self._degrees = np.diff(self._starts)
         self.work = 0
 
@@ -53,7 +45,7 @@ class DualAscent:
         self._is_stop = np.zeros(self._root + 1, dtype=bool)
         self._is_stop[root] = True
         sites = self._sites[self._sites != root]
-        self._is_stop[sites] = self._layers == 1  # a site's moat gives way to that of one that can feed it
+        self._is_stop[sites] = not self._arcs.counts_hops  # a moat gives way to that of a site that can feed it
         moats = {}
         for site in sites.tolist():
             copies = site + self._count * np.arange(self._layers)
@@ -75,23 +67,6 @@ class DualAscent:
                 self._left[arcs] -= takings[-1]
             heapq.heappush(waiting, (len(arcs) * (1 + noise * rng.random()), rng.random(), site))
         return Bound(math.fsum(takings), self._surcharges(root))
-
-    def _arcs(self) -> tuple[Ints, Ints]:
-        terms, count = self._plan.terms, self._count
-        pairs = self._plan.graph.open_pairs()
-        tails, heads = pairs.ravel(), pairs[:, ::-1].ravel()
-        hubs = np.arange(count) if math.isfinite(terms.hub_price) else terms.given_hubs
-        if self._layers == 1:
-            return np.append(tails, np.full(len(hubs), self._root)), np.append(heads, hubs)
-        matrix = adjacency(count, pairs)
-        from_hub = csgraph.dijkstra(matrix, indices=hubs, unweighted=True, min_only=True)
-        to_site = csgraph.dijkstra(matrix, indices=self._sites, unweighted=True, min_only=True)
-        all_tails, all_heads = [np.full(len(hubs), self._root)], [hubs]
-        for hops in range(1, self._layers):
-            is_useful = (from_hub[tails] < hops) & (to_site[heads] + hops <= terms.max_hops)
-            all_tails.append(tails[is_useful] + (hops - 1) * count)
-            all_heads.append(heads[is_useful] + hops * count)
-        return np.concatenate(all_tails), np.concatenate(all_heads)
 
     def _arcs_into(self, nodes: Ints) -> Ints:
         owners, positions = ragged_range(self._degrees[nodes])

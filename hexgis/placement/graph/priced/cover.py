@@ -36,7 +36,7 @@ def smallest_cover(covers: csr_matrix, rng: np.random.Generator, reporter: Repor
     A greedy cover, and then swaps in which the rows that stay bare count for more and more (Gao, Yao, Weise
     and Li's row weighting).
     """
-    cover = _Cover(covers, rng)
+    cover = _Cover(covers)
     while len(bare := np.flatnonzero(cover.counts == 0)):
         reporter.pulse()
         # The row with the fewest columns has the least choice.
@@ -57,14 +57,15 @@ def smallest_cover(covers: csr_matrix, rng: np.random.Generator, reporter: Repor
 
 
 class _Cover:
-    def __init__(self, covers: csr_matrix, rng: np.random.Generator) -> None:
+    def __init__(self, covers: csr_matrix) -> None:
         self._by_row, self._by_column = covers, covers.tocsc()
         self.chosen: list[int] = []
         self.counts = np.zeros(covers.shape[0], dtype=np.int64)
         self._holders = np.zeros(covers.shape[0], dtype=np.int64)  # the sum of the chosen columns in a row
         self._weights = np.ones(covers.shape[0])
         self._gains = np.diff(self._by_column.indptr).astype(float)  # the weight of a column's bare rows
-        self._ages = rng.random(covers.shape[1]) / 2  # breaks ties; least for a column that has just moved
+        # Ties go to the earlier column, and against one that has been dropped before.
+        self._ages = (1 - np.arange(covers.shape[1]) / covers.shape[1]) / 2
 
     def best_for(self, row: int, barred: int = -1) -> int:
         columns = self._columns_of(row)

@@ -12,6 +12,7 @@ import numpy as np
 from ....common.arrays import Bools, Floats, Ints
 from ....common.graphs import component_labels
 from ...effort import Effort
+from .arcs import Arcs, hop_arcs, mesh_arcs, tree_arcs
 from .bound import Bound, DualAscent
 from .first import serve_all
 from .improve import Supply, improve, is_finished, pieces_of
@@ -67,8 +68,12 @@ class Search:
             reachable = reachable if (reachable & served).any() else labels == labels[served.argmax()]
         return Solution(plan, reachable | plan.served[: len(reachable)])
 
-    def bound_for(self, empty: Plan, sites: Ints) -> Bound | None:
-        return max(self._bounds(empty, sites, math.inf), key=lambda each: each.cost, default=None)
+    def mesh_bound(self, empty: Plan, sites: Ints) -> float | None:
+        """A least cost for joining the sites with no single point of failure."""
+        if not self.is_complete:
+            return None
+        bounds = self._ascents(empty, sites, [mesh_arcs(empty), tree_arcs(empty)], math.inf)
+        return max((bound.cost for bound in bounds), default=None)
 
     def _guide(self, empty: Plan) -> Floats | None:
         return None if self.seeds is None else _favouring(empty, self.seeds)
@@ -91,7 +96,10 @@ class Search:
         if math.isfinite(terms.hub_price):
             starts.append(with_nothing_built(empty, self.rng))
             if terms.max_hops != NO_LIMIT:
-                starts.append(from_fewest_hubs(empty, empty.graph.open_pairs(), None, self.rng))
+                starts.append(from_fewest_hubs(empty, empty.graph.open_pairs(), self.rng))
+            if terms.max_hops != NO_LIMIT and self.seeds is not None:
+                seeded = replace(empty, built=self.seeds)
+                starts.append(from_fewest_hubs(seeded, seeded.links, self.rng))
         affordable = [each for each in starts if is_within(each.cost, terms.budget)]
         plan = self._improved(max(affordable, key=lambda each: each.merit), share, bound)
         if bound is None:
@@ -105,9 +113,12 @@ class Search:
         if not self.is_complete or not known_cost or empty.terms.has_free_hubs:
             return []
         layered_arcs = (2 * len(empty.graph.pairs) + len(empty.graph)) * empty.terms.max_hops
-        kinds = (True, False) if layered_arcs <= _MOST_LAYERED_ARCS else (False,)
+        by_hops = [hop_arcs(empty, sites)] if layered_arcs <= _MOST_LAYERED_ARCS else []
+        return self._ascents(empty, sites, [*by_hops, tree_arcs(empty)], known_cost)
+
+    def _ascents(self, empty: Plan, sites: Ints, kinds: list[Arcs], known_cost: float) -> list[Bound]:
         bounds = []
-        for ascent in [DualAscent(empty, sites, counts_hops) for counts_hops in kinds] * _ASCENTS:
+        for ascent in [DualAscent(empty, sites, arcs) for arcs in kinds] * _ASCENTS:
             bound = ascent.run(self.rng, _MOST_ASCENT_WORK) if ascent.work < _ASCENT_WORK else None
             if bound is not None:
                 bounds.append(bound)

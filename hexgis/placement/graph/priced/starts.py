@@ -17,21 +17,21 @@ _ROOT_TRIALS = 20_000  # in nodes of the trees that are tried
 _ROOTS_KEPT = 6
 
 
-def from_fewest_hubs(empty: Plan, pairs: Ints, guide: Floats | None, rng: np.random.Generator) -> Plan:
+def from_fewest_hubs(plan: Plan, pairs: Ints, rng: np.random.Generator) -> Plan:
     """Serve all the sites from as few new hubs as these pairs allow."""
-    graph, terms = empty.graph, empty.terms
+    graph, terms = plan.graph, plan.terms
     covers = hop_cover(len(graph), pairs, graph.site_count, terms.max_hops, graph.reporter)
     needy = np.flatnonzero(covers[:, terms.given_hubs].getnnz(axis=1) == 0)
-    hubs = empty.hubs.copy()
+    hubs = plan.hubs.copy()
     if len(needy):
         hubs[smallest_cover(covers[needy], rng, graph.reporter)] = True
-    return serve_all(replace(empty, hubs=hubs, built=hubs & ~empty.is_open), guide)
+    return serve_all(replace(plan, hubs=hubs, built=plan.built | (hubs & ~plan.is_open)))
 
 
 def with_nothing_built(empty: Plan, rng: np.random.Generator) -> Plan:
     """Where hubs may be chosen, they alone can serve every site."""
     if empty.terms.max_hops != NO_LIMIT:
-        return from_fewest_hubs(empty, empty.links, None, rng)
+        return from_fewest_hubs(empty, empty.links, rng)
     return serve_all(empty, np.full(len(empty.graph), 2 * empty.terms.hub_price))
 
 
