@@ -1,33 +1,39 @@
-"""What the options are called in QGIS, and the engine's messages in those words."""
+"""The options that QGIS has, by their Processing names, and the engine's messages in QGIS's words."""
 
 from __future__ import annotations
 
 import re
 
-# By Processing parameter. Where the engine names a flag of the command line, it is the same word.
-LABELS = {
-    "INPUT": "Sites",
-    "RANGE": "Range",
-    "DRIFT": "Drift",
-    "SHAPE": "Shape",
-    "METHOD": "Method",
-    "NAME_FIELD": "Name field",
-    "REDUNDANCY": "Redundancy",
-    "AVOID": "No-go zones",
-    "ONLY_AT": "Relays only at",
-    "DEM": "Elevation",
-    "MAST": "Mast height",
-    "FREQUENCY": "Frequency",
-    "CLUSTER_BY": "Cluster by field",
-    "CLUSTER_RANGE": "Cluster range",
-    "SEED": "Seed",
-    "TIME": "Search time",
-    "TRIALS": "Trials",
-}
-SHAPE_LABELS = {"hexagon": "Hexagon", "circle": "Circle (fewer relays)"}
+from hexgis.analysis.coverage_options import CoverageOptions
+from hexgis.options import OPTIONS, Option, kinds, options_of
+from hexgis.radio.presets import PRESETS
 
-_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
-_LATTICE_ADVICE = re.compile(r", or a --lattice below \d+")  # the plugin has no such parameter
+PARAMETERS: dict[str, Option] = {each.parameter: each for each in OPTIONS.values() if each.parameter}
+LABELS = {
+    **{name: each.label for name, each in PARAMETERS.items()},
+    **{"INPUT": "Sites", "DOWNLOAD": "Download elevation", "KEEP": "Relays to keep"},
+}
+DOWNLOADS = {"auto": "Download for this area", "glo30": "Download at 30 m", "glo90": "Download at 90 m"}
+EXPORTS = {"REPORT": ".html", "PICTURE": ".png", "KML": ".kml", "GPX": ".gpx", "SCHEDULE": ".csv"}
+
+_LABEL_OF_FLAG = {
+    each.flag: each.label for each in (*PARAMETERS.values(), *options_of(CoverageOptions).values())
+}
+_FLAG = re.compile(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*")
+_DOWNLOAD = re.compile(rf"--dem ({'|'.join(DOWNLOADS)})\b")
+_SHELL_ADVICE = re.compile(r", or a --lattice below \d+| `hexgis \w+` lists them\.")  # of no use here
+
+
+def choices_of(option: Option) -> dict[str, str]:
+    """Each name with its label, for an option that takes one of a list."""
+    if option.name == "radio":
+        return {name: preset.label for name, preset in PRESETS.items()}
+    return dict(option.kind.labels) if isinstance(option.kind, kinds.Choice) else {}
+
+
+def shapes_taken_by(kind: kinds.File) -> tuple[str, ...]:
+    """Where polygons are taken, so are closed lines."""
+    return (*kind.holds, *["lines"] * ("polygons" in kind.holds))
 
 
 def quoted_label(parameter: str) -> str:
@@ -36,7 +42,7 @@ def quoted_label(parameter: str) -> str:
 
 def in_qgis_words(message: str) -> str:
     def label(flag: re.Match[str]) -> str:
-        parameter = flag[1].upper().replace("-", "_")
-        return quoted_label(parameter) if parameter in LABELS else flag[0]
+        return f"“{_LABEL_OF_FLAG[flag[0]]}”" if flag[0] in _LABEL_OF_FLAG else flag[0]
 
-    return _FLAG.sub(label, _LATTICE_ADVICE.sub("", message))
+    message = _DOWNLOAD.sub(lambda flag: f"“{DOWNLOADS[flag[1]]}”", _SHELL_ADVICE.sub("", message))
+    return _FLAG.sub(label, message)

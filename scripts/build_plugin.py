@@ -16,7 +16,7 @@ VENDORED = (
     *("errors.py", "version.py", "common", "options", "hcs", "placement", "geo", "ground", "radio"),
     *("scouting", "siting", "analysis", "engine", "styles", "write"),
 )
-NEEDS_PANDAS = ("write/export.py", "write/from_layers.py")
+NEEDS_PANDAS = "\nfrom ..planfile"  # in the writers that take a plan as data frames, which are left out
 TEXT_SUFFIXES = (".py", ".qml", ".svg", ".txt", ".html", ".css", ".js")
 DATA_SUFFIXES = (".npz",)
 
@@ -34,8 +34,8 @@ def plugin_files() -> Iterator[tuple[str, str | bytes]]:
     # The library's own would offer its API, which is not here.
     yield "hexgis/__init__.py", '"""The engine of hexgis, copied here when the plugin was built."""\n'
     for path in (path for part in VENDORED for path in _walk(LIBRARY / part)):
-        if path.relative_to(LIBRARY).as_posix() not in NEEDS_PANDAS:
-            content = path.read_bytes() if path.suffix in DATA_SUFFIXES else _text(path)
+        content = path.read_bytes() if path.suffix in DATA_SUFFIXES else _text(path)
+        if isinstance(content, bytes) or NEEDS_PANDAS not in content:
             yield path.relative_to(PROJECT).as_posix(), content
 
 

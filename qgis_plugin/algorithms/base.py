@@ -1,4 +1,4 @@
-"""What both algorithms share: the three steps of a run, and plain messages in place of tracebacks."""
+"""What the algorithms share: the three steps of a run, and plain messages in place of tracebacks."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except HexgisError as error:
             raise QgsProcessingException(in_qgis_words(str(error))) from None
         except MemoryError:
-            raise QgsProcessingException("Out of memory. Plan a part of the sites at a time.") from None
+            raise QgsProcessingException("Out of memory. Take a part of the sites at a time.") from None
         self._written = outputs.written
         return outputs.results
 

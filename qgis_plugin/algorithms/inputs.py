@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -15,9 +17,11 @@ from qgis.core import (
 )
 
 from hexgis.errors import InputError
+from hexgis.options import Option, as_list, kinds
 
 from ..compat import plain
-from ..labels import quoted_label
+from ..labels import choices_of, quoted_label
+from ..layers.record import file_of
 from ..layers.source import Source
 
 if TYPE_CHECKING:
@@ -34,7 +38,9 @@ class Inputs:
     feedback: Any
 
     def value(self, name: str) -> Any:
-        """None if it is not set."""
+        """None if it is not set, or is no parameter of this algorithm."""
+        if self.algorithm.parameterDefinition(name) is None:
+            return None
         value = self.parameters.get(name)
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
@@ -42,45 +48,89 @@ class Inputs:
             value = value.value(self.context.expressionContext())[0]
         return None if isinstance(value, (str, list)) and not value else plain(value)
 
-    def number(self, name: str) -> float | None:
+    def option(self, option: Option) -> Any:
+        """A setting's value, or None. A number may come with its unit, and a choice by its name."""
+        name, kind = str(option.parameter), option.kind
         value = self.value(name)
+        if value is None:
+            return None
+        if choices := choices_of(option):
+            return self.choice(name, list(choices))
+        if not isinstance(kind, (kinds.Quantity, kinds.Whole)):
+            return str(value)
         try:
-            return None if value is None else float(value)
+            number = float(value)
         except (TypeError, ValueError):
-            raise InputError(
-                f"{quoted_label(name)} must be a plain number, not “{value}”. Lengths are in metres."
-            ) from None
+            return kind.parsed(str(value), option.flag)
+        return int(value if isinstance(value, int) else number) if _is_whole(kind, number) else number
+
+    def options(self, options: Iterable[Option]) -> dict[str, Any]:
+        """Those that are set, by their names in the engine. Layers are not among them."""
+        values = {each.name: self.option(each) for each in options if not isinstance(each.kind, kinds.File)}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def file(self, name: str) -> Path | None:
+        """One to write."""
+        if self.value(name) is None:
+            return None
+        return Path(self.algorithm.parameterAsFileOutput(self.parameters, name, self.context))
+
+    def files_in_use(self) -> set[Path]:
+        """Those of the project's layers, and of the layers that this run has opened."""
+        stores = [
+            each for each in (self.context.project(), self.context.temporaryLayerStore()) if each is not None
+        ]
+        files = (file_of(layer) for store in stores for layer in store.mapLayers().values())
+        return {file.resolve() for file in files if file is not None}
 
     def whole(self, name: str) -> int:
         return self.algorithm.parameterAsInt(self.parameters, name, self.context)
 
-    def choice(self, name: str, choices: tuple[str, ...]) -> str:
-        return choices[self.algorithm.parameterAsEnum(self.parameters, name, self.context)]
+    def choice(self, name: str, choices: list[str]) -> str:
+        """A name that is not on the list is left for the engine to refuse."""
+        typed = str(self.value(name)).strip().lower().removesuffix(".0")
+        return choices[int(typed)] if typed.isdecimal() and int(typed) < len(choices) else typed
 
     def source(self, name: str) -> Source:
-        """Only the selected features, if those were asked for."""
+        if self.value(name) is None:
+            raise InputError(f"Choose a layer for {quoted_label(name)}.")
+        return Source(self.features(name), self.context, self.feedback, self.find_layer(self.value(name)))
+
+    def features(self, name: str) -> Any:
+        """Only the selected ones, if those were asked for. None if the parameter is not set."""
+        if self.value(name) is None:
+            return None
         features = self.algorithm.parameterAsSource(self.parameters, name, self.context)
         if features is None:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
-        return Source(features, self.context, self.feedback)
+        return features
 
     def source_of(self, layer: QgsVectorLayer) -> Source:
-        return Source(QgsProcessingUtils.variantToSource(layer, self.context), self.context, self.feedback)
+        return Source(
+            QgsProcessingUtils.variantToSource(layer, self.context), self.context, self.feedback, layer
+        )
 
-    def layers(self, name: str) -> list[QgsMapLayer]:
-        value = self.value(name)
-        given = [] if value is None else value if isinstance(value, list) else [value]
-        layers = [self.find_layer(each, name) for each in given]
+    def each(self, name: str) -> list[Any]:
+        """Of a parameter that takes one value or several."""
+        values = as_list(self.value(name))
+        context = self.context.expressionContext()
+        return [each.value(context)[0] if isinstance(each, QgsProperty) else each for each in values]
+
+    def layers(self, name: str) -> list[QgsVectorLayer]:
+        given = self.each(name)
+        layers = [self.find_layer(each) for each in given]
         if None in layers:
             raise InputError(f"{quoted_label(name)}: the layer {given[layers.index(None)]} cannot be opened.")
         return layers
 
-    def find_layer(self, reference: Any, name: str) -> QgsMapLayer | None:
-        """A layer of the kind that the parameter takes, from itself, its id, its name or its path."""
+    def find_layer(self, reference: Any, *, is_raster: bool = False, may_load: bool = True) -> Any:
+        """From itself, its id, its name or its path; None if there is none."""
         hints = QgsProcessingUtils.LayerHint
-        kind, hint = (QgsRasterLayer, hints.Raster) if name == "DEM" else (QgsVectorLayer, hints.Vector)
-        if isinstance(reference, QgsProperty):
-            reference = reference.value(self.context.expressionContext())[0]
+        kind, hint = (QgsRasterLayer, hints.Raster) if is_raster else (QgsVectorLayer, hints.Vector)
         if not isinstance(reference, QgsMapLayer):
-            reference = QgsProcessingUtils.mapLayerFromString(str(reference), self.context, True, hint)
+            reference = QgsProcessingUtils.mapLayerFromString(str(reference), self.context, may_load, hint)
         return reference if isinstance(reference, kind) and reference.isValid() else None
+
+
+def _is_whole(kind: kinds.Kind, number: float) -> bool:
+    return isinstance(kind, kinds.Whole) and number.is_integer()

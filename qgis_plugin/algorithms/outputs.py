@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import time
 from collections.abc import Iterable
 from typing import Any
@@ -12,7 +13,7 @@ from qgis.core import (
     QgsProcessingException,
 )
 
-from hexgis.common.progress import Update
+from hexgis.common.progress import Notice, Update
 from hexgis.common.units import counted
 from hexgis.engine.record import Record
 from hexgis.errors import Cancelled
@@ -36,6 +37,9 @@ class Outputs:
     def progress(self, update: Update) -> None:
         """The engine's callback."""
         self._stop_if_cancelled()
+        if isinstance(update, Notice):
+            self._feedback.setProgressText(in_qgis_words(update.stage))
+            return
         is_better = update.relays not in (None, self._said.relays) and time.monotonic() > self._quiet_until
         if update.stage != self._said.stage or is_better:
             self._said, self._quiet_until = update, time.monotonic() + _QUIET_S
@@ -45,12 +49,19 @@ class Outputs:
 
     def report(self, lines: Iterable[tuple[str, str]], warnings: Iterable[str]) -> None:
         for label, text in lines:
-            self._feedback.pushInfo(f"{in_qgis_words(label)}: {text}" if label else f"  {text}")
-        for warning in warnings:
+            self._feedback.pushInfo(in_qgis_words(f"{label}: {text}" if label else f"  {text}"))
+        for warning in dict.fromkeys(warnings):
             self._feedback.pushWarning(in_qgis_words(warning))
 
+    def wants(self, name: str) -> bool:
+        """Whether a layer that is not written by default was asked for."""
+        return bool(self._parameters.get(name))
+
+    def give_summary(self, summary: dict[str, Any]) -> None:
+        self.results["SUMMARY"] = json.dumps(summary)
+
     def write(self, tables: dict[str, Table], title: str, record: Record | None) -> None:
-        self.written = Written(title, None if record is None else record.to_dict())
+        self.written = Written(title, record)
         for done, (part, table) in enumerate(tables.items()):
             self.progress(Update("Writing", done / len(tables)))
             self._write_table(part, table)

@@ -1,49 +1,108 @@
-"""Parameter definitions, with the labels and help that both algorithms show."""
+"""Processing's parameter definitions, made from the declarations of the options."""
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterDistance,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
-    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
     QgsUnitTypes,
 )
 
-from ..labels import LABELS
+from hexgis.options import OPTIONS, Option, kinds
+from hexgis.options.option import LINK_BUDGET
+
+from ..labels import PARAMETERS, choices_of, in_qgis_words, shapes_taken_by
 
 POINT = QgsProcessing.SourceType.TypeVectorPoint
 LINE = QgsProcessing.SourceType.TypeVectorLine
 POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
+TABLE = QgsProcessing.SourceType.TypeVector
 
-_HELP = {
-    "RANGE": "The longest link that the radios can make: metres on the ground, whatever the layer's units.",
-    "DRIFT": "How far any mast may end up from its planned spot, in metres.",
-    "NAME_FIELD": "The field that names the sites. If it is not set, a field such as “name” is used.",
-    "AVOID": "Polygons in which no relay may stand. Links may cross them.",
-    "ONLY_AT": "Points (towers, roofs, peaks) or polygons: the only places where relays may stand.",
-    "DEM": "A raster of heights. Every link must clear it by 60% of the first Fresnel zone.",
-    "MAST": "With an elevation raster: the antennas' height in metres. A field mast_m overrides it.",
-    "FREQUENCY": "With an elevation raster: the radios' frequency in megahertz, such as 868.",
-    "CLUSTER_BY": "For raw sensors: those with the same value in this field share one gateway.",
-    "CLUSTER_RANGE": "For raw sensors: those joined by hops of at most this many metres share one gateway.",
-    "TIME": "Search for this many seconds, not for a fixed effort. The plan may then differ between runs.",
-}
+# What decides whether one path works.
+OF_PATHS = [
+    option
+    for name, option in PARAMETERS.items()
+    if option.group == LINK_BUDGET or name in ("RANGE", "RADIO", "MAST", "FREQUENCY", "DEM", "DEM_UNIT")
+]
 
-
-def label(name: str, note: str = "") -> str:
-    return f"{LABELS[name]} ({note})" if note else LABELS[name]
+_NUMBER = QgsProcessingParameterNumber.Type
+_SHAPES = {"points": POINT, "lines": LINE, "polygons": POLYGON}
+_MOST_WHOLE = 2**31 - 1  # that the dialog's spin box holds
+_LEAST_SIGNED = -1000.0
 
 
-def explained(parameter: Any, help_text: str | None = None) -> Any:
-    parameter.setHelp(help_text or _HELP[parameter.name()])
+class _Named(QgsProcessingParameterEnum):
+    """Takes a choice's name as well as its number. The run says which names there are."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return isinstance(value, str) or super().checkValueIsAcceptable(value, context)
+
+
+class _Heights(QgsProcessingParameterMultipleLayers):
+    """Takes folders, archives and the names of downloads as well as rasters. The run opens them."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return True
+
+
+def parameter_for(option: Option, *, of_plan: bool = False) -> Any:
+    """With `of_plan`, it replaces what a plan remembers, and so has no default."""
+    kind, default = option.kind, None if of_plan else option.default
+    notes = [kind.unit] if isinstance(kind, kinds.Quantity) and kind.unit not in ("", "m") else []
+    if option.unset and not of_plan:
+        notes.append(f"{option.unset} if not set")
+    label = f"{option.label} ({'; '.join(notes)})" if notes else option.label
+    help_text = in_qgis_words(option.help) + " If it is not set, the plan's holds." * of_plan
+    return explained(_definition(option, str(option.parameter), label, default), help_text)
+
+
+def choice(name: str, label: str, labels: dict[str, str], default: str | None = None) -> Any:
+    index = None if default is None else list(labels).index(default)
+    return _Named(name, label, list(labels.values()), False, index, default is None)
+
+
+def plan_nodes() -> Any:
+    nodes = QgsProcessingParameterFeatureSource("INPUT", "Nodes", [POINT])
+    return explained(nodes, "A plan's gateways and relays, with any edits that are not yet saved.")
+
+
+def planned_links() -> Any:
+    links = QgsProcessingParameterFeatureSource("PLANNED_LINKS", "Links as planned", [LINE], optional=True)
+    return advanced(explained(links, "The plan's own links, which are used unless its nodes were edited."))
+
+
+def overrides(options: Iterable[Option], in_view: Collection[str] = ()) -> list[Any]:
+    """Parameters that replace what a plan remembers."""
+    parameters = [parameter_for(option, of_plan=True) for option in options]
+    return [each if each.name() in in_view else advanced(each) for each in parameters]
+
+
+def sink(name: str, kind: Any, help_text: str, *, by_default: bool = True) -> Any:
+    label = name.replace("_", " ").capitalize()
+    parameter = QgsProcessingParameterFeatureSink(name, label, kind, None, True, by_default)
+    return explained(parameter, help_text)
+
+
+def mark_sinks() -> list[Any]:
+    return [
+        sink("WEAK_POINTS", POINT, "The relays whose failure would cut off sites.", by_default=False),
+        sink("HOPS", POINT, "Each site's links to its hub, or else to the farthest site.", by_default=False),
+    ]
+
+
+def explained(parameter: Any, help_text: str) -> Any:
+    parameter.setHelp(help_text)
     return parameter
 
 
@@ -52,39 +111,39 @@ def advanced(parameter: Any) -> Any:
     return parameter
 
 
-def length(name: str, note: str = "", *, optional: bool = True) -> Any:
-    """Tied to no layer, so the dialog offers a choice of units and the value is always metres."""
-    parameter = QgsProcessingParameterDistance(name, label(name, note), optional=optional, minValue=0)
-    parameter.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
+def _definition(option: Option, name: str, label: str, default: Any) -> Any:
+    kind = option.kind
+    if labels := choices_of(option):
+        return choice(name, label, labels, default)
+    if isinstance(kind, kinds.Quantity):
+        return _quantity(kind, name, label, default)
+    if isinstance(kind, kinds.Whole):
+        most = min(kind.most, _MOST_WHOLE)
+        return QgsProcessingParameterNumber(name, label, _NUMBER.Integer, default, True, kind.least, most)
+    if isinstance(kind, kinds.Field):
+        parent = "INPUT" if kind.of == "sites" else OPTIONS[kind.of].parameter
+        return QgsProcessingParameterField(name, label, None, parent, optional=True)
+    if isinstance(kind, kinds.File):
+        return _layers(kind, name, label)
+    return QgsProcessingParameterString(name, label, default, optional=True)
+
+
+def _quantity(kind: kinds.Quantity, name: str, label: str, default: float | None) -> Any:
+    if kind.unit == "m":  # tied to no layer, so the dialog offers a choice of units, and gives metres
+        parameter = QgsProcessingParameterDistance(name, label, default, optional=True, minValue=0)
+        parameter.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
+    else:
+        least = _LEAST_SIGNED if kind.signed else 0
+        parameter = QgsProcessingParameterNumber(name, label, _NUMBER.Double, default, True, least)
     parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
-    return explained(parameter)
+    return parameter
 
 
-def number(name: str, unit: str) -> Any:
-    kind = QgsProcessingParameterNumber.Type.Double
-    parameter = QgsProcessingParameterNumber(name, label(name, unit), kind, optional=True, minValue=0)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
-    return explained(parameter)
-
-
-def field(name: str) -> Any:
-    return explained(QgsProcessingParameterField(name, label(name), None, "INPUT", optional=True))
-
-
-def ground() -> list[Any]:
-    return [
-        explained(QgsProcessingParameterMultipleLayers("AVOID", label("AVOID"), POLYGON, optional=True)),
-        explained(
-            QgsProcessingParameterFeatureSource("ONLY_AT", label("ONLY_AT"), [POINT, POLYGON], optional=True)
-        ),
-        explained(QgsProcessingParameterRasterLayer("DEM", label("DEM"), optional=True)),
-        length("MAST"),
-        number("FREQUENCY", "MHz"),
-    ]
-
-
-def sink(name: str, kind: Any, help_text: str) -> Any:
-    parameter = QgsProcessingParameterFeatureSink(
-        name, name.title(), kind, optional=True, createByDefault=True
-    )
-    return explained(parameter, help_text)
+def _layers(kind: kinds.File, name: str, label: str) -> Any:
+    if "heights" in kind.holds:
+        return _Heights(name, label, QgsProcessing.SourceType.TypeRaster, optional=True)
+    if kind.many:
+        any_shape = QgsProcessing.SourceType.TypeVectorAnyGeometry
+        return QgsProcessingParameterMultipleLayers(name, label, any_shape, optional=True)
+    shapes = [_SHAPES[each] for each in shapes_taken_by(kind)] + [TABLE] * ("points" in kind.holds)
+    return QgsProcessingParameterFeatureSource(name, label, shapes, optional=True)

@@ -6,39 +6,45 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingOutputNumber,
-    QgsProcessingParameterEnum,
+    QgsProcessingOutputString,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterNumber,
 )
 
-from hexgis.options import METHODS, SHAPES
+from hexgis.options import OPTIONS
+from hexgis.options.option import GROUND, GROUPS, RADIOS
 
-from ..labels import SHAPE_LABELS
+from ..labels import DOWNLOADS, LABELS, PARAMETERS
 from .base import Algorithm, Job
 from .inputs import Inputs
-from .parameters import LINE, POINT, POLYGON, advanced, explained, field, ground, label, length, number, sink
+from .parameters import (
+    LINE,
+    POINT,
+    POLYGON,
+    TABLE,
+    advanced,
+    choice,
+    explained,
+    mark_sinks,
+    parameter_for,
+    sink,
+)
 
 _HELP = """\
 Places the fewest radio relays that join your sites into one network. Each site gets a gateway where it \
 stands; a polygon gets one inside it.
-<b>Range</b> is the longest link that the radios can make. <b>Drift</b> is how far a mast may end up from \
-its planned spot. No link is longer than the range less twice the drift, so the network holds wherever each \
-mast ends up within its drift. Both are measured on the ground, whatever the layer's CRS.
-<b>Shape</b> is the rule for a link: the hexagons of two nodes touch, or their circles do. Circles need \
-about 12% fewer relays.
+Choose a <b>Radio</b> with its frequency and a mast height, or give the <b>Range</b>: the longest link that \
+the radios can make. <b>Drift</b> is how far a mast may end up from its planned spot. No link is longer than \
+the range less twice the drift. Both are measured on the ground, whatever the layer's CRS.
+With <b>Elevation</b>, or a download of it, every link is tested over the terrain; trees and buildings count \
+only if the raster has them. Without it, a hill may block any link.
 <b>No-go zones</b> keep relays out of lakes and reserves. <b>Relays only at</b> keeps them to towers that \
-exist, or inside some polygons. With <b>Elevation</b>, a mast height and a frequency, every link has line of \
-sight; trees and buildings count only if the raster has them. Sites that cannot be reached stay in the \
-result with <i>connected</i> false, and the log says why.
-For raw sensors, cluster them under Advanced Parameters. The member nearest to the middle of each cluster \
-becomes its gateway.
+exist, or inside some polygons. Sites that cannot be reached stay in the result with <i>connected</i> false, \
+and the log says why.
+Advanced Parameters hold existing relays, hubs, prices, the link budget and the clustering of raw sensors.
 The layers are in WGS84. After you move or delete relays, run <b>Check plan</b> on the nodes."""
 
-_SHAPE_HELP = "The rule for a link. The methods egdo, gdo, gdo-shortest and exact take hexagons only."
-_METHOD_HELP = (
-    "optimize needs the fewest relays, and alone honours the ground and redundancy. smt is a quick baseline. "
-    "The others are published methods, for comparison."
-)
+_KEEP_HELP = "Relays of an earlier plan that stay where they are. Only those with existing true are free."
+_DOWNLOAD_HELP = "The Copernicus DEM, in place of rasters of your own. Its tiles are kept for later runs."
 
 
 class PlaceRelays(Algorithm):
@@ -58,37 +64,27 @@ class PlaceRelays(Algorithm):
         return _HELP
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        whole = QgsProcessingParameterNumber.Type.Integer
-        sites = QgsProcessingParameterFeatureSource("INPUT", label("INPUT"), [POINT, POLYGON])
-        shape = QgsProcessingParameterEnum(
-            "SHAPE", label("SHAPE"), [SHAPE_LABELS[s] for s in SHAPES], False, 0
-        )
-        method = QgsProcessingParameterEnum("METHOD", label("METHOD"), list(METHODS), False, 0)
-        redundancy = QgsProcessingParameterNumber(
-            "REDUNDANCY", label("REDUNDANCY", "2 survives the loss of any one node"), whole, 1, False, 1, 2
-        )
-        seed = QgsProcessingParameterNumber("SEED", label("SEED"), whole, 0, False, 0)
+        sites = QgsProcessingParameterFeatureSource("INPUT", LABELS["INPUT"], [POINT, POLYGON, TABLE])
+        self.addParameter(explained(sites, "Points or polygons in any CRS, or a table of coordinates."))
+        for option in sorted(PARAMETERS.values(), key=lambda option: GROUPS.index(option.group)):
+            parameter = parameter_for(option)
+            self.addParameter(parameter if option.group in (RADIOS, GROUND) else advanced(parameter))
+            if option is OPTIONS["dem"]:
+                download = choice("DOWNLOAD", LABELS["DOWNLOAD"], DOWNLOADS)
+                self.addParameter(explained(download, _DOWNLOAD_HELP))
+        keep = QgsProcessingParameterFeatureSource("KEEP", LABELS["KEEP"], [POINT], optional=True)
         for parameter in (
-            explained(sites, "The places to join: points or polygons, in any CRS."),
-            length("RANGE", optional=False),
-            length("DRIFT", "2% of the range if not set"),
-            explained(shape, _SHAPE_HELP),
-            explained(method, _METHOD_HELP),
-            field("NAME_FIELD"),
-            explained(redundancy, "1 builds a tree. 2 keeps the network whole when any one node fails."),
-            *ground(),
-            advanced(field("CLUSTER_BY")),
-            advanced(length("CLUSTER_RANGE")),
-            advanced(explained(seed, "The same sites, settings and seed give the same plan.")),
-            advanced(number("TIME", "seconds")),
+            advanced(explained(keep, _KEEP_HELP)),
             sink("NODES", POINT, "The gateways, with the sites' own attributes, and then the relays."),
             sink("RANGES", POLYGON, "A hexagon or a circle for each node. Those of linked nodes touch."),
             sink("LINKS", LINE, "The links to build, with their length, margin and azimuth."),
             sink("MEMBERS", POINT, "Each sensor with its gateway. Written only when sensors are clustered."),
+            *mark_sinks(),
         ):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputNumber("RELAY_COUNT", "Relays"))
         self.addOutput(QgsProcessingOutputNumber("UNREACHED_COUNT", "Sites not reached"))
+        self.addOutput(QgsProcessingOutputString("SUMMARY", "The plan's figures, as JSON"))
 
     def make_job(self, inputs: Inputs) -> Job:
         from .place_run import Planning

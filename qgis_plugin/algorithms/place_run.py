@@ -6,80 +6,91 @@ import dataclasses
 
 from hexgis.common.progress import Update
 from hexgis.common.units import counted
+from hexgis.engine.network import Network
 from hexgis.engine.pipeline import plan_network
+from hexgis.engine.rechecking import check_nodes
 from hexgis.engine.settling import settings_of
-from hexgis.engine.summary import summarise, summary_lines
+from hexgis.engine.summary import summarise, summary_lines, unreached_lines
 from hexgis.errors import InputError
-from hexgis.options import METHODS, SHAPES, Settings
+from hexgis.ground.constraints import Ground
+from hexgis.options.settings import RADIO_OPTIONS
 
-from ..labels import quoted_label
+from ..labels import PARAMETERS
 from ..layers.legend import group_title
-from ..layers.places import read_places
-from ..layers.tables import network_tables
+from ..layers.nodes import nodes_in, texts_of
+from ..layers.places import Listing, read_listing
+from ..layers.recorded import LAYERS_KEY
+from ..layers.source import Source
+from ..layers.tables import Table, attributes_of, network_tables
 from .ground import GroundLayers
 from .inputs import Inputs
+from .marks import hop_table, weak_point_table
 from .outputs import Outputs
-
-_UNREACHED_NAMED = 50
+from .standing import Kept, PlanOrPoints
 
 
 class Planning:
     def __init__(self, inputs: Inputs) -> None:
-        self._sites, self._name_field = inputs.source("INPUT"), inputs.value("NAME_FIELD")
-        self._settings = _settings(inputs)
-        self._ground = GroundLayers(inputs, self._settings, {}, None)
+        self._sites, self._sites_id = inputs.source("INPUT"), inputs.layers("INPUT")[0].id()
+        self._ground, self._given = GroundLayers(inputs), inputs.options(PARAMETERS.values())
+        if not self._given.get("range_m") and self._given.keys().isdisjoint(RADIO_OPTIONS):
+            raise InputError("Set --range to the longest link that the radios make, or choose a --radio.")
+        self._settings = settings_of(self._given, on_terrain=self._ground.has_terrain)
+        keep = inputs.layers("KEEP")
+        self._keep = PlanOrPoints(inputs.source("KEEP"), keep[0]) if keep else None
 
     def run(self, outputs: Outputs) -> None:
         outputs.progress(Update("Reading", 0))
-        sites = read_places(
-            self._sites,
-            with_masts=self._ground.raster is not None,
-            name_field=self._name_field,
-            cluster_by=self._settings.cluster_by,
-        )
-        ground, towers, ground_warnings = self._ground.read()
+        listing = read_listing(self._sites, self._given.get("name"))
+        _warn_if_a_plan(listing, self._sites)
+        read = self._ground.read(self._settings, listing, outputs.progress, self._given.get("mast_field"))
+        ground, sites, attributes = read.ground, read.sites, read.relay_attributes
+        kept = None if self._keep is None else Kept(self._keep, with_masts=self._settings.mast_m is not None)
+        if kept is not None:
+            existing, attributes["existing"] = kept.join(ground.existing, attributes.get("existing"))
+            ground = dataclasses.replace(ground, existing=existing)
+        ground.sources[LAYERS_KEY]["sites"] = [[self._sites_id]]
 
-        network = plan_network(sites.places, self._settings, ground, outputs.progress)
+        network = plan_network(sites, self._settings, ground, outputs.progress)
 
+        tables = network_tables(network, sites, listing.attributes, attributes)
+        unused: list[str] = []
+        if kept is not None:
+            tables["nodes"], unused = kept.with_unused(tables["nodes"], network, ground)
         record = dataclasses.replace(
             network.record,
             source=self._sites.name,
-            columns={"name": sites.name_field} if sites.name_field else {},
-            warnings=self._sites.warnings + ground_warnings + network.record.warnings,
+            columns={**listing.columns, **read.columns},
+            warnings=list(dict.fromkeys(self._sites.warnings + read.warnings + network.record.warnings)),
         )
-        title = group_title("Plan", self._sites.name, self._settings.range_m)
-        outputs.write(network_tables(network, sites, towers), title, record)
+        tables.update(_marks(network, ground, outputs))
+        outputs.write(tables, group_title("Plan", self._sites.name, record.settings), record)
         members = None if network.gateway_of_site is None else len(network.gateway_of_site)
         summary = summarise(record, network.node_columns(), network.link_columns(), members)
-        unreached = [f"{site['name']} is not reached: {site['reason']}" for site in record.unreached]
-        if len(unreached) > _UNREACHED_NAMED:
-            rest = counted(len(unreached) - _UNREACHED_NAMED, "more site")
-            unreached[_UNREACHED_NAMED:] = [
-                f"Not reached either: {rest}, with “connected” false in the nodes."
-            ]
-        outputs.report(summary_lines(summary), unreached + record.warnings)
+        outputs.report(summary_lines(summary), unreached_lines(record.unreached) + unused + record.warnings)
         outputs.results.update(RELAY_COUNT=summary["relays"], UNREACHED_COUNT=len(record.unreached))
+        outputs.give_summary(summary)
 
 
-def _settings(inputs: Inputs) -> Settings:
-    range_m = inputs.number("RANGE")
-    if not range_m:
-        raise InputError(
-            f"Set {quoted_label('RANGE')} to the longest link that the radios make, such as 9100 m."
-        )
-    return settings_of(
-        {
-            "range_m": range_m,
-            "drift_m": inputs.number("DRIFT"),
-            "shape": inputs.choice("SHAPE", SHAPES),
-            "method": inputs.choice("METHOD", METHODS),
-            "seed": inputs.whole("SEED"),
-            "time_s": inputs.number("TIME"),
-            "redundancy": inputs.whole("REDUNDANCY"),
-            "mast_m": inputs.number("MAST"),
-            "frequency_mhz": inputs.number("FREQUENCY"),
-            "cluster_by": inputs.value("CLUSTER_BY"),
-            "cluster_range_m": inputs.number("CLUSTER_RANGE"),
-        },
-        on_terrain=inputs.value("DEM") is not None,
+def _warn_if_a_plan(listing: Listing, sites: Source) -> None:
+    relays = (texts_of(listing.attributes, "role") or []).count("relay")
+    if relays and listing.attributes.index_of("node_id") is not None:
+        sites.warn(f"it comes from a plan, and {counted(relays, 'relay')} of that now count as sites.")
+
+
+def _marks(network: Network, ground: Ground, outputs: Outputs) -> dict[str, Table]:
+    if not (outputs.wants("HOPS") or outputs.wants("WEAK_POINTS")):
+        return {}
+    settings, table = network.record.settings, attributes_of(network.node_columns())
+    nodes = nodes_in(
+        table, network.lonlat, network.record, "The plan", with_masts=settings.mast_m is not None
     )
+    marks = (
+        {"hops": hop_table(nodes, network.links, network.connected, settings)}
+        if outputs.wants("HOPS")
+        else {}
+    )
+    if outputs.wants("WEAK_POINTS"):
+        findings = check_nodes(nodes, settings, ground, trials=0, progress=outputs.progress)
+        marks["weak_points"] = weak_point_table(nodes, findings)
+    return marks

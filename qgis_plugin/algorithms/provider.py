@@ -9,6 +9,9 @@ from hexgis.version import __version__
 
 from ..icons import plugin_icon
 from .check_plan import CheckPlan
+from .coverage import Coverage
+from .export import Export
+from .link import LinkProfile
 from .place_relays import PlaceRelays
 
 
@@ -26,5 +29,5 @@ class Provider(QgsProcessingProvider):
         return __version__
 
     def loadAlgorithms(self) -> None:
-        self.addAlgorithm(PlaceRelays())
-        self.addAlgorithm(CheckPlan())
+        for algorithm in (PlaceRelays, CheckPlan, LinkProfile, Coverage, Export):
+            self.addAlgorithm(algorithm())

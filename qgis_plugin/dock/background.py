@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsApplication,
@@ -16,7 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..layers.legend import TOP_DOWN
+from ..layers.legend import MARKS, PLAN_PARTS
 
 
 @dataclass
@@ -28,6 +29,10 @@ class Outcome:
     lines: list[tuple[str, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return json.loads(self.results["SUMMARY"])
 
 
 class _Log(QgsProcessingFeedback):
@@ -56,30 +61,37 @@ class Runner(QObject):
 
     stage_changed = pyqtSignal(str)
     progress_changed = pyqtSignal(float)
-    finished = pyqtSignal(object)  # an Outcome
+    state_changed = pyqtSignal()
 
-    def __init__(self, algorithm_id: str, parent: QObject) -> None:
+    def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._algorithm_id = algorithm_id
         self._task: Any = None
 
     @property
     def is_running(self) -> bool:
         return self._task is not None
 
-    def start(self, parameters: dict[str, Any], layers: list[QgsMapLayer]) -> None:
-        """`layers` are those that the run reads, and that must outlive it."""
+    def start(
+        self,
+        name: str,
+        parameters: dict[str, Any],
+        layers: list[QgsMapLayer],
+        then: Callable[[Outcome], None],
+    ) -> None:
+        """`layers` are those of the project that the run reads, and that must outlive it."""
+        self.abandon()
         context, log = QgsProcessingContext(), _Log()
         context.setProject(QgsProject.instance())
-        algorithm = QgsApplication.processingRegistry().algorithmById(self._algorithm_id)
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"hexgis:{name}")
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
-        task.context, task.log, task.layers = context, log, layers  # the task holds only pointers to them
-        task.setDependentLayers([layer for layer in layers if QgsProject.instance().mapLayer(layer.id())])
+        task.context, task.log, task.parameters = context, log, parameters  # it holds only pointers to them
+        task.setDependentLayers(layers)
         log.stage_changed.connect(self.stage_changed)
         log.progressChanged.connect(self.progress_changed)
         task.executed.connect(self._finish)
-        self._task = task
+        self._task, self._then = task, then
         QgsApplication.taskManager().addTask(task)
+        self.state_changed.emit()
 
     def cancel(self) -> None:
         if self._task is not None:
@@ -93,12 +105,14 @@ class Runner(QObject):
             task.cancel()
             if task.status() == task.TaskStatus.Running:
                 task.waitForFinished()
+            self.state_changed.emit()
 
     def _finish(self, succeeded: bool, results: dict[str, Any]) -> None:
         task, self._task = self._task, None
         outcome = task.log.outcome
         if succeeded and not task.log.isCanceled():
             outcome.results = results
-            made = [part for part in TOP_DOWN if part.upper() in results]
+            made = [part for part in (*PLAN_PARTS, *MARKS) if part.upper() in results]
             outcome.layers = {part: task.context.takeResultLayer(results[part.upper()]) for part in made}
-        self.finished.emit(outcome)
+        self._then(outcome)
+        self.state_changed.emit()

@@ -1,181 +1,121 @@
-"""The dock's plan on the map: one group of scratch layers, checked again whenever its nodes are edited."""
+"""Checks the dock's plan again whenever its nodes are edited."""
 
 from __future__ import annotations
 
-from itertools import chain
 from typing import Any
 
-from qgis.core import (
-    QgsDefaultValue,
-    QgsFeatureRequest,
-    QgsLayerTree,
-    QgsProject,
-    QgsProxyFeatureSink,
-    QgsVectorLayer,
-)
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.core import QgsProcessing, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QTimer, pyqtSignal
 
-from ..compat import plain
-from ..layers.legend import apply_style, group_title, part_of, put_in_group
-from ..layers.record import record_of
+from ..layers.legend import MARKS
+from ..layers.record import copy_record
 from .background import Outcome, Runner
+from .edits import note_state_before_edits
+from .plan_layers import add_part, leave_file, plan_layers, update_nodes
+from .scratch import is_scratch, refill, scratch_copy
 
-_MARK = "hexgis/dock"  # saved with the project, so the plan is known again after the plugin is reloaded
+MARK_OUTPUTS = {part.upper(): QgsProcessing.TEMPORARY_OUTPUT for part in MARKS}
+
 _SETTLE_MS = 150  # one edit can be many signals
-_EDIT_SIGNALS = (
-    "geometryChanged",
-    "featureAdded",
-    "featureDeleted",
-    "attributeValueChanged",
-    "afterRollBack",
-)
-_NEXT_ID = "coalesce(maximum(node_id), 0) + 1"
-_NEW_RELAY = {
-    "node_id": _NEXT_ID,
-    "role": "'relay'",
-    "name": f"'New relay ' || ({_NEXT_ID})",
-    "connected": "true",
-}
-_WORKED_OUT = ("connected", "hcs_x", "hcs_y", "elevation_m")
+_EDIT_SIGNALS = ("featureAdded", "featureDeleted", "attributeValueChanged", "afterRollBack")
+
+
+def copies_of_plan(*parts: str) -> dict[str, QgsVectorLayer]:
+    """The nodes and these parts as an algorithm's parameters, to be read while the user goes on editing."""
+    layers = plan_layers()
+    copies = {f"PLANNED_{part.upper()}": scratch_copy(layers[part]) for part in parts if part in layers}
+    copies["INPUT"] = scratch_copy(layers["nodes"])
+    copy_record(layers["nodes"], copies["INPUT"])
+    return copies
 
 
 class LivePlan(QObject):
+    edited = pyqtSignal()
     checked = pyqtSignal(object)  # an Outcome
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._runner = Runner("hexgis:checkplan", self)
-        self._runner.finished.connect(self._show_check)
+        self._runner = Runner(self)
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.setInterval(_SETTLE_MS)
         self._timer.timeout.connect(self._check)
         self._watched_id = ""
         self._moved_ids: set[int] = set()
+        self._is_edited = self._lacks_marks = False
+        self.edit_count = 0
 
     @property
     def is_settled(self) -> bool:
         """Whether the links show the nodes as they now are."""
         return not self._timer.isActive() and not self._runner.is_running
 
-    def layers(self) -> dict[str, QgsVectorLayer]:
-        """By the name of each, and only those that the user has not removed."""
-        own = [layer for layer in QgsProject.instance().mapLayers().values() if layer.customProperty(_MARK)]
-        return dict(sorted((str(part_of(layer)), layer) for layer in own))
-
-    def replace(self, layers: dict[str, QgsVectorLayer]) -> None:
-        project, record = QgsProject.instance(), record_of(layers["nodes"])
-        title = group_title("Plan", record.get("source") or "sites", record["settings"]["range_m"])
-        self.stop_watching()
-        for old in self.layers().values():
-            if old.providerType() == "memory":
-                old.rollBack()
-                project.removeMapLayer(old.id())
-            else:  # the user has made it permanent
-                old.removeCustomProperty(_MARK)
-        _remove_empty_groups(project.layerTreeRoot())
-        group = project.layerTreeRoot().insertGroup(0, title)
-        group.setCustomProperty(_MARK, True)
-        for part, layer in layers.items():
-            layer.setName(part.title())
-            layer.setCustomProperty(_MARK, True)
-            apply_style(layer, part)
-            project.addMapLayer(layer, False)
-            put_in_group(layer, group, project)
-        nodes = layers["nodes"]
-        for name, expression in _NEW_RELAY.items():
-            nodes.setDefaultValueDefinition(nodes.fields().indexOf(name), QgsDefaultValue(expression))
-        self.watch()
+    def settle(self) -> None:
+        """Wait for that."""
+        while not self.is_settled:
+            flags = QEventLoop.ProcessEventsFlag
+            QCoreApplication.processEvents(flags.ExcludeUserInputEvents | flags.WaitForMoreEvents)
 
     def watch(self) -> None:
         self.stop_watching()
-        nodes = self.layers().get("nodes")
+        nodes = plan_layers().get("nodes")
         if nodes is not None:
-            self._watched_id, self._moved_ids = nodes.id(), set()
-            nodes.geometryChanged.connect(self._note_move)
-            for signal in _EDIT_SIGNALS:
-                getattr(nodes, signal).connect(self.check_soon)
+            self._watched_id, self._moved_ids, self._is_edited = nodes.id(), set(), False
+            for signal, slot in self._connections(nodes):
+                signal.connect(slot)
 
     def stop_watching(self) -> None:
         self._timer.stop()
         self._runner.abandon()
         nodes, self._watched_id = QgsProject.instance().mapLayer(self._watched_id), ""
-        if nodes is not None:
-            nodes.geometryChanged.disconnect(self._note_move)
-            for signal in _EDIT_SIGNALS:
-                getattr(nodes, signal).disconnect(self.check_soon)
+        for signal, slot in () if nodes is None else self._connections(nodes):
+            signal.disconnect(slot)
 
-    def check_soon(self, *_: Any) -> None:
+    def check_soon(self, *, add_marks: bool = False) -> None:
+        self._lacks_marks |= add_marks
         self._runner.cancel()
         self._timer.start()
 
+    def _connections(self, nodes: QgsVectorLayer) -> list[tuple[Any, Any]]:
+        return [
+            (nodes.beforeEditingStarted, self._prepare_for_edits),
+            (nodes.geometryChanged, self._note_move),
+            *((getattr(nodes, name), self._note_edit) for name in _EDIT_SIGNALS),
+        ]
+
+    def _prepare_for_edits(self) -> None:
+        leave_file()
+        note_state_before_edits(plan_layers()["nodes"])
+
     def _note_move(self, feature_id: int, geometry: Any) -> None:
         self._moved_ids.add(feature_id)
+        self._note_edit()
+
+    def _note_edit(self, *_: Any) -> None:
+        self._is_edited, self.edit_count = True, self.edit_count + 1
+        QgsProject.instance().setDirty(True)
+        self.edited.emit()
+        self.check_soon()
 
     def _check(self) -> None:
-        nodes = self.layers().get("nodes")
         if self._runner.is_running:
             self._timer.start()
-        elif nodes is not None:
-            # The worker reads a copy, since the user goes on editing.
-            copy = nodes.materialize(QgsFeatureRequest())
-            copy.setCustomProperties(nodes.customProperties())
-            self._runner.start({"INPUT": copy, "TRIALS": 0}, [copy])
+        elif "nodes" in plan_layers():
+            copies = copies_of_plan() if self._is_edited else copies_of_plan("links")
+            self._runner.start("checkplan", {**copies, "TRIALS": 0, **MARK_OUTPUTS}, [], self._show)
 
-    def _show_check(self, outcome: Outcome) -> None:
-        layers = self.layers()
+    def _show(self, outcome: Outcome) -> None:
+        layers = plan_layers()
         if self._timer.isActive() or "nodes" not in layers or not (outcome.results or outcome.errors):
             return
         if outcome.results:
-            self._update_nodes(layers["nodes"], outcome.layers["nodes"])
-            for part in ("links", "ranges"):
-                if part in layers and layers[part].providerType() == "memory":
-                    _refill(layers[part], outcome.layers[part])
+            is_stale = not outcome.summary["as_planned"]
+            if is_stale and is_scratch(layers["nodes"]):
+                update_nodes(layers["nodes"], outcome.layers["nodes"], self._moved_ids)
+            for part in ("links", "ranges", *MARKS) if is_stale else MARKS:
+                if part in layers and is_scratch(layers[part]):
+                    refill(layers[part], outcome.layers[part])
+                elif part in MARKS and self._lacks_marks:
+                    add_part(outcome.layers[part], part)
+            self._lacks_marks = False
         self.checked.emit(outcome)
-
-    def _update_nodes(self, nodes: QgsVectorLayer, checked: QgsVectorLayer) -> None:
-        """Beneath the edit buffer, so that Undo takes back the user's edit and nothing else."""
-        provider = nodes.dataProvider()
-        stored = provider.fields()
-        if not {"node_id", "connected"} <= set(stored.names()):
-            return
-        # Only these can have changed. A Python loop over all of a large plan would freeze the window.
-        touched = chain(
-            nodes.getFeatures(QgsFeatureRequest().setFilterFids(list(self._moved_ids))),
-            nodes.getFeatures("NOT connected"),
-            checked.getFeatures("NOT connected"),
-        )
-        ids = {node["node_id"] for node in touched if isinstance(node["node_id"], int)}
-        if not ids:
-            return
-        chosen = QgsFeatureRequest().setFilterExpression(f"node_id IN ({', '.join(map(str, ids))})")
-        names = [name for name in _WORKED_OUT if name in stored.names() and name in checked.fields().names()]
-        fresh = {
-            node["node_id"]: {stored.indexOf(name): plain(node[name]) for name in names}
-            for node in checked.getFeatures(chosen)
-        }
-        provider.changeAttributeValues(
-            {node.id(): fresh.pop(node["node_id"], {}) for node in provider.getFeatures(chosen)}
-        )
-        nodes.triggerRepaint()
-
-
-def _refill(layer: QgsVectorLayer, fresh: QgsVectorLayer) -> None:
-    """In place, so that the layer keeps the style and the visibility that the user gave it."""
-    layer.rollBack()
-    provider = layer.dataProvider()
-    provider.truncate()
-    if provider.fields().names() != fresh.fields().names():
-        provider.deleteAttributes(provider.attributeIndexes())
-        provider.addAttributes(fresh.fields().toList())
-        layer.updateFields()
-    QgsProxyFeatureSink(provider).addFeatures(fresh.getFeatures())  # only a sink takes an iterator, in C++
-    layer.updateExtents()
-    layer.triggerRepaint()
-
-
-def _remove_empty_groups(parent: Any) -> None:
-    for group in filter(QgsLayerTree.isGroup, parent.children()):
-        _remove_empty_groups(group)
-        if group.customProperty(_MARK) and not group.children():
-            parent.removeChildNode(group)

@@ -1,96 +1,89 @@
-"""The dock itself: the form, the Plan button, the summary, and what can be done with the plan."""
+"""The dock: planning, the plan's verdict, and the project that it lives in."""
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
-from qgis.gui import QgsDockWidget, QgsScrollArea
-from qgis.PyQt.QtWidgets import (
-    QFileDialog,
-    QFrame,
-    QHBoxLayout,
-    QProgressBar,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.gui import QgsDockWidget
 
-from hexgis.common.units import counted
 from hexgis.errors import HexgisError
 
 from ..compat import missing_packages_advice
-from ..icons import plugin_icon
+from ..labels import LABELS, in_qgis_words
+from ..layers.record import folder_of
+from . import questions, scratch
 from .background import Outcome, Runner
+from .body import HOW_TO_ADJUST, Body
 from .clicked_sites import clicked_sites_layer
-from .form import Form
-from .live_plan import LivePlan
-from .point_tool import PointTool
-from .summary import BAD, GOOD, Summary
+from .edits import edits_of
+from .extras import Extras
+from .kept import layer_to_keep, mark_kept_in
+from .live_plan import MARK_OUTPUTS, LivePlan
+from .plan_layers import last_file, plan_layers, remove_part, replace_plan, saved_file
+from .summary import BAD, CAUTION
+from .tools import Tools
 
-_WELCOME = (
-    "Choose a layer of sites, or click some onto the map. Then set the range of the radios and press Plan."
-)
-_HOW_TO_EDIT = "Click to add a {0}, drag one to move it, and right-click one to delete it."
-_FILE_KIND = "GeoPackage (*.gpkg)"
+_WELCOME = "Choose a layer of sites, or click some onto the map. Then choose your radio, and press Plan."
+_HOW_TO_CLICK = "Click to add a site, drag one to move it, and right-click one to delete it. Then press Plan."
+_MADE_WITH = "hexgis/form"  # on the nodes: each of the form's values, and its text
 
 
 class Dock(QgsDockWidget):
+    """What needs the engine is imported on first use, so that the dock opens in a QGIS that lacks scipy."""
+
     def __init__(self, iface: Any) -> None:
         super().__init__("hexgis", iface.mainWindow())
         self.setObjectName("hexgisDock")
         self._iface = iface
-        self._tool: PointTool | None = None
-        self.form, self.summary, self.progress = Form(), Summary(), QProgressBar()
-        self.plan_button = QPushButton(plugin_icon(), "Plan")
-        self.cancel_button = QPushButton("Cancel")
-        self.adjust_button = _button("/mActionMoveFeaturePoint.svg", "Adjust", _HOW_TO_EDIT.format("relay"))
-        self.adjust_button.setCheckable(True)
-        self.open_button = _button(
-            "/mActionFileOpen.svg", "Open…", "Open a saved plan, to check or adjust it."
+        self.body, self.runner, self.plan, self.tools = (
+            Body(),
+            Runner(self),
+            LivePlan(self),
+            Tools(iface, self),
         )
-        self.save_button = _button("/mActionFileSave.svg", "Save…", "Save the plan as one GeoPackage.")
-        self.runner, self.plan = Runner("hexgis:placerelays", self), LivePlan(self)
-        self._lay_out()
-
-        self.plan_button.clicked.connect(self._start_planning)
-        self.cancel_button.clicked.connect(self._cancel)
-        self.form.click_sites.clicked.connect(self._click_sites)
-        self.adjust_button.clicked.connect(self._adjust_relays)
-        self.open_button.clicked.connect(self._choose_plan_to_open)
-        self.save_button.clicked.connect(self._choose_where_to_save)
-        self.runner.stage_changed.connect(self.progress.setFormat)
-        self.runner.progress_changed.connect(self._show_progress)
-        self.runner.finished.connect(self._show_plan)
-        self.plan.checked.connect(self._show_check)
-        for signal, slot in self._project_signals():
+        self.form, self.extras = self.body.form, Extras(iface, self.body, self.runner, self.tools, self)
+        self.setWidget(self.body)
+        for signal, slot in (*self._own_signals(), *self._project_signals()):
             signal.connect(slot)
         self._follow_project()
 
     def shut_down(self) -> None:
-        self._put_tool_down()
+        self.tools.put_down()
         self.runner.abandon()
+        self.extras.shut_down()
         self.plan.stop_watching()
         self.form.remember()
         for signal, slot in self._project_signals():
             signal.disconnect(slot)
 
     def open_plan(self, path: Path) -> None:
-        advice = missing_packages_advice()
-        if advice:
-            self.summary.show_note(advice, BAD)
+        if advice := missing_packages_advice():
+            self.body.say(advice, BAD)
             return
         from .plan_file import open_plan
+        from .reopened import form_values
 
         try:
-            layers = open_plan(path)
+            layers, record = open_plan(path)
+            if (
+                saved_file() is None
+                and edits_of(plan_layers().get("nodes"))
+                and not questions.ask_to_discard(self)
+            ):
+                return
+            values, warnings = form_values(record, layers)
         except HexgisError as error:
-            self.summary.show_note(str(error), BAD)
+            self.body.say(in_qgis_words(str(error)), BAD)
             return
-        self._put_tool_down()
-        self.plan.replace(layers)
-        self.plan.check_soon()
+        self.form.selected_only.setChecked(False)
+        self.form.put(values)
+        self.form.remember_in_project()
+        self._take_plan(layers, self._form_as_it_is())
+        self.body.say(" ".join(warnings), CAUTION)
+        self.plan.check_soon(add_marks=True)
         canvas = self._iface.mapCanvas()
         canvas.setExtent(
             canvas.mapSettings().layerExtentToOutputExtent(layers["nodes"], layers["nodes"].extent())
@@ -100,19 +93,42 @@ class Dock(QgsDockWidget):
     def save_plan(self, path: Path) -> None:
         from .plan_file import save_plan
 
+        self.tools.put_down()
+        self.plan.settle()
         try:
-            save_plan(self.plan.layers(), path)
+            save_plan(path)
         except HexgisError as error:
-            self.summary.show_note(str(error), BAD)
+            self.body.say(str(error), BAD)
         else:
-            self._iface.statusBarIface().showMessage(f"Saved the plan as {path}", 8000)
+            QgsProject.instance().setDirty(True)
+            self.body.say(f"Saved the plan as {path}.")
+
+    def _own_signals(self) -> list[tuple[Any, Callable[..., None]]]:
+        body = self.body
+        return [
+            (body.plan_button.clicked, self._start_planning),
+            (body.cancel_button.clicked, self.runner.cancel),
+            (body.adjust_button.clicked, self._adjust_relays),
+            (body.open_button.clicked, self._choose_plan_to_open),
+            (body.save_button.clicked, self._choose_where_to_save),
+            (body.summary.offer_taken, self._take_offer),
+            (self.form.click_sites.clicked, self._click_sites),
+            (self.form.changed, self._show_differences),
+            (self.runner.stage_changed, body.show_stage),
+            (self.runner.progress_changed, body.show_progress),
+            (self.runner.state_changed, self._show_state),
+            (self.plan.edited, self._follow_edit),
+            (self.plan.checked, self._show_check),
+        ]
 
     def _project_signals(self) -> list[tuple[Any, Callable[..., None]]]:
         project = QgsProject.instance()
         return [
             (project.layersAdded, self._follow_layers),
             (project.layersRemoved, self._follow_layers),
-            (project.layersWillBeRemoved, self._put_tool_down),
+            (project.layerWillBeRemoved[str], self.tools.let_go_of),
+            (project.writeMapLayer, scratch.store_features),
+            (project.readMapLayer, scratch.restore_features),
             (project.readProject, self._follow_project),
             (project.cleared, self._follow_project),
         ]
@@ -120,142 +136,127 @@ class Dock(QgsDockWidget):
     def _follow_project(self, *_: Any) -> None:
         self.runner.abandon()
         self.plan.watch()
+        self.extras.forget_link()
         self._follow_layers()
-        self.form.restore_project_choices()
-        self.summary.show_note(_WELCOME)
+        self.form.restore_from_project()
+        nodes = plan_layers().get("nodes")
+        has_plan = nodes is not None and nodes.featureCount() > 0
+        self.body.summary.forget_result(is_coming=has_plan)
+        self.body.say("" if has_plan else _WELCOME)
+        if has_plan:
+            self.plan.check_soon()
 
     def _follow_layers(self, *_: Any) -> None:
         self.form.refresh_layers()
         self._show_state()
 
+    def _follow_edit(self) -> None:
+        self.extras.forget_link()
+        remove_part("coverage")  # it was of the nodes as they stood
+        self.body.say("")
+
     def _show_state(self) -> None:
-        nodes, is_planning = self.plan.layers().get("nodes"), self.runner.is_running
-        for widget in (self.adjust_button, self.save_button):
-            widget.setEnabled(nodes is not None and nodes.featureCount() > 0 and not is_planning)
-        self.open_button.setEnabled(not is_planning)
-        self.plan_button.setVisible(not is_planning)
-        self.progress.setVisible(is_planning)
-        self.cancel_button.setVisible(is_planning)
+        layers = plan_layers()
+        has_plan = "nodes" in layers and layers["nodes"].featureCount() > 0
+        self.body.show_state(has_plan=has_plan, has_links="links" in layers, is_busy=self.runner.is_running)
+
+    def _form_as_it_is(self) -> dict[str, Any]:
+        shown = self.form.shown()
+        return {
+            name: [value, "none" if value is None else shown[name]]
+            for name, value in self.form.values().items()
+        }
+
+    def _show_differences(self) -> None:
+        nodes = plan_layers().get("nodes")
+        then = json.loads((nodes and nodes.customProperty(_MADE_WITH)) or "{}")
+        changed = [
+            name for name, value in self.form.values().items() if name in then and then[name][0] != value
+        ]
+        self.body.summary.show_differences([f"{LABELS[name]}: {then[name][1]}" for name in changed])
+
+    def _take_offer(self, values: dict[str, Any]) -> None:
+        self.form.put(values)
+        self._start_planning()
 
     def _start_planning(self) -> None:
-        self._put_tool_down()
+        self.tools.put_down()
         if self.form.inputs["INPUT"].get() is None:
-            self.summary.show_note(
-                "There is no layer of sites. Add one, or click some sites onto the map.", BAD
-            )
+            self.body.say("There is no layer of sites. Choose one, or click some sites onto the map.", BAD)
             return
+        nodes, kept = plan_layers().get("nodes"), None
+        if edits := edits_of(nodes):
+            keeps = questions.ask_to_keep(self, edits)
+            if keeps is None:
+                return
+            kept = layer_to_keep(nodes, edits) if keeps else None
         self.form.remember()
-        self.form.remember_project_choices()
-        self.progress.setValue(0)
-        self.progress.setFormat("")
-        self.summary.show_note("Planning. You can go on working meanwhile.")
-        self.runner.start(self.form.parameters(), self.form.layers())
-        self._show_state()
+        self.form.remember_in_project()
+        self.body.say("Planning. You can go on working meanwhile.")
+        made_with, edit_count = self._form_as_it_is(), self.plan.edit_count
 
-    def _cancel(self) -> None:
-        self.progress.setFormat("Cancelling")
-        self.runner.cancel()
+        def show(outcome: Outcome) -> None:
+            if outcome.errors or not outcome.results:
+                self.body.say_why_not(outcome)
+            elif self.plan.edit_count == edit_count or questions.ask_to_discard(self):
+                self._show_plan(outcome, made_with, kept)
 
-    def _show_progress(self, percent: float) -> None:
-        self.progress.setValue(int(percent))
+        parameters = {**self.form.parameters(), **MARK_OUTPUTS, "KEEP": kept}
+        self.runner.start("placerelays", parameters, self.form.layers(), show)
 
-    def _show_plan(self, outcome: Outcome) -> None:
-        if outcome.errors:
-            self.summary.show_note(outcome.errors[0], BAD)
-        elif not outcome.results:
-            self.summary.show_note("Cancelled. The map is as it was.")
-        else:
-            self._put_tool_down()
-            self.plan.replace(outcome.layers)
-            relays, unreached = (
-                counted(outcome.results["RELAY_COUNT"], "relay"),
-                outcome.results["UNREACHED_COUNT"],
-            )
-            if unreached:
-                self.summary.show_outcome(f"{relays}; {counted(unreached, 'site')} not reached", BAD, outcome)
-            else:
-                self.summary.show_outcome(f"Every site is joined, with {relays}", GOOD, outcome)
-        self._show_state()
+    def _show_plan(self, outcome: Outcome, made_with: dict[str, Any], kept: QgsVectorLayer | None) -> None:
+        from .headlines import plan_headline
+
+        nodes = outcome.layers["nodes"]
+        if kept is not None:
+            mark_kept_in(nodes, kept)
+        self._take_plan(outcome.layers, made_with)
+        self.body.summary.show_result(plan_headline(outcome.summary, nodes), outcome)
+        self.body.say("")
+
+    def _take_plan(self, layers: dict[str, QgsVectorLayer], made_with: dict[str, Any]) -> None:
+        from .plan_file import record_in
+        from .terrain import show_terrain
+
+        record = record_in(layers["nodes"])
+        layers["nodes"].setCustomProperty(_MADE_WITH, json.dumps(made_with))
+        self.tools.put_down()
+        self.plan.stop_watching()
+        self.body.summary.forget_result(is_coming=True)
+        replace_plan(layers, record)
+        show_terrain(record, folder_of(layers["nodes"]))
+        self.plan.watch()
+        self.extras.start_afresh()
+        self._show_differences()
 
     def _show_check(self, outcome: Outcome) -> None:
         if outcome.errors:
-            self.summary.show_note(f"The links were not checked. {outcome.errors[0]}", BAD)
-        else:
-            label, verdict = outcome.lines.pop(0)
-            self.summary.show_outcome(
-                f"{label} {verdict}", GOOD if outcome.results["HOLDS"] else BAD, outcome
-            )
+            self.body.summary.forget_result()
+            self.body.say(f"The links were not checked. {outcome.errors[0]}", BAD)
+            return
+        from .headlines import check_headline
+
+        self.body.summary.show_result(check_headline(outcome, plan_layers()["nodes"]), outcome)
 
     def _click_sites(self, is_on: bool) -> None:
-        self._put_tool_down()
+        self.tools.put_down()
         if is_on:
             layer = clicked_sites_layer()
-            self.form.inputs["INPUT"].setLayer(layer)
+            self.form.put({"INPUT": layer.id()})
             self.form.selected_only.setChecked(False)
-            self.summary.show_note(f"{_HOW_TO_EDIT.format('site')} Then press Plan.")
-            self._take_tool(layer, lambda site: True, self.form.click_sites)
+            self.body.say(_HOW_TO_CLICK)
+            self.tools.edit_sites(layer, self.form.click_sites)
 
     def _adjust_relays(self, is_on: bool) -> None:
-        self._put_tool_down()
+        self.tools.put_down()
+        self.body.say(HOW_TO_ADJUST * is_on)
         if is_on:
-            self.summary.show_note(f"{_HOW_TO_EDIT.format('relay')} Links that break turn red.")
-            self._take_tool(self.plan.layers()["nodes"], _is_relay, self.adjust_button)
-
-    def _take_tool(self, layer: QgsVectorLayer, may_edit: Callable[[Any], bool], button: Any) -> None:
-        self._iface.setActiveLayer(layer)  # Undo works on the active layer
-        self._tool = PointTool(self._iface.mapCanvas(), layer, may_edit)
-        self._tool.setButton(button)
-        self._iface.mapCanvas().setMapTool(self._tool)
-
-    def _put_tool_down(self, *_: Any) -> None:
-        tool, self._tool = self._tool, None
-        if tool is not None:
-            self._iface.mapCanvas().unsetMapTool(tool)
-            tool.deleteLater()
+            self.tools.edit_relays(plan_layers()["nodes"], self.body.adjust_button)
 
     def _choose_plan_to_open(self) -> None:
-        path, _ = QFileDialog.getOpenFileName(
-            self, "Open a plan", QgsProject.instance().homePath(), _FILE_KIND
-        )
-        if path:
-            self.open_plan(Path(path))
+        if path := questions.ask_plan_to_open(self):
+            self.open_plan(path)
 
     def _choose_where_to_save(self) -> None:
-        self._put_tool_down()
-        dialog = QFileDialog(self, "Save the plan", QgsProject.instance().homePath(), _FILE_KIND)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix("gpkg")
-        dialog.selectFile("plan.gpkg")
-        if dialog.exec():
-            self.save_plan(Path(dialog.selectedFiles()[0]))
-        dialog.deleteLater()
-
-    def _lay_out(self) -> None:
-        running, afterwards = QHBoxLayout(), QHBoxLayout()
-        running.addWidget(self.plan_button, 1)
-        running.addWidget(self.progress, 1)
-        running.addWidget(self.cancel_button)
-        for button in (self.adjust_button, self.open_button, self.save_button):
-            afterwards.addWidget(button)
-        body = QWidget()
-        column = QVBoxLayout(body)
-        column.addWidget(self.form)
-        column.addLayout(running)
-        column.addWidget(self.summary, 1)
-        column.addLayout(afterwards)
-        scroll = QgsScrollArea()
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setWidgetResizable(True)
-        scroll.setWidget(body)
-        scroll.setVerticalOnly(True)
-        self.setWidget(scroll)
-
-
-def _is_relay(node: Any) -> bool:
-    return "role" in node.fields().names() and node["role"] != "gateway"
-
-
-def _button(icon: str, text: str, tip: str) -> QPushButton:
-    button = QPushButton(QgsApplication.getThemeIcon(icon), text)
-    button.setToolTip(tip)
-    return button
+        if path := questions.ask_where_to_save(self, last_file()):
+            self.save_plan(path)

@@ -2,67 +2,85 @@
 
 from __future__ import annotations
 
-import tempfile
 from pathlib import Path
 
-from qgis.core import QgsFeatureRequest, QgsProject, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
 
+from hexgis.common.pointers import SQLITE_MARK, head_of, refuse_remote
 from hexgis.common.wording import listed
 from hexgis.engine.record import Record
 from hexgis.errors import InputError
+from hexgis.options import as_list
 from hexgis.styles import embed_styles
+from hexgis.write.targets import check_replaceable, faults_named, staged
 
-from ..layers.legend import TOP_DOWN
-from ..layers.record import attach_record, file_of, record_of, write_record
-from ..layers.source import wgs84
+from ..layers.legend import PLAN_PARTS, is_docks
+from ..layers.record import attach_record, copy_record, file_of, folder_of, record_of, write_record
+from .edits import edits_of, mark_as_kept
+from .plan_layers import leave_file, plan_layers, point_at_file
+from .scratch import is_scratch, scratch_copy
+
+_KEPT_KEY = "qgis_kept"  # beside the record's own keys: the ids of the relays that the user placed
 
 
-def save_plan(layers: dict[str, QgsVectorLayer], path: Path) -> None:
-    """With the edits that are not yet saved. A failure leaves the old file whole."""
+def record_in(nodes: QgsVectorLayer) -> Record:
+    return Record.from_dict(record_of(nodes), f"Layer “{nodes.name()}”")
+
+
+def save_plan(path: Path) -> None:
+    """With the edits that are under way. The map then shows the file. A failure leaves the old one whole."""
     _check_replaceable(path)
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".hexgis-") as folder:
-            draft = Path(folder, path.name)
-            for part, layer in layers.items():
-                _write_layer(layer, draft, part)
-            write_record(draft, "nodes", record_of(layers["nodes"]))
-            embed_styles(draft, layers)
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
+    leave_file()
+    layers = {part: layer for part, layer in plan_layers().items() if part in PLAN_PARTS}
+    nodes = layers["nodes"]
+    record = record_in(nodes).saved_in(path.resolve().parent, folder_of(nodes)).to_dict()
+    record[_KEPT_KEY] = [
+        relay["node_id"] for relay in edits_of(nodes).kept if isinstance(relay["node_id"], int)
+    ]
+    with faults_named([path]), staged([path]) as (draft,):
+        for part, layer in layers.items():
+            _write_layer(layer if is_scratch(layer) else scratch_copy(layer), draft, part)
+        write_record(draft, "nodes", record)
+        embed_styles(draft, layers)
+    attach_record(nodes, record)
+    point_at_file(path)
 
 
-def open_plan(path: Path) -> dict[str, QgsVectorLayer]:
+def open_plan(path: Path) -> tuple[dict[str, QgsVectorLayer], Record]:
     """As scratch layers in WGS84, so that the file changes only when it is saved."""
     tables = _tables(path)
-    stored = {part: QgsVectorLayer(f"{path}|layername={part}") for part in TOP_DOWN if part in tables}
+    stored = {part: QgsVectorLayer(f"{path}|layername={part}") for part in PLAN_PARTS if part in tables}
     saved = record_of(stored["nodes"]) if "nodes" in stored else None
     record = Record.from_dict(saved, str(path))
-    layers = {}
-    for part, layer in stored.items():
-        request = QgsFeatureRequest().setDestinationCrs(wgs84(), QgsProject.instance().transformContext())
-        layers[part] = layer.materialize(request)
-        layers[part].dataProvider().deleteAttributes(layer.primaryKeyAttributes())
-        layers[part].updateFields()
-    attach_record(layers["nodes"], record.to_dict())
-    return layers
+    layers = {part: scratch_copy(layer) for part, layer in stored.items()}
+    copy_record(stored["nodes"], layers["nodes"])
+    mark_as_kept(layers["nodes"], as_list(saved.get(_KEPT_KEY)))  # type: ignore[union-attr]
+    return layers, record
 
 
 def _tables(path: Path) -> list[str]:
+    """None unless it is a GeoPackage."""
+    try:
+        refuse_remote(path, str(path))
+        if not head_of(path).startswith(SQLITE_MARK):
+            return []
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from None
     return [each.name() for each in QgsProviderRegistry.instance().querySublayers(str(path))]
 
 
 def _check_replaceable(path: Path) -> None:
+    check_replaceable(path)
     if not path.exists():
         return
     for layer in QgsProject.instance().mapLayers().values():
-        if (file := file_of(layer)) and file.samefile(path):
+        if not is_docks(layer) and (file := file_of(layer)) and file.samefile(path):
             raise InputError(
                 f"{path} is open as the layer “{layer.name()}”. Remove it, or choose another file."
             )
     tables = _tables(path)
     is_plan = "nodes" in tables and record_of(QgsVectorLayer(f"{path}|layername=nodes"))
-    foreign = [name for name in tables if not (is_plan and name in (*TOP_DOWN, "layer_styles"))]
+    foreign = [name for name in tables if not (is_plan and name in (*PLAN_PARTS, "layer_styles"))]
     if foreign:
         raise InputError(
             f"{path} has layers that are not a plan's ({listed(foreign)}), and they would be lost. "

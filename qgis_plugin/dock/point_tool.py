@@ -8,6 +8,7 @@ from qgis.core import (
     QgsCsException,
     QgsFeature,
     QgsGeometry,
+    QgsProject,
     QgsRectangle,
     QgsVectorLayer,
     QgsVectorLayerUtils,
@@ -17,16 +18,19 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-_GRAB_PIXELS = 10
-_CLICK_PIXELS = 3  # a hand moves this much in a click
+GRAB_PIXELS = 10
+CLICK_PIXELS = 3  # a hand moves this much in a click
 
 
 class PointTool(QgsMapTool):
     """Edits go through the layer's edit buffer, so Undo works, and are saved when the tool is put down."""
 
-    def __init__(self, canvas: Any, layer: QgsVectorLayer, may_edit: Callable[[QgsFeature], bool]) -> None:
+    def __init__(
+        self, canvas: Any, layer: QgsVectorLayer, may_edit: Callable[[QgsFeature], bool], flag: str = ""
+    ) -> None:
+        """A click on a point turns its field `flag` on or off."""
         super().__init__(canvas)
-        self._layer, self._may_edit = layer, may_edit
+        self._layer, self._may_edit, self._flag = layer, may_edit, flag
         self._pressed_at: Any = None
         self._held: QgsFeature | None = None
         self._ghost: Any = None
@@ -70,6 +74,9 @@ class PointTool(QgsMapTool):
             self._edit("Move point", lambda: layer.changeGeometry(held.id(), point))
         elif event.button() == Qt.MouseButton.LeftButton and held is None and is_click:
             self._edit("Add point", lambda: layer.addFeature(QgsVectorLayerUtils.createFeature(layer, point)))
+        elif event.button() == Qt.MouseButton.LeftButton and held is not None and self._flag:
+            field, flipped = layer.fields().indexOf(self._flag), not held[self._flag]
+            self._edit("Mark point", lambda: layer.changeAttributeValue(held.id(), field, flipped))
 
     def keyPressEvent(self, event: Any) -> None:
         if event.key() == Qt.Key.Key_Escape:
@@ -81,9 +88,10 @@ class PointTool(QgsMapTool):
         change()
         self._layer.endEditCommand()
         self._layer.triggerRepaint()
+        QgsProject.instance().setDirty(True)  # which is where a scratch layer of the dock is stored
 
     def _is_click(self, event: Any) -> bool:
-        return (event.pixelPoint() - self._pressed_at).manhattanLength() <= _CLICK_PIXELS
+        return (event.pixelPoint() - self._pressed_at).manhattanLength() <= CLICK_PIXELS
 
     def _let_go(self) -> None:
         if self._ghost is not None:
@@ -92,7 +100,7 @@ class PointTool(QgsMapTool):
 
     def _feature_at(self, event: Any) -> QgsFeature | None:
         """The nearest within reach of the pointer, and by choice one that may be edited."""
-        at, across = event.mapPoint(), 2 * _GRAB_PIXELS * self.canvas().mapUnitsPerPixel()
+        at, across = event.mapPoint(), 2 * GRAB_PIXELS * self.canvas().mapUnitsPerPixel()
         try:
             area = self.toLayerCoordinates(self._layer, QgsRectangle.fromCenterAndSize(at, across, across))
         except QgsCsException:

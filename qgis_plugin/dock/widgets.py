@@ -1,43 +1,39 @@
-"""The form's inputs, each with the same two methods: `get` a parameter's value, and `put` it back."""
+"""The form's inputs for numbers, choices and text.
+
+Every input of the form can `get` its parameter's value, `put` one back and say it as `shown`, and has a
+signal `changed`.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
 
-from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
-from qgis.gui import QgsCheckableComboBox, QgsDoubleSpinBox, QgsFieldComboBox, QgsMapLayerComboBox
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox
+from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
-from ..layers.legend import part_of
-from ..layers.source import POLYGONS
-
-_FILTER = QgsMapLayerProxyModel.Filter
-PLACES, RASTERS = _FILTER.PointLayer | _FILTER.PolygonLayer, _FILTER.RasterLayer
+NONE = "none"
 
 
 class Number(QgsDoubleSpinBox):
     """Shown in `unit`, which is `size` of the parameter's own. With `unset`, it may be left so."""
 
     def __init__(
-        self,
-        unit: str,
-        most: float,
-        default: float | None = None,
-        *,
-        size: float = 1,
-        unset: str = "",
-        decimals: int = 3,
+        self, unit: str, least: float, most: float, *, size: float = 1, unset: str = "", decimals: int = 3
     ) -> None:
         super().__init__()
-        self._size = size
+        self.changed = self.valueChanged
+        self._size, self._least = size, least / size
         self.setSuffix(f" {unit}" if unit else "")
+        self.setExpressionsEnabled(False)  # or "5 miles" could be typed, and would be dropped unsaid
         self.setDecimals(decimals)
-        self.setRange(-(10**-decimals) if unset else 0, most)
+        self.setRange(self._least - bool(unset) * 10**-decimals, most / size)
         self.setShowClearButton(bool(unset))
         if unset:
-            self.setClearValue(self.minimum(), unset)
-        self.put(default)
+            self.setClearValue(self.minimum())
+            self.say_when_unset(unset)
+
+    def say_when_unset(self, text: str) -> None:
+        self.setSpecialValueText(text[0].upper() + text[1:])
 
     def textFromValue(self, value: float) -> str:
         """20 km, not 20.000 km, which half the world reads as twenty thousand."""
@@ -45,42 +41,78 @@ class Number(QgsDoubleSpinBox):
         return text.rstrip("0").rstrip(self.locale().decimalPoint()) if self.decimals() else text
 
     def stepBy(self, steps: int) -> None:
-        if self.value() < 0 < steps:
-            self.setValue(0)
+        if self.value() < self._least and steps > 0:
+            self.setValue(max(self._least, 0))
         else:
             super().stepBy(steps)
 
     def get(self) -> float | None:
-        self.interpretText()
-        return None if self.value() < 0 else round(self.value() * self._size, 6)
+        if self.value() < self._least:
+            return None
+        return round(self.value() * self._size, 6) if self.decimals() else int(self.value())
 
     def put(self, value: float | None) -> None:
         self.setValue(self.minimum() if value is None else value / self._size)
 
+    def shown(self) -> str:
+        return self.text()
+
 
 class Choice(QComboBox):
-    def __init__(self, labels: list[str]) -> None:
+    def __init__(self, labels: Mapping[str, str], unset: str = "") -> None:
         super().__init__()
-        self.addItems(labels)
+        self.changed = self.currentIndexChanged
+        if unset:
+            self.addItem(unset[0].upper() + unset[1:], None)
+        for name, label in labels.items():
+            self.addItem(label, name)
 
-    def get(self) -> int:
-        return self.currentIndex()
+    def get(self) -> str | None:
+        return self.currentData() or None
 
-    def put(self, value: int) -> None:
-        self.setCurrentIndex(min(value, self.count() - 1))
+    def put(self, value: str | int | None) -> None:
+        """A number is a choice as an earlier release remembered it."""
+        row = value if isinstance(value, int) else self.findData(value)
+        self.setCurrentIndex(row if 0 <= row < self.count() else 0)
+
+    def shown(self) -> str:
+        return self.currentText() if self.get() else NONE
 
 
 class Redundancy(QCheckBox):
+    def __init__(self) -> None:
+        super().__init__("Survive any one failure")
+        self.changed = self.toggled
+
     def get(self) -> int:
         return 2 if self.isChecked() else 1
 
-    def put(self, value: int) -> None:
+    def put(self, value: int | None) -> None:
         self.setChecked(value == 2)
+
+    def shown(self) -> str:
+        return str(self.get())
+
+
+class Text(QLineEdit):
+    def __init__(self) -> None:
+        super().__init__()
+        self.changed = self.textChanged
+
+    def get(self) -> str | None:
+        return self.text().strip() or None
+
+    def put(self, value: str | None) -> None:
+        self.setText(value or "")
+
+    def shown(self) -> str:
+        return self.get() or NONE
 
 
 class Field(QgsFieldComboBox):
     def __init__(self) -> None:
         super().__init__()
+        self.changed = self.fieldChanged
         self.setAllowEmptyFieldName(True)
 
     def get(self) -> str | None:
@@ -89,42 +121,5 @@ class Field(QgsFieldComboBox):
     def put(self, value: str | None) -> None:
         self.setField(value or "")
 
-
-class Layer(QgsMapLayerComboBox):
-    def __init__(self, kinds: Any, *, optional: bool) -> None:
-        super().__init__()
-        self.setFilters(kinds)
-        self.setAllowEmptyLayer(optional)
-        self.setExcludedProviders(["wms", "arcgismapserver"])  # basemaps are pictures
-        if optional:
-            self.setLayer(None)
-
-    def refresh(self) -> None:
-        self.setExceptedLayerList(
-            [layer for layer in QgsProject.instance().mapLayers().values() if part_of(layer)]
-        )
-
-    def get(self) -> str | None:
-        layer = self.currentLayer()
-        return None if layer is None else layer.id()
-
-    def put(self, value: str | None) -> None:
-        layer = QgsProject.instance().mapLayer(value or "")
-        if layer is not None or self.allowEmptyLayer():
-            self.setLayer(layer)
-
-
-class PolygonLayers(QgsCheckableComboBox):
-    def refresh(self) -> None:
-        self.put(self.get())
-
-    def get(self) -> list[str]:
-        return list(self.checkedItemsData())
-
-    def put(self, value: list[str]) -> None:
-        self.clear()
-        for layer in sorted(QgsProject.instance().mapLayers().values(), key=lambda layer: layer.name()):
-            if isinstance(layer, QgsVectorLayer) and layer.geometryType() == POLYGONS and not part_of(layer):
-                self.addItem(layer.name(), layer.id())
-                state = Qt.CheckState.Checked if layer.id() in value else Qt.CheckState.Unchecked
-                self.setItemCheckState(self.count() - 1, state)
+    def shown(self) -> str:
+        return self.get() or NONE

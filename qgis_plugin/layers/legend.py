@@ -2,36 +2,76 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
+from pathlib import Path
+from typing import Any
 
+from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject
+from qgis.PyQt.QtXml import QDomDocument
+
+from hexgis.analysis.coverage_style import coverage_qml
 from hexgis.common.units import format_length
+from hexgis.options import Settings
+from hexgis.radio.presets import PRESETS
 from hexgis.styles import style_path
 
-TOP_DOWN = ("nodes", "links", "members", "ranges")
+PLAN_PARTS = ("nodes", "links", "members", "ranges")  # those of a plan's file
+MARKS = ("hops", "weak_points")
+TOP_DOWN = ("hops", "nodes", "weak_points", "links", "members", "ranges", "coverage")
+_MOST_MARKS_SHOWN = 200
 _PART = "hexgis/part"
+_DOCKS = "hexgis/dock"  # saved with the project, so the plan is known again when that is reopened
 
 
-def group_title(noun: str, source: str, range_m: float) -> str:
-    return f"{noun}: {source}, {format_length(range_m)}"
-
-
-def apply_style(layer: QgsVectorLayer, part: str) -> None:
-    layer.loadNamedStyle(str(style_path(part)))
+def apply_style(layer: QgsMapLayer, part: str) -> None:
+    if part == "coverage":
+        style = QDomDocument()
+        style.setContent(coverage_qml())
+        layer.importNamedStyle(style)
+    else:
+        layer.loadNamedStyle(
+            str(Path(__file__).with_name(f"{part}.qml") if part in MARKS else style_path(part))
+        )
     layer.setCustomProperty(_PART, part)
 
 
-def part_of(layer: QgsVectorLayer | None) -> str | None:
+def group_title(noun: str, source: str, settings: Settings) -> str:
+    preset = PRESETS.get(settings.radio or "")
+    return f"{noun}: {source}, {format_length(settings.range_m) if preset is None else preset.label}"
+
+
+def name_of(part: str) -> str:
+    return part.replace("_", " ").capitalize()
+
+
+def part_of(layer: QgsMapLayer | None) -> str | None:
     """Which layer of a plan this is, if it is one."""
     return None if layer is None else layer.customProperty(_PART) or None
 
 
-def put_in_group(layer: QgsVectorLayer, group: QgsLayerTreeGroup, project: QgsProject) -> None:
-    """Wherever it was before."""
-    before = project.layerTreeRoot().findLayer(layer.id())
-    above = TOP_DOWN[: TOP_DOWN.index(layer.customProperty(_PART))]
+def is_docks(layer_or_group: Any) -> bool:
+    return bool(layer_or_group.customProperty(_DOCKS))
+
+
+def give_to_dock(layer_or_group: Any) -> None:
+    layer_or_group.setCustomProperty(_DOCKS, True)
+
+
+def take_from_dock(layer: QgsMapLayer) -> None:
+    layer.removeCustomProperty(_DOCKS)
+
+
+def put_in_group(
+    layer: QgsMapLayer, group: QgsLayerTreeGroup, project: QgsProject, *, on_terrain: bool
+) -> None:
+    """Wherever it was before. On terrain the ranges start hidden: they look like coverage, and are not."""
+    before, part = project.layerTreeRoot().findLayer(layer.id()), layer.customProperty(_PART)
+    above = TOP_DOWN[: TOP_DOWN.index(part)]
     rows = [row + 1 for row, each in enumerate(group.findLayers()) if part_of(each.layer()) in above]
     node = group.insertLayer(max(rows, default=0), layer)
-    node.setExpanded(part_of(layer) in ("nodes", "links"))
+    node.setExpanded(part in ("nodes", "links", "coverage"))
+    is_clutter = part in MARKS and layer.featureCount() > _MOST_MARKS_SHOWN
+    node.setItemVisibilityChecked(not (is_clutter or (on_terrain and part == "ranges")))
     if before is not None:
         before.parent().removeChildNode(before)
+    group.setExpanded(False)  # the panel follows only a change
     group.setExpanded(True)

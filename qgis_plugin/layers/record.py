@@ -11,12 +11,26 @@ from osgeo import ogr
 from qgis.core import QgsMapLayer, QgsProviderRegistry
 
 _PROPERTY = "hexgis/record"
+_FOLDER = "hexgis/folder"
 _ITEM = "hexgis"  # the command line's name for it, in both formats
 _GEOJSON_START = '{"type":"FeatureCollection","hexgis":'
 
 
 def attach_record(layer: QgsMapLayer, record: dict[str, Any]) -> None:
     layer.setCustomProperty(_PROPERTY, json.dumps(record))
+
+
+def copy_record(layer: QgsMapLayer, to: QgsMapLayer) -> None:
+    """With the folder that its paths start from."""
+    record, folder = record_of(layer), folder_of(layer)
+    attach_record(to, record)
+    to.setCustomProperty(_FOLDER, str(folder or ""))
+
+
+def folder_of(layer: QgsMapLayer) -> Path | None:
+    """That of the plan's file, or of the file that a scratch plan was opened from."""
+    file, came_from = file_of(layer), layer.customProperty(_FOLDER)
+    return file.parent if file else Path(came_from) if came_from else None
 
 
 def record_of(layer: QgsMapLayer) -> Any:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from qgis.core import (
     QgsFeature,
     QgsField,
@@ -18,11 +18,12 @@ from qgis.core import (
 )
 
 from hexgis.common.arrays import Floats
-from hexgis.engine.network import Columns, Network, range_outlines
+from hexgis.engine.network import WHOLE_WITH_GAPS, Columns, Network, range_outlines
 from hexgis.geo.outlines import link_outlines
+from hexgis.ground.places import Places
 
 from ..compat import new_field
-from .places import Attributes, ReadPlaces, text_of
+from .places import Attributes, text_of
 
 _KINDS = {"b": bool, "i": int, "u": int, "f": float}
 
@@ -56,23 +57,27 @@ class Table:
             yield feature
 
 
-def network_tables(network: Network, sites: ReadPlaces, towers: ReadPlaces | None) -> dict[str, Table]:
-    """By the name of each layer."""
-    own = sites.attributes.take(network.site_rows.tolist())
-    if towers is not None and network.tower_rows is not None:
-        own = _stacked(own, towers.attributes.take(network.tower_rows.tolist()))
-    else:
-        own = _stacked(own, Attributes([], [[]] * (len(network.lonlat) - network.gateway_count)))
+def network_tables(
+    network: Network, sites: Places, site_attributes: Attributes, relay_attributes: dict[str, Attributes]
+) -> dict[str, Table]:
+    """By the name of each layer. `relay_attributes` has those of towers, existing relays and hubs."""
+    own = site_attributes.take(network.site_rows.tolist())
+    own = stacked(own, Attributes([], [[]] * (len(network.lonlat) - network.gateway_count)))
+    for option, attributes in relay_attributes.items():
+        if option in network.relay_rows:
+            own = _filled_in(
+                own, attributes, [-1] * network.gateway_count + network.relay_rows[option].tolist()
+            )
     names = network.attribute_names(field.name() for field in own.fields)
     tables = {
         "nodes": point_table(with_columns(_renamed(own, names), network.node_columns()), network.lonlat),
         "ranges": range_table(network.range_columns(), range_outlines(network.lonlat, network.record)),
         "links": link_table(network.link_columns(), *network.link_ends()),
     }
-    members = network.member_columns(sites.places)
+    members = network.member_columns(sites)
     if members is not None:
-        attributes = with_columns(_renamed(sites.attributes, names), members)
-        tables["members"] = point_table(attributes, sites.places.lonlat)
+        attributes = with_columns(_renamed(site_attributes, names), members)
+        tables["members"] = point_table(attributes, sites.lonlat)
     return tables
 
 
@@ -81,25 +86,28 @@ def point_table(attributes: Attributes, lonlat: Floats) -> Table:
 
 
 def range_table(columns: Columns, outlines: list[bytes]) -> Table:
-    return Table(_attributes_of(columns), QgsWkbTypes.Type.MultiPolygon, outlines)
+    return Table(attributes_of(columns), QgsWkbTypes.Type.MultiPolygon, outlines)
 
 
 def link_table(columns: Columns, starts: Floats, ends: Floats) -> Table:
-    return Table(_attributes_of(columns), QgsWkbTypes.Type.MultiLineString, link_outlines(starts, ends))
+    return Table(attributes_of(columns), QgsWkbTypes.Type.MultiLineString, link_outlines(starts, ends))
 
 
-def _attributes_of(columns: Columns) -> Attributes:
-    fields = [new_field(name, _KINDS.get(column.dtype.kind, str)) for name, column in columns.items()]
-    values = [
-        (np.where(np.isnan(column), np.array(None), column) if column.dtype.kind == "f" else column).tolist()
-        for column in columns.values()
-    ]
+def attributes_of(columns: Columns) -> Attributes:
+    fields, values = [], []
+    for name, column in columns.items():
+        kind = int if name in WHOLE_WITH_GAPS else _KINDS.get(column.dtype.kind, str)
+        fields.append(new_field(name, kind))
+        if column.dtype.kind == "f":
+            values.append([kind(value) if math.isfinite(value) else None for value in column.tolist()])
+        else:
+            values.append(column.tolist())
     return Attributes(fields, list(map(list, zip(*values))))
 
 
 def with_columns(own: Attributes, columns: Columns) -> Attributes:
     """The plan's columns come first, and replace any of the same name."""
-    first, rest = _attributes_of(columns), own.without({own.index_of(name) for name in columns})
+    first, rest = attributes_of(columns), own.without({own.index_of(name) for name in columns})
     return Attributes(first.fields + rest.fields, [a + b for a, b in zip(first.rows, rest.rows)])
 
 
@@ -111,7 +119,15 @@ def _renamed(attributes: Attributes, names: dict[str, str]) -> Attributes:
     return Attributes(fields, kept.rows)
 
 
-def _stacked(sites: Attributes, towers: Attributes) -> Attributes:
+def _filled_in(own: Attributes, theirs: Attributes, rows: list[int]) -> Attributes:
+    """Each node that has a row among `theirs` takes that in place of its own."""
+    nodes = [node for node, row in enumerate(rows) if row >= 0]
+    both = stacked(own, theirs.take([rows[node] for node in nodes]))
+    moved = dict(zip(nodes, range(len(rows), len(both.rows))))
+    return both.take([moved.get(node, node) for node in range(len(rows))])
+
+
+def stacked(sites: Attributes, towers: Attributes) -> Attributes:
     """A field that both have is one field: text, if they disagree on its kind."""
     fields = {field.name(): field for field in sites.fields}
     as_text = set()
@@ -131,6 +147,6 @@ def _stacked(sites: Attributes, towers: Attributes) -> Attributes:
         names = [field.name() for field in part.fields]
         for row in part.rows:
             values = dict(zip(names, row))
-            values.update({name: text_of(values[name]) or None for name in as_text})
+            values.update({name: text_of(values.get(name)) or None for name in as_text})
             rows.append([values.get(name) for name in fields])
     return Attributes(list(fields.values()), rows)

@@ -3,6 +3,7 @@ import os
 import pytest
 
 from tests.qgis_plugin.real_qgis import Profile, Qgis, why_absent
+from tests.qgis_plugin.scenes import PAIR, position, relays
 
 
 @pytest.fixture(scope="session")
@@ -16,7 +17,7 @@ def profile(tmp_path_factory):
 @pytest.fixture(scope="session")
 def running_qgis(profile):
     qgis = Qgis(profile)
-    qgis.window.arrange(1400, 900)
+    qgis.window.arrange(1366, 768)
     yield qgis
     assert qgis.close() == 0, qgis.last_words()
 
@@ -26,3 +27,19 @@ def qgis(running_qgis):
     """With an empty project."""
     running_qgis.project.clear()
     return running_qgis
+
+
+@pytest.fixture
+def dock(qgis):
+    """Set for a quick plan."""
+    qgis.dock.reset_form()
+    qgis.dock.fill(RANGE=10_000, SHAPE="circle", METHOD="smt")
+    return qgis.dock
+
+
+@pytest.fixture
+def planned(qgis, dock):
+    """Two sites with three relays between them, whose positions these are, from the west."""
+    dock.plan(INPUT=qgis.project.add_scratch("Point", PAIR))
+    qgis.project.look_at("Ranges")
+    return sorted(map(position, relays(qgis.project.rows("Nodes"))))

@@ -12,7 +12,9 @@ import threading
 import zipfile
 from pathlib import Path
 
+from hexgis.options import as_list
 from scripts.build_plugin import build
+from tests.qgis_plugin.tile_server import TileServer
 
 # A command that QGIS's programs are run through, such as one that enters a chroot.
 PREFIX = shlex.split(os.environ.get("HEXGIS_QGIS_PREFIX", ""))
@@ -45,6 +47,7 @@ def why_absent():
 class Profile:
     def __init__(self, folder):
         self.folder = folder
+        self.tiles, self.cache = TileServer(), folder / "cache"
         self.zip = folder / "hexgis-qgis.zip"
         build(self.zip)
         profile = folder / "profiles" / "default"
@@ -64,6 +67,8 @@ class Profile:
             "QT_QPA_PLATFORM": "offscreen",
             "OPENBLAS_NUM_THREADS": 1,
             "HEXGIS_PATIENCE_S": _PATIENCE_S,
+            "HEXGIS_DEM_URL": self.tiles.address,
+            "HEXGIS_CACHE": self.cache,
             **variables,
         }
         return [
@@ -77,7 +82,7 @@ class Profile:
     def qgis_process(self, algorithm, variables=None, **parameters):
         # Debian 12's wrapper passes a flag that the program refuses.
         program = ("sh", "-c", 'exec "$(command -v qgis_process.bin || echo qgis_process)" "$@"', "sh")
-        values = [f"{name}={value}" for name, value in parameters.items()]
+        values = [f"{name}={each}" for name, value in parameters.items() for each in as_list(value)]
         command = self.command(*program, "--json", "run", algorithm, "--", *values, **(variables or {}))
         return subprocess.run(command, capture_output=True, text=True, timeout=_PATIENCE_S)
 

@@ -73,3 +73,12 @@ def write_ridge(path, *, crs=RIDGE_UTM, void_east=False):
 
 def ridge_height_m(lonlat):
     return ridge_m(Transformer.from_crs(4326, RIDGE_UTM, always_xy=True).transform(*lonlat)[0])
+
+
+# Three villages, with a ridge between each and the next.
+VILLAGES_CSV = "name,lat,lon,people\nAlto,45.51,9.40,120\nMedio,45.49,9.50,900\nBasso,45.51,9.60,300\n"
+
+
+def two_ridges_m(lon, lat):
+    """Made up: they run from north to south, 400 m above a plain."""
+    return 100 + sum(400 * np.exp(-(((lon - crest) / 0.012) ** 2)) for crest in (9.45, 9.55)) + 0 * lat

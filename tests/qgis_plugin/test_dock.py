@@ -8,34 +8,18 @@ import hexgis
 from tests.qgis_plugin.real_qgis import Profile, Qgis
 from tests.qgis_plugin.scenes import (
     ACROSS_THE_RIDGE,
-    CIRCLE,
     ICELAND,
     PAIR,
     RED,
-    SMT,
     position,
     relays,
     valid_graph,
     write_ridge,
 )
 
-QUICK = {"RANGE": 10_000, "DRIFT": None, "SHAPE": CIRCLE, "METHOD": SMT, "TIME": None, "REDUNDANCY": 1}
-PLAN = ["Nodes", "Links", "Ranges"]
-LOADED = {"docks": [False], "buttons": 1, "algorithms": ["hexgis:checkplan", "hexgis:placerelays"]}
-
-
-@pytest.fixture
-def dock(qgis):
-    qgis.dock.fill(**QUICK)
-    return qgis.dock
-
-
-@pytest.fixture
-def planned(qgis, dock):
-    """Two sites with three relays between them, whose positions these are, from the west."""
-    dock.plan(INPUT=qgis.project.add_scratch("Point", PAIR))
-    qgis.project.look_at("Ranges")
-    return sorted(map(position, relays(qgis.project.rows("Nodes"))))
+PLAN = ["Hops", "Nodes", "Weak points", "Links", "Ranges"]
+ALGORITHMS = [f"hexgis:{name}" for name in ("checkplan", "coverage", "export", "link", "placerelays")]
+LOADED = {"docks": [False], "buttons": 1, "algorithms": ALGORITHMS}
 
 
 def red_links(qgis):
@@ -52,7 +36,7 @@ def test_planning_again_replaces_the_last_result(qgis, dock, planned):
     assert dock.plan(RANGE=20_000).startswith("Every site is joined, with 1 relay")
     assert qgis.project.tree() == [{"Plan: sites, 20 km": PLAN}, "sites"]
     valid_graph(qgis.project.rows("Nodes"), qgis.project.rows("Links"), 19_200)
-    assert dock.offered_as_sites() == ["sites"]
+    assert dock.offered("INPUT") == ["", "sites"]
 
 
 def test_sites_can_be_clicked_onto_the_map(qgis, dock):
@@ -115,7 +99,9 @@ def test_edits_with_the_tools_of_qgis_are_checked_too(qgis, dock, planned):
     assert red_links(qgis) == 0
     dock.edit_node(4, (10.15, 0.3))
     assert red_links(qgis) == 1
-    assert "with 3 relays" in dock.plan()  # though the old nodes were still being edited
+    assert (
+        "with 3 relays" in dock.press_and_answer("plan_button", "Discard my edits")["summary"]
+    )  # though the old nodes were still being edited
 
 
 def test_the_ground_is_honoured_and_checked(qgis, dock, tmp_path):
@@ -139,7 +125,7 @@ def test_sites_that_cannot_be_reached_are_named_as_text(qgis, dock):
     towers = qgis.project.add_scratch("Point", [("POINT(10.15 0)", "Tower")], "towers")
     summary = dock.plan(INPUT=sites, ONLY_AT=towers, RANGE=20_000, METHOD=0)
     assert summary.startswith("1 relay; 1 site not reached")
-    assert "<b>Far</b> is not reached" in summary
+    assert "Not reached: <b>Far</b>." in summary
     assert cut_off(qgis) == ["<b>Far</b>"]
 
 
@@ -202,7 +188,7 @@ def test_a_geopackage_that_is_no_plan_is_neither_opened_nor_overwritten(dock, pl
     assert "is not a hexgis plan" in dock.open_saved(path)
     assert "(towns), and they would be lost" in dock.save(path)
     assert len(gpd.read_file(path, layer="towns")) == 50
-    assert dock.save(tmp_path / "no folder" / "plan.gpkg").startswith("Cannot write")
+    assert dock.save(path / "plan.gpkg").startswith("Cannot write")
 
 
 def test_a_project_remembers_its_layers(qgis, dock, tmp_path):
@@ -214,7 +200,7 @@ def test_a_project_remembers_its_layers(qgis, dock, tmp_path):
     assert (values["INPUT"], values["NAME_FIELD"], values["CLUSTER_RANGE"]) == (towns, "geonameid", 3000)
     dock.plan(RANGE=30_000)
     assert [each for each in qgis.project.tree() if isinstance(each, dict)] == [
-        {"Plan: towns, 30 km": ["Nodes", "Links", "Members", "Ranges"]}
+        {"Plan: towns, 30 km": [*PLAN[:-1], "Members", "Ranges"]}
     ]
 
 
@@ -228,18 +214,19 @@ def test_unload_in_mid_search_and_reload(qgis, dock, planned):
     assert dock.presence() == LOADED
     dock.press_toolbar_button()
     assert dock.presence()["docks"] == [True]
-    assert {"RANGE": 12_345, "DRIFT": 0, "SHAPE": CIRCLE, "TIME": 600}.items() <= dock.values().items()
+    assert {"RANGE": 12_345, "DRIFT": 0, "SHAPE": "circle", "TIME": 600}.items() <= dock.values().items()
     dock.edit_node(4)  # of the plan from before
     assert red_links(qgis) == 1
 
 
 def test_without_scipy_the_plugin_loads_and_says_what_to_install(profile, tmp_path):
-    (tmp_path / "scipy.py").write_text("raise ModuleNotFoundError('No module named scipy')")
+    for package in ("numpy", "scipy"):
+        (tmp_path / f"{package}.py").write_text(f"raise ModuleNotFoundError('No module named {package}')")
     qgis = Qgis(Profile(tmp_path), PYTHONPATH=tmp_path)
     try:
         assert qgis.dock.presence() == LOADED
         sites = qgis.project.add(ICELAND)
-        assert "Install python3-scipy" in qgis.dock.plan(INPUT=sites)
-        assert "Install python3-scipy" in qgis.algorithms.check(INPUT=sites)["error"]
+        assert "Install python3-numpy python3-scipy" in qgis.dock.plan(INPUT=sites, RANGE=9000)
+        assert "Install python3-numpy python3-scipy" in qgis.algorithms.check(INPUT=sites)["error"]
     finally:
         assert qgis.close() == 0

@@ -94,7 +94,7 @@ def test_towers_keep_their_names_and_attributes(qgis):
         (False, "7"),
     ]
     assert made["UNREACHED_COUNT"] == 1
-    assert made["warnings"][0].startswith("Far is not reached: ")
+    assert made["warnings"][0].startswith("Not reached: Far. ")
     assert "--" not in made["warnings"][0]
 
 

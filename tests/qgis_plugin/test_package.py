@@ -5,12 +5,14 @@ import configparser
 import subprocess
 import sys
 import zipfile
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 import pytest
 
 import hexgis
 from scripts import build_plugin
+
+FOR_PAPERS = ("matplotlib", "jinja2", "markupsafe", "PIL")  # the dock says when they are missing
 
 
 @pytest.fixture(scope="module")
@@ -22,13 +24,26 @@ def archive(tmp_path_factory):
         yield opened
 
 
-def test_one_top_folder_of_plain_text_files(archive):
+def test_one_top_folder_of_text_files_and_the_land_mask(archive):
     paths = [PurePosixPath(name) for name in archive.namelist()]
     assert {path.parts[0] for path in paths} == {"hexgis_qgis"}
     assert {"__init__.py", "metadata.txt", "LICENSE"} <= {path.name for path in paths if len(path.parts) == 2}
-    assert {path.suffix for path in paths} == {".py", ".qml", ".svg", ".txt", ""}
+    assert {path.suffix for path in paths} == {
+        ".py",
+        ".qml",
+        ".svg",
+        ".txt",
+        ".html",
+        ".css",
+        ".js",
+        ".npz",
+        "",
+    }
     assert not [path for path in paths if any(part.startswith(".") for part in path.parts)]
-    assert sum(entry.compress_size for entry in archive.infolist()) < 25_000_000
+    mask = "hexgis/ground/land/mask.npz"
+    assert archive.read(f"hexgis_qgis/{mask}") == (build_plugin.PROJECT / mask).read_bytes()
+    assert "hexgis_qgis/hexgis/ground/land/NOTICE.txt" in archive.namelist()
+    assert Path(archive.filename).stat().st_size < 10_000_000
 
 
 def test_metadata_is_complete(archive):
@@ -56,7 +71,7 @@ def test_every_import_is_in_the_zip_or_in_qgis(archive):
             elif isinstance(node, ast.ImportFrom):
                 target = PurePosixPath(name).parents[node.level - 1] / (node.module or "").replace(".", "/")
                 assert str(target) in modules, f"{name} imports {target}"
-    assert outside - sys.stdlib_module_names == {"numpy", "scipy", "pyproj", "qgis", "osgeo"}
+    assert outside - sys.stdlib_module_names <= {"numpy", "scipy", "pyproj", "qgis", "osgeo", *FOR_PAPERS}
     assert "multiprocessing" not in outside  # it would start new copies of QGIS
 
 

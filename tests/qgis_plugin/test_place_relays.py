@@ -1,5 +1,8 @@
 """`hexgis:placerelays` through the Python API of real QGIS."""
 
+import json
+import re
+
 import geopandas as gpd
 import networkx as nx
 import numpy as np
@@ -7,6 +10,7 @@ import pytest
 import shapely
 
 import hexgis
+from hexgis.options import OPTIONS
 from tests.qgis_plugin.scenes import CIRCLE, FIJI, ICELAND, PAIR, SMT, position, valid_graph
 
 
@@ -131,27 +135,34 @@ def test_a_model_can_place_and_then_check(qgis):
 
 def test_the_parameters_are_as_documented(qgis):
     """Models and scripts store names and the numbers of choices, so these may only be added to."""
-    placing, checking = map(qgis.algorithms.describe, ("hexgis:placerelays", "hexgis:checkplan"))
-    assert (placing["required"], checking["required"]) == (["INPUT", "RANGE"], ["INPUT"])
-    assert placing["choices"]["METHOD"] == [
-        "optimize",
-        "egdo",
-        "gdo",
-        "gdo-shortest",
-        "smt",
-        "smt-dynamic",
-        "exact",
-    ]
+    names = ("placerelays", "checkplan", "link", "coverage", "export")
+    algorithms = {name: qgis.algorithms.describe(f"hexgis:{name}") for name in names}
+    placing = algorithms["placerelays"]
+    assert placing["required"] == algorithms["checkplan"]["required"] == ["INPUT"]
+    methods = ["optimize", "egdo", "gdo", "gdo-shortest", "smt", "smt-dynamic", "exact"]
+    assert [re.search(r"\((.*)\)", choice)[1] for choice in placing["choices"]["METHOD"]] == methods
     assert [choice.split()[0] for choice in placing["choices"]["SHAPE"]] == ["Hexagon", "Circle"]
     manual = (ICELAND.parents[1] / "docs" / "qgis.md").read_text(encoding="utf-8")
-    for algorithm in (placing, checking):
-        assert len(algorithm["help"]) > 500
-        assert all(algorithm["parameter_help"].values())
-        assert not [
-            name
-            for name in (*algorithm["parameter_help"], *algorithm["outputs"])
-            if f"`{name}`" not in manual
-        ]
+    declared = {option.parameter for option in OPTIONS.values()} - {None}
+    assert declared <= placing["parameter_help"].keys()
+    assert declared <= qgis.dock.values().keys()
+    for algorithm in algorithms.values():
+        assert len(algorithm["help"]) > 400
+        assert all(text and "--" not in text for text in algorithm["parameter_help"].values())
+        own = {*algorithm["parameter_help"], *algorithm["outputs"]} - declared
+        assert not [name for name in own if f"`{name}`" not in manual]
+
+
+def test_choices_take_their_names_and_numbers_their_units(qgis):
+    sites = qgis.project.add_scratch("Point", PAIR)
+    by_number = qgis.algorithms.place(INPUT=sites, RANGE=8046.72, DRIFT=200, SHAPE=1, METHOD="4", SEA=2)
+    by_name = qgis.algorithms.place(
+        INPUT=sites, RANGE="5mi", DRIFT="200m", SHAPE="Circle", METHOD="smt", SEA="allow"
+    )
+    assert by_name == by_number
+    assert {"shape": "circle", "method": "smt", "sea": "allow"}.items() <= json.loads(
+        by_name["SUMMARY"]
+    ).items()
 
 
 def test_twenty_background_tasks_in_a_row(qgis, tmp_path):
@@ -196,10 +207,14 @@ def test_cancel_ends_a_long_search_with_no_result(qgis):
         ({"rows": [("POINT(500000 7000000)", "Mill")]}, {}, "(“Mill”): 500000, 7000000 is off the globe"),
         ({}, {"RANGE": 0}, "Set “Range”"),
         ({}, {"RANGE": -5}, "RANGE"),
-        ({}, {"RANGE": "9km"}, "RANGE"),
+        ({}, {"RANGE": "9 parsecs"}, "“Range” 9 parsecs has the unknown unit"),
+        ({}, {"RANGE": None}, "or choose a “Radio”"),
+        ({}, {"SEA": "sometimes"}, "Choose from avoid, never, allow"),
+        ({}, {"RADIO": "meshtastic-longfats", "MAST": 15, "FREQUENCY": 868}, "meshtastic-longfast"),
+        ({}, {"MAX_HOPS": "few"}, "“Most hops” must be a whole number"),
+        ({}, {"DEM": "auto", "DOWNLOAD": 0}, "in place of “Elevation”"),
         ({}, {"RANGE": 0.5}, "A range of 0.5 m is under the limit"),
         ({}, {"DRIFT": 5000}, "A drift of 5 km leaves no reach"),
-        ({}, {"DRIFT": "200m"}, "“Drift” must be a plain number, not “200m”."),
         (
             {},
             {"METHOD": 1, "SHAPE": CIRCLE},

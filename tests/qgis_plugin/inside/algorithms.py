@@ -45,6 +45,10 @@ def check(**parameters):
     return _run(CHECK, parameters)
 
 
+def run(name, **parameters):
+    return _run(f"hexgis:{name}", parameters)
+
+
 def place_selected(layer_id, **parameters):
     return _run(PLACE, {"INPUT": QgsProcessingFeatureSourceDefinition(layer_id, True), **parameters})
 

@@ -1,5 +1,6 @@
 """The plugin's toolbar button, dock and map tools, worked with the mouse."""
 
+import importlib
 import sys
 from pathlib import Path
 
@@ -12,18 +13,33 @@ from qgis.core import (
     QgsPointXY,
     QgsProject,
 )
-from qgis.PyQt.QtCore import QEvent, QMetaObject, QPointF, Qt, QTimer
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import QEvent, QMetaObject, QPointF, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QMouseEvent
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QFileDialog, QLineEdit
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDockWidget,
+    QLabel,
+    QLineEdit,
+    QListWidget,
+    QPushButton,
+)
 from qgis.utils import iface
 
 from . import project
 
 _PLUGIN = "hexgis_qgis"
+_hidden = {}
 
 
 def dock():
     return qgis.utils.plugins[_PLUGIN].dock
+
+
+def folded_groups():
+    boxes = dock().form.more.findChildren(QgsCollapsibleGroupBoxBasic)
+    return {box.title(): box.isCollapsed() for box in boxes}
 
 
 def presence():
@@ -41,6 +57,13 @@ def loaded_modules(*names):
     return [name for name in names if name in sys.modules]
 
 
+def hide_package(name, is_hidden):
+    if is_hidden:
+        _hidden[name], sys.modules[name] = importlib.import_module(name), None
+    else:
+        sys.modules[name] = _hidden.pop(name)
+
+
 def unload():
     return qgis.utils.unloadPlugin(_PLUGIN)
 
@@ -54,27 +77,80 @@ def press_toolbar_button():
 
 
 def fill(**values):
-    for name, value in values.items():
-        dock().form.inputs[name].put(value)
+    dock().form.put(values)
+
+
+def reset_form():
+    fill(**dock().form.defaults())
+
+
+def choose(name, text):
+    """From a drop-down list, as the mouse does."""
+    combo = dock().form.inputs[name]
+    combo.setCurrentIndex(offered(name).index(text))
+    combo.activated.emit(combo.currentIndex())
 
 
 def values():
-    return {name: widget.get() for name, widget in dock().form.inputs.items()}
+    return dock().form.values()
 
 
-def offered_as_sites():
-    combo = dock().form.inputs["INPUT"]
-    return [combo.layer(row).name() for row in range(combo.count())]
+def offered(name):
+    combo = dock().form.inputs[name]
+    return [combo.itemText(row) for row in range(combo.count())]
 
 
 def press(name):
-    (getattr(dock(), name, None) or getattr(dock().form, name)).click()
+    (getattr(dock().body, name, None) or getattr(dock().form, name)).click()
 
 
 def settle():
     """Wait for the planning and the checking to end, and return the summary."""
-    project.wait_until(lambda: not dock().runner.is_running and dock().plan.is_settled)
-    return dock().summary.toPlainText().strip()
+    runners = (dock().runner, dock().extras.link_runner)
+    project.wait_until(lambda: not any(each.is_running for each in runners) and dock().plan.is_settled)
+    return dock().body.summary.toPlainText().strip()
+
+
+def headline():
+    """Its text, and its colour as red, amber or green."""
+    settle()
+    shown, summary = dock().body.summary.headline, sys.modules[f"{_PLUGIN}.dock.summary"]
+    return [shown.text, {summary.GOOD: "green", summary.CAUTION: "amber", summary.BAD: "red"}[shown.colour]]
+
+
+def take_offer(words):
+    summary = dock().body.summary
+    cursor = summary.document().find(words)
+    summary.anchorClicked.emit(QUrl(cursor.charFormat().anchorHref()))
+    return settle()
+
+
+def link_report():
+    settle()
+    view = dock().body.link_view
+    return {
+        "text": view.toPlainText().strip(),
+        "has_picture": "<img" in view.toHtml(),
+        "is_shown": view.isVisible(),
+    }
+
+
+def show_tab(index):
+    tabs = dock().body.tabs
+    tabs.setCurrentIndex(index)
+    return tabs.tabText(index)
+
+
+def room():
+    """In pixels."""
+    show_tab(0)
+    project.pause(0.1)
+    window, body = iface.mainWindow(), dock().body
+    return {
+        "window": [window.width(), window.height()],
+        "dock": dock().width(),
+        "result": body.summary.height(),
+    }
 
 
 def plan(**values):
@@ -93,18 +169,79 @@ def open_saved(path):
     return settle()
 
 
-def press_and_choose_file(button, path):
-    def choose():
-        dialog = QApplication.activeModalWidget()
-        if isinstance(dialog, QFileDialog):
-            dialog.findChild(QLineEdit, "fileNameEdit").setText(path)
-            QMetaObject.invokeMethod(dialog, "accept")
+def press_and_answer(button, answer, photograph=None):
+    """Press the dialog's button of that text. Returns what the dialog said, and then the summary."""
+    return _through_dialog(lambda: press(button), lambda dialog: _push(dialog, answer), photograph)
 
-    timer = QTimer(interval=100, timeout=choose)
+
+def open_and_answer(path, answer):
+    return _through_dialog(lambda: dock().open_plan(Path(path)), lambda dialog: _push(dialog, answer))
+
+
+def press_and_choose_file(button, path):
+    def choose_file(dialog):
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(path)
+        QMetaObject.invokeMethod(dialog, "accept")
+
+    return _through_dialog(lambda: press(button), choose_file)["summary"]
+
+
+def tick_tiles(photograph=None):
+    def tick_all(dialog):
+        tiles = dialog.findChild(QListWidget)
+        for row in range(tiles.count()):
+            tiles.item(row).setCheckState(Qt.CheckState.Checked)
+        dialog.accept()
+
+    _through_dialog(lambda: choose("DEM", "Several tiles…"), tick_all, photograph)
+
+
+def export(folder, photograph=None):
+    def accept(dialog):
+        dialog.folder.setFilePath(folder)
+        dialog.buttons.buttons()[0].click()
+
+    return _through_dialog(lambda: press("export_button"), accept, photograph)
+
+
+def map_coverage(photograph=None, **values):
+    def accept(dialog):
+        for name, value in values.items():
+            dialog.inputs[name].put(value)
+        dialog.accept()
+
+    return _through_dialog(lambda: press("coverage_button"), accept, photograph)["summary"]
+
+
+def _push(dialog, text):
+    (button,) = (each for each in dialog.findChildren(QPushButton) if each.text().replace("&", "") == text)
+    button.click()
+
+
+def _through_dialog(begin, answer, photograph=None):
+    said = []
+
+    def look():
+        dialog = QApplication.activeModalWidget()
+        if dialog is not None:
+            said.extend(each.text() for each in dialog.findChildren((QLabel, QAbstractButton)))
+            if photograph:
+                dialog.grab().save(photograph)
+            try:
+                answer(dialog)
+            except Exception:
+                dialog.reject()
+                raise
+
+    timer = QTimer(interval=100, timeout=look)
     timer.start()
-    press(button)
-    timer.stop()
-    return settle()
+    QApplication.instance().setProperty("expects_dialog", True)
+    try:
+        begin()
+        return {"summary": settle(), "dialog": " | ".join(filter(None, said))}
+    finally:
+        timer.stop()
+        QApplication.instance().setProperty("expects_dialog", False)
 
 
 def click(lonlat, right=False):

@@ -85,6 +85,15 @@ def tree(group=None):
     return [{node.name(): tree(node)} if QgsLayerTree.isGroup(node) else node.name() for node in children]
 
 
+def is_shown(name):
+    return QgsProject.instance().layerTreeRoot().findLayer(find(name).id()).isVisible()
+
+
+def source_of(name):
+    layer = find(name)
+    return {"provider": layer.providerType(), "source": layer.source(), "is_valid": layer.isValid()}
+
+
 def rows(layer):
     layer = find(layer) if isinstance(layer, str) else layer
     return [
@@ -104,7 +113,7 @@ def symbols(name):
     renderer.startRender(context, layer.fields())
     for feature in layer.getFeatures():
         context.expressionContext().setFeature(feature)
-        (symbol,) = renderer.symbolsForFeature(feature, context)
+        symbol = renderer.symbolsForFeature(feature, context)[-1]
         top = symbol.symbolLayer(symbol.symbolLayerCount() - 1)
         drawn.append(
             {"rgba": top.color().getRgb(), "opacity": layer.opacity(), "shape": top.properties().get("name")}

@@ -23,7 +23,7 @@ sys.excepthook = lambda *error: _errors.append("".join(traceback.format_exceptio
 def _dismiss_dialog():
     """Nobody is there to answer it."""
     dialog = QApplication.activeModalWidget()
-    if isinstance(dialog, QMessageBox):
+    if isinstance(dialog, QMessageBox) and not QApplication.instance().property("expects_dialog"):
         _errors.append(f"QGIS asked: {dialog.text()}")
         dialog.reject()
 

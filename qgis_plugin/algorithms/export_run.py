@@ -1,0 +1,65 @@
+"""One run of `hexgis:export`."""
+
+from __future__ import annotations
+
+from pathlib import PureWindowsPath
+from typing import Any
+
+from hexgis.common.progress import Update
+from hexgis.errors import InputError
+from hexgis.write.briefing import Sensors, briefing_of
+from hexgis.write.field_files import write_field_files
+
+from ..labels import EXPORTS
+from ..layers.nodes import texts_of
+from ..layers.places import Attributes, read_points, text_of
+from ..layers.source import Source
+from .inputs import Inputs
+from .outputs import Outputs
+from .saved_plan import SavedPlan
+
+
+class Exporting:
+    def __init__(self, inputs: Inputs) -> None:
+        self._files = {name: file for name in EXPORTS if (file := inputs.file(name))}
+        if not self._files:
+            raise InputError(f"Name a file to write, as one of {', '.join(EXPORTS)}.")
+        self._plan = SavedPlan(inputs, [], needs_record=True)
+        self._members = None if inputs.value("PLANNED_MEMBERS") is None else inputs.source("PLANNED_MEMBERS")
+        for name, file in self._files.items():
+            if file.suffix.lower() != EXPORTS[name]:
+                raise InputError(f"End the name {file} with {EXPORTS[name]}.")
+            if file.resolve() in inputs.files_in_use():
+                raise InputError(f"{file} is an input, and would be overwritten. Choose another name.")
+
+    def run(self, outputs: Outputs) -> None:
+        plan, lost = self._plan.read(outputs), self._plan.ground.lost
+        briefing = briefing_of(
+            self._plan.record,  # type: ignore[arg-type]
+            plan.nodes,
+            _plain_fields(plan.attributes),
+            plan.links,
+            plan.ground,
+            sensors=None if self._members is None else _sensors(self._members),
+            lost_ground={name: PureWindowsPath(path).name for name, path in lost.items()},
+            progress=outputs.progress,
+        )
+        outputs.progress(Update("Writing", 0))
+        written = write_field_files(briefing, self._files.values())
+        outputs.report([("Wrote", str(file)) for file in written], plan.warnings + briefing.warnings)
+        outputs.results.update({name: str(file) for name, file in self._files.items()})
+
+
+def _plain_fields(attributes: Attributes) -> dict[str, list[Any]]:
+    def plain(value: Any) -> Any:
+        return value if value is None or isinstance(value, (int, float, str)) else text_of(value)
+
+    return {field.name(): list(map(plain, attributes.column(i))) for i, field in enumerate(attributes.fields)}
+
+
+def _sensors(members: Source) -> Sensors:
+    lonlat, table = read_points(members)
+    gateway = table.index_of("gateway_id")
+    if gateway is None:
+        raise InputError(f"{members.label} is not a plan's members: it has no field gateway_id.")
+    return Sensors(lonlat, texts_of(table, "name") or [""] * len(lonlat), table.column(gateway))

@@ -1,0 +1,94 @@
+"""A plan as an algorithm's input: its nodes, with the settings and the ground that they remember."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import QgsFeatureRequest
+
+from hexgis.common.progress import Update
+from hexgis.engine.nodes import Nodes
+from hexgis.engine.record import Record
+from hexgis.engine.settling import overridden, settings_of
+from hexgis.errors import InputError
+from hexgis.ground.constraints import Ground
+from hexgis.ground.places import Places
+from hexgis.options import Option, Settings
+from hexgis.options.settings import RADIO_OPTIONS
+
+from ..compat import plain
+from ..layers.nodes import read_nodes
+from ..layers.places import Attributes
+from ..layers.record import folder_of, record_of
+from .ground import GroundLayers
+from .inputs import Inputs
+from .outputs import Outputs
+
+_OF_RADIOS = (*RADIO_OPTIONS, "range_m", "mast_m", "frequency_mhz")
+
+
+@dataclass(frozen=True)
+class ReadPlan:
+    nodes: Nodes
+    attributes: Attributes
+    ground: Ground
+    links: dict[str, list[Any]] | None  # the fields of the links as planned, if they were given
+    warnings: list[str]
+
+    @property
+    def places(self) -> Places:
+        return Places(self.nodes.lonlat, self.nodes.names, self.nodes.mast_m)
+
+
+class SavedPlan:
+    """Made on the main thread, and read on the worker. Any of `options` that is set replaces the plan's."""
+
+    def __init__(self, inputs: Inputs, options: Iterable[Option], *, needs_record: bool = False) -> None:
+        self.source, (layer,) = inputs.source("INPUT"), inputs.layers("INPUT")
+        saved = record_of(layer)
+        self.record = (
+            None if saved is None and not needs_record else Record.from_dict(saved, self.source.label)
+        )
+        self.ground = GroundLayers(inputs, self.record, folder_of(layer))
+        self.settings = self._settings_with(inputs.options(options))
+        self._links = inputs.features("PLANNED_LINKS")
+
+    def read(self, outputs: Outputs) -> ReadPlan:
+        outputs.progress(Update("Reading", 0))
+        nodes, attributes = read_nodes(self.source, self.record, with_masts=self.settings.mast_m is not None)
+        if nodes.mast_m is not None and self.record is not None:
+            # Those that have the plan's own height follow a change of it.
+            nodes.mast_m[nodes.mast_m == self.record.settings.mast_m] = self.settings.mast_m
+        read = self.ground.read(self.settings, nodes.lonlat, outputs.progress)
+        links = None if self._links is None else _fields_of(self._links)
+        return ReadPlan(nodes, attributes, read.ground, links, self.source.warnings + read.warnings)
+
+    def _settings_with(self, given: dict[str, Any]) -> Settings:
+        on_terrain = self.ground.has_terrain
+        if self.record is None:
+            if "range_m" not in given and given.keys().isdisjoint(RADIO_OPTIONS):
+                raise InputError(
+                    f"{self.source.label} does not remember the settings of a plan. Set --range or choose a "
+                    "--radio, and set --drift unless it is 2% of the range."
+                )
+            return settings_of(given, on_terrain=on_terrain)
+        settings = self.record.settings
+        derived = [name for name in settings.derived if name not in given]
+        gains_terrain = on_terrain and not self.record.on_terrain
+        if given.keys() & RADIO_OPTIONS or (
+            settings.has_radio and (given.keys() & _OF_RADIOS or gains_terrain)
+        ):
+            changes = {"mast_m": settings.mast_m, **{name: given[name] for name in given.keys() & _OF_RADIOS}}
+            radios = overridden(settings, changes, on_terrain=on_terrain)
+            given = {**given, **{name: getattr(radios, name) for name in _OF_RADIOS}}
+            derived = [name for name in derived if name not in _OF_RADIOS]
+            derived += [name for name in radios.derived if name in _OF_RADIOS]
+        return dataclasses.replace(settings, **given, derived=tuple(derived))
+
+
+def _fields_of(features: Any) -> dict[str, list[Any]]:
+    rows = [list(map(plain, each.attributes())) for each in features.getFeatures(QgsFeatureRequest())]
+    return {name: [row[index] for row in rows] for index, name in enumerate(features.fields().names())}

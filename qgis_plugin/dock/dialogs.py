@@ -1,0 +1,102 @@
+"""The two small dialogs: which papers to write, and what a coverage map is for."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLabel, QLineEdit, QWidget
+
+from hexgis.analysis.coverage_options import CoverageOptions
+from hexgis.options import options_of
+from hexgis.write.field_files import FORMATS, missing_libraries
+
+from ..labels import EXPORTS, PARAMETERS, in_qgis_words
+from .fields import input_for
+
+_BUTTON = QDialogButtonBox.StandardButton
+_NOT_IN_FILE_NAMES = re.compile(r'[\\/:*?"<>|]')
+_WIDTH = 440
+
+
+class _Dialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, action: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(_WIDTH)
+        self.rows = QFormLayout(self)
+        self.buttons = QDialogButtonBox(_BUTTON.Ok | _BUTTON.Cancel)
+        self.buttons.button(_BUTTON.Ok).setText(action)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+
+    def parameters(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def answer(self) -> dict[str, Any] | None:
+        """The algorithm's parameters, or None if it is cancelled."""
+        parameters = self.parameters() if self.exec() else None
+        self.deleteLater()
+        return parameters
+
+
+class ExportDialog(_Dialog):
+    def __init__(self, parent: QWidget, beside: Path | None) -> None:
+        super().__init__(parent, "Export the crew's papers", "Export")
+        self.folder, self.name = QgsFileWidget(), QLineEdit("plan" if beside is None else beside.stem)
+        self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
+        home = QgsProject.instance().homePath() or Path.home()
+        self.folder.setFilePath(str(home if beside is None else beside.parent))
+        self.rows.addRow("Folder", self.folder)
+        self.rows.addRow("Name", self.name)
+        self.formats = {extension: _format_box(extension) for extension in EXPORTS.values()}
+        for box in self.formats.values():
+            self.rows.addRow("", box)
+            box.toggled.connect(self._follow_change)
+        self._replaced = QLabel(wordWrap=True)
+        self.rows.addRow(self._replaced)
+        self.rows.addRow(self.buttons)
+        self.folder.lineEdit().textChanged.connect(self._follow_change)
+        self.name.textChanged.connect(self._follow_change)
+        self._follow_change()
+
+    def parameters(self) -> dict[str, Any]:
+        folder, name = Path(self.folder.filePath()), _NOT_IN_FILE_NAMES.sub("_", self.name.text().strip())
+        ticked = {key: extension for key, extension in EXPORTS.items() if self.formats[extension].isChecked()}
+        return {key: str(folder / f"{name}{extension}") for key, extension in ticked.items()}
+
+    def _follow_change(self, *_: Any) -> None:
+        files = list(map(Path, self.parameters().values()))
+        old = [file.name for file in files if os.path.exists(file)]  # noqa: PTH110 (it never raises)
+        self._replaced.setText(f"This replaces {', '.join(old)}." if old else "")
+        button = self.buttons.button(_BUTTON.Ok)
+        button.setText("Replace" if old else "Export")
+        button.setEnabled(bool(files and self.name.text().strip() and files[0].is_absolute()))
+
+
+class CoverageDialog(_Dialog):
+    def __init__(self, parent: QWidget, radio_values: dict[str, Any]) -> None:
+        """`radio_values` are asked for too, since a plan by range has none."""
+        super().__init__(parent, "Map the coverage", "Map")
+        self.inputs = {}
+        for option in (*(PARAMETERS[name] for name in radio_values), *options_of(CoverageOptions).values()):
+            widget = self.inputs[str(option.parameter)] = input_for(option)
+            widget.put(radio_values.get(str(option.parameter), option.default))
+            widget.setToolTip(f"<p>{in_qgis_words(option.help)}</p>")
+            self.rows.addRow(option.label, widget)
+        self.rows.addRow(self.buttons)
+
+    def parameters(self) -> dict[str, Any]:
+        return {name: widget.get() for name, widget in self.inputs.items()}
+
+
+def _format_box(extension: str) -> QCheckBox:
+    missing = " and ".join(missing_libraries(extension))
+    box = QCheckBox(f"{FORMATS[extension]} ({extension})" + f": this QGIS lacks {missing}" * bool(missing))
+    box.setChecked(not missing)
+    box.setEnabled(not missing)
+    return box

@@ -1,0 +1,108 @@
+"""What the dock does with a finished plan: a link's profile, the coverage, and the crew's papers."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsFeature, QgsProject, QgsRasterLayer
+from qgis.gui import QgsRubberBand
+from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtGui import QColor
+
+from ..layers.record import record_of
+from .background import Outcome, Runner
+from .body import Body
+from .dialogs import CoverageDialog, ExportDialog
+from .live_plan import copies_of_plan
+from .plan_layers import add_part, last_file, plan_layers
+from .summary import BAD, CAUTION, NEUTRAL
+from .tools import Tools
+
+
+class Extras(QObject):
+    def __init__(self, iface: Any, body: Body, runner: Runner, tools: Tools, parent: QObject) -> None:
+        super().__init__(parent)
+        self._canvas, self._body, self._runner, self._tools = iface.mapCanvas(), body, runner, tools
+        self.link_runner = Runner(self)
+        self._highlight = QgsRubberBand(self._canvas)
+        self._highlight.setColor(QColor(255, 225, 0, 130))
+        self._highlight.setWidth(9)
+        body.profile_button.clicked.connect(self._pick_links)
+        body.coverage_button.clicked.connect(self._map_coverage)
+        body.export_button.clicked.connect(self._export)
+        tools.link_picked.connect(self._report_link)
+
+    def shut_down(self) -> None:
+        self.link_runner.abandon()
+        self._canvas.scene().removeItem(self._highlight)
+
+    def start_afresh(self) -> None:
+        """With a new plan, a click on a link works at once."""
+        self.forget_link()
+        if "links" in plan_layers() and not self._tools.is_any_of_qgis_in_hand():
+            self._tools.pick_links(plan_layers()["links"], self._body.profile_button)
+
+    def forget_link(self) -> None:
+        self.link_runner.abandon()
+        self._highlight.reset()
+        self._body.link_view.show_note()
+
+    def _pick_links(self, is_on: bool) -> None:
+        self._tools.put_down()
+        self.forget_link()
+        self._body.tabs.setCurrentWidget(self._body.link_view if is_on else self._body.summary)
+        if is_on:
+            self._tools.pick_links(plan_layers()["links"], self._body.profile_button)
+
+    def _report_link(self, link: QgsFeature) -> None:
+        if "nodes" not in plan_layers() or not {"from_id", "to_id"} <= set(link.fields().names()):
+            return
+        self._highlight.setToGeometry(link.geometry(), plan_layers()["links"])
+        self._body.link_view.show_note("Tracing the path.")
+        self._body.tabs.setCurrentWidget(self._body.link_view)
+        ends = {"FROM": str(link["from_id"]), "TO": str(link["to_id"])}
+        self.link_runner.start("link", {**copies_of_plan(), **ends}, [], self._show_link)
+
+    def _show_link(self, outcome: Outcome) -> None:
+        if outcome.results:
+            self._body.link_view.show_link(outcome)
+        else:
+            self._body.link_view.show_note(outcome.errors[0] if outcome.errors else "Cancelled.", BAD)
+
+    def _map_coverage(self) -> None:
+        settings, form = record_of(plan_layers()["nodes"])["settings"], self._body.form
+        asked = {}
+        if settings.get("max_loss_db") is None:
+            asked = {name: form.inputs[name].get() for name in ("RADIO", "FREQUENCY", "MAST")}
+        if parameters := CoverageDialog(self._body, asked).answer():
+            self._body.say("Mapping the coverage.")
+            output = QgsProject.instance().createAttachedFile(
+                "coverage.tif"
+            )  # so it is saved with the project
+            self._runner.start(
+                "coverage", {**copies_of_plan(), **parameters, "OUTPUT": output}, [], self._show_coverage
+            )
+
+    def _show_coverage(self, outcome: Outcome) -> None:
+        if outcome.results and "nodes" in plan_layers():
+            add_part(QgsRasterLayer(outcome.results["OUTPUT"]), "coverage")
+            lines = [f"{label}: {text}." for label, text in outcome.lines[:2]]
+            self._body.say(" ".join(lines + outcome.warnings), CAUTION if outcome.warnings else NEUTRAL)
+        else:
+            self._body.say_why_not(outcome)
+
+    def _export(self) -> None:
+        if files := ExportDialog(self._body, last_file()).answer():
+            self._body.say("Writing the crew's papers.")
+            self._runner.start(
+                "export", {**copies_of_plan("links", "members"), **files}, [], self._show_export
+            )
+
+    def _show_export(self, outcome: Outcome) -> None:
+        if not outcome.results:
+            self._body.say_why_not(outcome)
+            return
+        files = [Path(path) for _, path in outcome.lines]
+        self._body.say(" ".join(outcome.warnings), CAUTION)
+        self._body.summary.show_files(files)

@@ -1,0 +1,163 @@
+"""The dock's plan in the project: one group of layers, which are scratch layers until they are saved."""
+
+from __future__ import annotations
+
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsDefaultValue, QgsFeatureRequest, QgsLayerTree, QgsProject, QgsVectorLayer
+
+from ..compat import plain
+from ..layers.legend import (
+    PLAN_PARTS,
+    TOP_DOWN,
+    apply_style,
+    give_to_dock,
+    group_title,
+    is_docks,
+    name_of,
+    part_of,
+    put_in_group,
+    take_from_dock,
+)
+from ..layers.record import copy_record, file_of
+from .edits import WORKED_OUT
+from .scratch import is_scratch, keep_in_project, make_scratch, repoint
+
+if TYPE_CHECKING:
+    from hexgis.engine.record import Record
+
+_SAVED = "hexgis/saved"  # on a layer that the dock has pointed at the plan's file
+_LAST_FILE = ("hexgis", "plan_file")
+_NEXT_ID = "coalesce(maximum(node_id), 0) + 1"
+_NEW_RELAY = {
+    "node_id": _NEXT_ID,
+    "role": "'relay'",
+    "name": f"'New relay ' || ({_NEXT_ID})",
+    "connected": "true",
+    "existing": "false",
+}
+
+
+def plan_layers() -> dict[str, Any]:
+    """By the name of each, and only those that the user has not removed."""
+    layers = QgsProject.instance().mapLayers().values()
+    own = {part_of(layer): layer for layer in layers if is_docks(layer) and layer.isValid()}
+    return {part: own[part] for part in TOP_DOWN if part in own}
+
+
+def replace_plan(layers: dict[str, QgsVectorLayer], record: Record) -> None:
+    project = QgsProject.instance()
+    for old in list(project.mapLayers().values()):
+        if is_docks(old) and part_of(old) in TOP_DOWN:
+            _remove(old)
+    _remove_empty_groups(project.layerTreeRoot())
+    group = project.layerTreeRoot().insertGroup(
+        0, group_title("Plan", record.source or "sites", record.settings)
+    )
+    give_to_dock(group)
+    for part, layer in layers.items():
+        _add(layer, part, group, on_terrain=record.on_terrain)
+    nodes = layers["nodes"]
+    for name, expression in _NEW_RELAY.items():
+        nodes.setDefaultValueDefinition(nodes.fields().indexOf(name), QgsDefaultValue(expression))
+
+
+def add_part(layer: Any, part: str) -> None:
+    """Beside the nodes, in place of any such layer."""
+    remove_part(part)
+    nodes = plan_layers()["nodes"]
+    _add(layer, part, QgsProject.instance().layerTreeRoot().findLayer(nodes.id()).parent())
+
+
+def remove_part(part: str) -> None:
+    if part in plan_layers():
+        _remove(plan_layers()[part])
+
+
+def saved_file() -> Path | None:
+    """The file that holds the plan exactly as the map shows it."""
+    nodes = plan_layers().get("nodes")
+    return file_of(nodes) if nodes is not None and nodes.customProperty(_SAVED) else None
+
+
+def last_file() -> Path | None:
+    """Where the project's plan was last saved."""
+    path = QgsProject.instance().readEntry(*_LAST_FILE)[0]
+    return Path(path) if path else None
+
+
+def point_at_file(path: Path) -> None:
+    QgsProject.instance().writeEntry(*_LAST_FILE, str(path))
+    for part, layer in plan_layers().items():
+        if part in PLAN_PARTS and is_scratch(layer):
+            layer.commitChanges()
+            repoint(layer, f"{path}|layername={part}", "ogr")
+            layer.setCustomProperty(_SAVED, True)
+
+
+def leave_file() -> None:
+    """Before an edit, so that the file changes only when it is saved."""
+    for part, layer in plan_layers().items():
+        if layer.customProperty(_SAVED):
+            if part == "nodes":
+                copy_record(layer, layer)
+            layer.removeCustomProperty(_SAVED)
+            layer.commitChanges()
+            make_scratch(layer)
+
+
+def update_nodes(nodes: QgsVectorLayer, checked: QgsVectorLayer, moved_ids: set[int]) -> None:
+    """Beneath the edit buffer, so that Undo takes back the user's edit and nothing else."""
+    provider = nodes.dataProvider()
+    stored = provider.fields()
+    if not {"node_id", "connected"} <= set(stored.names()):
+        return
+    # A Python loop over all of a large plan would freeze the window, and few nodes can have changed.
+    touched = chain(
+        nodes.getFeatures(QgsFeatureRequest().setFilterFids(list(moved_ids))),
+        nodes.getFeatures("NOT connected"),
+        checked.getFeatures() if "hops" in stored.names() else checked.getFeatures("NOT connected"),
+    )
+    ids = {node["node_id"] for node in touched if isinstance(node["node_id"], int)}
+    if not ids:
+        return
+    chosen = QgsFeatureRequest().setFilterExpression(f"node_id IN ({', '.join(map(str, ids))})")
+    names = [name for name in WORKED_OUT if name in stored.names() and name in checked.fields().names()]
+    fresh = {
+        node["node_id"]: {stored.indexOf(name): plain(node[name]) for name in names}
+        for node in checked.getFeatures(chosen)
+    }
+    provider.changeAttributeValues(
+        {node.id(): fresh.pop(node["node_id"], {}) for node in provider.getFeatures(chosen)}
+    )
+    nodes.triggerRepaint()
+
+
+def _add(layer: Any, part: str, group: Any, *, on_terrain: bool = False) -> None:
+    layer.setName(name_of(part))
+    give_to_dock(layer)
+    keep_in_project(layer)
+    apply_style(layer, part)
+    QgsProject.instance().addMapLayer(layer, False)
+    put_in_group(layer, group, QgsProject.instance(), on_terrain=on_terrain)
+
+
+def _remove(layer: Any) -> None:
+    if not isinstance(layer, QgsVectorLayer):
+        file = layer.source()
+        QgsProject.instance().removeMapLayer(layer.id())
+        QgsProject.instance().removeAttachedFile(file)
+    elif is_scratch(layer) or layer.customProperty(_SAVED):
+        layer.rollBack()
+        QgsProject.instance().removeMapLayer(layer.id())
+    else:  # the user has made it permanent
+        take_from_dock(layer)
+
+
+def _remove_empty_groups(parent: Any) -> None:
+    for group in filter(QgsLayerTree.isGroup, parent.children()):
+        _remove_empty_groups(group)
+        if is_docks(group) and not group.children():
+            parent.removeChildNode(group)

@@ -1,0 +1,112 @@
+"""The dock's form, and what its result says of it."""
+
+import rasterio
+import shapely
+from rasterio.windows import Window
+
+from tests.qgis_plugin.scenes import ACROSS_THE_RIDGE, PAIR, relays, write_ridge
+
+LAKE = [(shapely.box(10.1, 0.1, 10.2, 0.2).wkt, "Lake")]
+
+
+def test_the_result_has_half_the_height_of_a_laptops_window(qgis, dock):
+    qgis.project.add_scratch("Point", PAIR, "a layer with a very long name " * 5)
+    room = dock.room()
+    assert room["window"] == [1366, 768]
+    assert room["dock"] <= 350
+    assert room["result"] >= 300
+
+
+def test_lakes_are_not_taken_for_the_sites(qgis, dock):
+    lakes = qgis.project.add_scratch("Polygon", LAKE, "a lake")
+    qgis.project.add_scratch("None", [(None, "Row")], "a table")
+    assert dock.values()["INPUT"] is None
+    villages = qgis.project.add_scratch("Point", PAIR, "villages")
+    qgis.project.add_scratch("Point", PAIR, "towers")
+    assert dock.values()["INPUT"] == villages
+    assert dock.offered("INPUT") == ["", "a lake", "towers", "villages"]
+    dock.choose("INPUT", "a lake")
+    qgis.project.add_scratch("Point", PAIR, "more")
+    assert dock.values()["INPUT"] == lakes
+
+
+def test_a_folded_setting_is_counted_and_unfolded(qgis, dock):
+    dock.reset_form()
+    assert dock.show_tab(2) == "More settings"
+    dock.fill(LEEWAY=0, SEED=7)
+    assert dock.show_tab(2) == "More settings (2)"
+    assert [title for title, folded in dock.folded_groups().items() if not folded] == [
+        "Real ground",
+        "Search",
+    ]
+
+
+def test_a_radio_takes_the_place_of_the_range(qgis, dock):
+    assert (dock.values()["RANGE"], dock.values()["MAST"]) == (10_000, None)
+    dock.choose("RADIO", "Meshtastic LongFast")
+    assert (dock.values()["RANGE"], dock.values()["MAST"]) == (None, 15)
+
+
+def test_the_result_says_when_the_form_has_changed(qgis, dock, planned):
+    assert "The form has changed" not in dock.settle()
+    dock.fill(RANGE=20_000, SEA="never")
+    assert "plan on the map, with Range: 10 km; Relays on water: Only where they must be." in dock.settle()
+    dock.fill(RANGE=10_000, SEA="avoid")
+    assert "The form has changed" not in dock.settle()
+
+
+def test_a_flat_plan_points_to_the_raster_under_it(qgis, dock, tmp_path):
+    qgis.project.add(write_ridge(tmp_path / "ridge.tif"), "ridge")
+    flat = dock.plan(INPUT=qgis.project.add_scratch("Point", PAIR), METHOD="optimize")
+    assert "Plan on the raster" not in flat  # it lies elsewhere
+    dock.plan(INPUT=qgis.project.add_scratch("Point", ACROSS_THE_RIDGE))
+    assert dock.headline()[1] == "amber"
+    assert qgis.project.is_shown("Ranges")
+    dock.take_offer("Plan on the raster “ridge”")
+    assert dock.headline() == ["Every site is joined, with 1 relay", "green"]
+    assert not qgis.project.is_shown("Ranges")
+    assert "Terrain" not in qgis.project.tree()  # it is on the map already
+
+
+def test_several_tiles_are_one_terrain(qgis, dock, tmp_path):
+    with rasterio.open(write_ridge(tmp_path / "ridge.tif")) as whole:
+        for name, window in (("west", Window(0, 0, 60, 60)), ("east", Window(60, 0, 60, 60))):
+            layout = {**whole.profile, "width": 60, "transform": whole.window_transform(window)}
+            with rasterio.open(tmp_path / f"{name}.tif", "w", **layout) as half:
+                half.write(whole.read(window=window))
+                half.scales = whole.scales
+            qgis.project.add(tmp_path / f"{name}.tif", name)
+    dock.tick_tiles()
+    dock.plan(INPUT=qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), METHOD="optimize")
+    assert dock.headline() == ["Every site is joined, with 1 relay", "green"]
+    qgis.project.remove("east")
+    assert dock.values()["DEM"] == [qgis.project.id_of("west")]
+
+
+def test_hubs_prices_and_a_budget_reach_the_plan(qgis, dock):
+    rows = [(*PAIR[0], 10), (*PAIR[1], 500), ("POINT(9.7 0)", "Hamlet", 20)]
+    sites = qgis.project.add_scratch("Point", rows, fields=["name:string", "people:integer"])
+    lons = (9.775, 9.85, 9.925, 10.075, 10.15, 10.225)
+    towers = [(f"POINT({lon} 0)", f"Tower {n}", 100 + n) for n, lon in enumerate(lons)]
+    towers = qgis.project.add_scratch("Point", towers, "towers", fields=["name:string", "rent:integer"])
+    hub = qgis.project.add_scratch("Point", PAIR[:1], "hub")
+    summary = dock.plan(
+        INPUT=sites, METHOD="optimize", ONLY_AT=towers, COST="rent", HUBS=hub, BUDGET=400, WEIGHT="people"
+    )
+    assert summary.startswith("The budget joins 2 of 3 sites, with 3 relays")
+    assert "312 of a budget of 400" in summary
+    built = sorted(
+        (each["build_order"], each["rent"], each["hops"]) for each in relays(qgis.project.rows("Nodes"))
+    )
+    assert built == [(1, 103, 1), (2, 104, 2), (3, 105, 3)]
+    assert {row["name"]: row["hops"] for row in qgis.project.rows("Hops")} == {"West": 0, "East": 4}
+
+
+def test_one_cause_is_said_once_for_all_its_sites(qgis, dock, tmp_path):
+    outside = [(f"POINT(9.{n} 45.4)", f"Farm {n}") for n in range(1, 4)]
+    sites = qgis.project.add_scratch("Point", ACROSS_THE_RIDGE + outside)
+    summary = dock.plan(INPUT=sites, METHOD="optimize", DEM=[str(write_ridge(tmp_path / "ridge.tif"))])
+    assert summary.count("Not reached") == 1
+    assert "Farm 1, Farm 2, Farm 3" in summary
+    assert "Terrain" in qgis.project.tree()
+    assert "name = name" not in summary
