@@ -105,19 +105,14 @@ def main() -> None:
         node = corners.mean(axis=0) + 0.01
         theirs_s, _ = run_splat(*node, radius_km, folder)
         ours_s, _ = run_hexgis(node[None], dem, radius_km, folder)
-        print(
-            f"One node to {radius_km:g} km: {ours_s:.1f} CPU s, SPLAT! {theirs_s:.1f}: {theirs_s / ours_s:.1f} times as fast"
-        )
+        print(f"One node to {radius_km:g} km, in CPU seconds: hexgis {ours_s:.1f}, SPLAT! {theirs_s:.1f}")
+        print(f"hexgis is {theirs_s / ours_s:.1f} times as fast")
         off_db = errors_db(node, dem, folder)
-        print(
-            f"Against traced paths: {np.mean(off_db <= 3):.1%} within 3 dB, median {np.nanmedian(off_db):.2f} dB"
-        )
+        print(f"Within 3 dB of traced paths: {np.mean(off_db <= 3):.1%}; median {np.nanmedian(off_db):.2f}")
         if arguments.nodes:
             nodes = np.random.default_rng(0).uniform(*corners, (arguments.nodes, 2))
             many_s, many_gb = run_hexgis(nodes, dem, radius_km, folder)
-            print(
-                f"{arguments.nodes} nodes: {many_s:.0f} CPU s, {many_s / theirs_s:.1f} times SPLAT!'s one; {many_gb:.2f} GB"
-            )
+            print(f"{arguments.nodes} nodes: {many_s / ours_s:.1f} times as long as one, in {many_gb:.2f} GB")
 
 
 if __name__ == "__main__":

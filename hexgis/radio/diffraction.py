@@ -95,26 +95,29 @@ class Diffraction:
 
     def _first_term_db(self, length_m: Floats, first_m: Floats, second_m: Floats, radius_m: Floats) -> Floats:
         """The first term of the residue series, in the Recommendation's units and symbols."""
-        ghz, root_radius = self.frequency_mhz / 1000, np.cbrt(radius_m / 1000)
+        ghz, root_radius = self.frequency_mhz / 1000, np.exp(np.log(radius_m / 1000) / 3)
         lossy = (18 * _LAND_CONDUCTIVITY_S_PER_M / ghz) ** 2
         of_land = (_LAND_PERMITTIVITY**2 + lossy) ** 0.5 / ((_LAND_PERMITTIVITY - 1) ** 2 + lossy) ** 0.25
         k = 0.036 * of_land / ghz ** (1 / 3) / root_radius
         k2 = k * k
         beta = (1 + k2 * (1.6 + 0.67 * k2)) / (1 + k2 * (4.5 + 1.53 * k2))
         x = 21.88 * ghz ** (1 / 3) * beta * (length_m / 1000) / root_radius**2
-        distance_db = np.where(
-            x >= 1.6, 11 + 10 * np.log10(x) - 17.6 * x, -20 * np.log10(x) - 5.6488 * x**1.425
-        )
-        per_metre, floor_db = 0.9575 * ghz ** (2 / 3) * beta**2 / root_radius, 2 + 20 * np.log10(k)
+        x_db = decibels(x)
+        distance_db = np.where(x >= 1.6, 11 + x_db - 17.6 * x, -2 * x_db - 5.6488 * np.exp(1.425 * np.log(x)))
+        per_metre, floor_db = 0.9575 * ghz ** (2 / 3) * beta**2 / root_radius, 2 + 2 * decibels(k)
         first_db, second_db = (
             np.maximum(_height_gain_db(per_metre * height_m), floor_db) for height_m in (first_m, second_m)
         )
         return -distance_db - first_db - second_db
 
 
+def decibels(ratio: Floats) -> Floats:
+    return np.log(ratio) * (0.5 / _NEPERS_A_DB)  # several times as quick as log10
+
+
 def knife_edge_db(nu: Floats) -> Floats:
     past = np.maximum(nu, CLEAR_NU) - 0.1
-    return np.where(nu <= CLEAR_NU, 0, 6.9 + 20 * np.log10(np.sqrt(past * past + 1) + past))
+    return np.where(nu <= CLEAR_NU, 0, 6.9 + 2 * decibels(np.sqrt(past * past + 1) + past))
 
 
 def greatest_nu(bullington_db: Floats, length_m: Floats) -> Floats:
@@ -143,4 +146,4 @@ def _correction_db(length_m: Floats) -> Floats:
 
 def _height_gain_db(b: Floats) -> Floats:
     high = np.maximum(b, 2) - 1.1
-    return np.where(b > 2, 17.6 * np.sqrt(high) - 5 * np.log10(high) - 8, 20 * np.log10(b + 0.1 * b * b * b))
+    return np.where(b > 2, 17.6 * np.sqrt(high) - decibels(high) / 2 - 8, 2 * decibels(b + 0.1 * b * b * b))

@@ -24,9 +24,10 @@ from .surroundings import Surroundings
 # Beside the antenna, where the Fresnel zone is thin. The first is short of any receiver.
 _FIRST_STEPS_M = (0.5, 20.0, 40.0)
 # A ray passes to one side of a receiver, so these many steps back the receiver's own ground is read.
-_OWN_STEPS = np.array([0, 0.25, 0.6, 1.0, 1.5, 2.2, 3.0, 4.0], dtype=np.float32)[:, None]
+_OWN_STEPS = np.array([0, 0.33, 0.8, 1.4, 2.3, 3.6], dtype=np.float32)[:, None]
 _SHARED_FROM_STEPS = 4
-_POINTS_AT_ONCE = 40_000  # few enough to stay in the processor's cache
+_STEPS_BY_ANTENNA = 32  # within so many, only the antenna's horizon counts
+_POINTS_AT_ONCE = 30_000  # few enough to stay in the processor's cache
 
 
 class Receivers(NamedTuple):
@@ -59,7 +60,9 @@ class Ladder:
         """A column for each step. No block is longer than its way to the nearer end of the path."""
         rows, edge = [np.zeros_like(steps)], np.maximum(steps + 1 - _SHARED_FROM_STEPS, 0)
         while edge.any():
-            longest = np.minimum(np.minimum(steps - edge, edge & -edge), np.maximum(edge // 2, 4))
+            longest = np.minimum(
+                np.minimum(steps - edge, edge & -edge), np.maximum(edge // 2, _STEPS_BY_ANTENNA)
+            )
             level = np.log2(np.maximum(longest, 1)).astype(np.int64)
             rows.append(np.where(edge > 0, self.first_blocks[level] + (edge >> level) - 1, 0))
             edge = np.maximum(edge - (1 << level), 0)
@@ -82,17 +85,18 @@ class Fan:
         marks_m = np.append(np.float32(0), ladder.along_m[: np.searchsorted(ladder.along_m, length_m) + 1])
         places = ground.places_along(azimuth_deg, marks_m)
         shares, steps = ground.crossings(places), np.diff(places, axis=1)
-        shares = np.array([shares.min(axis=0), shares.max(axis=0)])
+        shares = np.array([np.minimum(*shares), np.maximum(*shares)])
         ground_m = ground.ground_m(*(start[:-1] + shares * step for start, step in zip(places, steps)))
         along_m = np.maximum(marks_m[:-1, None] + shares * np.diff(marks_m)[:, None], _FIRST_STEPS_M[0] / 2)
 
         # A row for each step and a column for each ray. Unknown ground spoils the sums from there on.
         self._summed_m, (self._area_m2, self._moment_m3) = along_m[1], _running_integrals(along_m, ground_m)
         tilts = self._tilt(ground_m, along_m)
-        along, tilt = np.where(tilts[1] > tilts[0], along_m[1], along_m[0]), tilts.max(axis=0)
+        along, tilt = np.where(tilts[1] > tilts[0], along_m[1], along_m[0]), np.maximum(*tilts)
         self._horizon_tilt = np.maximum.accumulate(tilt, axis=0)
         self._horizon_m = np.maximum.accumulate(np.where(tilt >= self._horizon_tilt, along, 0), axis=0)
         self._along_m, self._tilts = np.empty((2, ladder.block_counts.sum(), len(azimuth_deg)), np.float32)
+        self._blocks = ladder.blocks * len(azimuth_deg)  # as places in the flattened tables
         for first in ladder.first_blocks.tolist():
             self._along_m[first : first + len(tilt)], self._tilts[first : first + len(tilt)] = along, tilt
             even, odd = slice(0, len(tilt) // 2 * 2, 2), slice(1, None, 2)
@@ -149,7 +153,7 @@ class Fan:
             self._ground.ground_m(own_share * columns, own_share * rows),
             own_share[1:] * length_m,
         )
-        blocks = self._ladder.blocks.take(step, axis=1) * self._tilts.shape[1] + ray
+        blocks = self._blocks.take(step, axis=1) + ray
         along_m = np.concatenate([own_along_m, self._along_m.take(blocks)])
         over = np.concatenate([self._tilt(own_m[1:], own_along_m), self._tilts.take(blocks)])
         over -= self._tilt(own_m[0] + self._masts_m[1], length_m)  # the angle above the ray

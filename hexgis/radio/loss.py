@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..errors import InputError
-from .diffraction import Diffraction, Skyline, smooth_heights_m
+from .diffraction import Diffraction, Skyline, decibels, smooth_heights_m
 from .sections import LEAST_LENGTH_M, Sections
 
 LEAST_FREQUENCY_MHZ, MOST_FREQUENCY_MHZ = 30.0, 6000.0
@@ -48,7 +48,7 @@ class LossModel(Diffraction):
             )
 
     def free_space_db(self, slant_m: Floats) -> Floats:
-        return 92.4 + 20 * np.log10(self.frequency_mhz / 1e6 * np.maximum(slant_m, LEAST_LENGTH_M))
+        return 92.4 + 2 * decibels(self.frequency_mhz / 1e6 * np.maximum(slant_m, LEAST_LENGTH_M))
 
     def low_antenna_db(self, mast_m: Floats) -> Floats:
         a_decade_db = 21.8 + 6.2 * float(np.log10(min(self.frequency_mhz / 1000, 3)))

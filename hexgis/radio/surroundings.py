@@ -33,19 +33,24 @@ class Surroundings:
     def places_along(self, azimuth_deg: Floats, along_m: Floats) -> Floats:
         """Likewise, with a row for each distance and a column for each bearing."""
         knots_m = _KNOT_M * np.arange(along_m[-1] // _KNOT_M + 2)
-        knots = self.places_of(travel(self._lonlat, azimuth_deg, knots_m[:, None])).astype(np.float32)
+        knots = self.places_of(travel(self._lonlat, azimuth_deg, knots_m[:, None])).astype(
+            np.float32, order="C"
+        )
         before, past = np.divmod(along_m / _KNOT_M, 1)
-        before = before.astype(np.int64)
-        return knots[:, before] + past.astype(np.float32)[:, None] * np.diff(knots, axis=1)[:, before]
+        starts, steps = (
+            each.take(before.astype(np.int64), axis=1) for each in (knots, np.diff(knots, axis=1))
+        )
+        return starts + past.astype(np.float32)[:, None] * steps
 
     def ground_m(self, columns: Floats, rows: Floats) -> Floats:
         if self._heights_m is None:
             pixels = self._pixel + np.column_stack([columns.ravel(), rows.ravel()])
             return (self._terrain.sample_m(pixels) - self._foot_m).astype(np.float32).reshape(rows.shape)
-        # The border is of unknown height, and fmax sends a place that is not a number there too.
+        # The border is of unknown height.
         (left, top), (height, width) = self._corner.tolist(), self._heights_m.shape
-        columns, rows = np.fmax(columns - left, 0), np.fmax(rows - top, 0)
-        return bilinear(self._heights_m, np.minimum(columns, width - 1.5), np.minimum(rows, height - 1.5))
+        return bilinear(
+            self._heights_m, _within(columns - left, width - 1.5), _within(rows - top, height - 1.5)
+        )
 
     def crossings(self, places: Floats) -> Floats:
         """Crests lie on the grid's lines. For each step from one row of `places` to the next, the shares
@@ -73,3 +78,10 @@ class Surroundings:
         window_m = self._terrain.window_m(int(low[1]), int(high[1]), int(low[0]), int(high[0])) - self._foot_m
         # The raster's outer half cell is as high as its edge, so the first ring beyond repeats that.
         return low - 2 - pixel, np.pad(np.pad(window_m, 1, "edge"), 1, constant_values=np.nan)
+
+
+def _within(places: Floats, most: float) -> Floats:
+    """Clipped, with 0 for a place that is not a number."""
+    if places.size and places.min() >= 0 and places.max() <= most:
+        return places
+    return np.minimum(np.fmax(places, 0), most)
