@@ -16,7 +16,7 @@ from ..ground.terrain import Terrain
 _METRES_A_DEGREE = math.radians(EARTH_RADIUS_M)
 _SHORTEST_DEGREE_M = 110_500.0  # of latitude, at the equator
 _CELLS_A_RADIUS_WITH_NO_RASTER = 300
-_MOST_CELLS, _MOST_CELLS_A_RADIUS = 80_000_000, 2600  # what fits in 2 GB
+_MOST_CELLS, _MOST_CELLS_A_RADIUS = 80_000_000, 2600  # for the memory's sake
 _DEFAULT_SHARE = 0.7  # of those, along each side
 _PROBES = 200
 

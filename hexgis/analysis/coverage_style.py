@@ -18,7 +18,7 @@ class Band(NamedTuple):
 # Lightness falls as the margin grows, so that the order holds in grey and for colour-blind readers.
 BANDS = (
     Band(-math.inf, "#ffffff", 0.0, "Not heard"),
-    Band(-10.0, "#9a9a9a", 0.35, "Under 10 dB short"),
+    Band(-10.0, "#9a9a9a", 0.35, "Up to 10 dB short"),
     Band(0.0, "#fde725", 0.7, "0 to 10 dB to spare"),
     Band(10.0, "#5ec962", 0.7, "10 to 20 dB"),
     Band(20.0, "#21918c", 0.7, "20 to 30 dB"),

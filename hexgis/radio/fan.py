@@ -27,7 +27,7 @@ _FIRST_STEPS_M = (0.5, 20.0, 40.0)
 _OWN_STEPS = np.array([0, 0.33, 0.8, 1.4, 2.3, 3.6], dtype=np.float32)[:, None]
 _SHARED_FROM_STEPS = 4
 _STEPS_BY_ANTENNA = 32  # within so many, only the antenna's horizon counts
-_POINTS_AT_ONCE = 30_000  # few enough to stay in the processor's cache
+_POINTS_AT_ONCE = 120_000
 
 
 class Receivers(NamedTuple):
@@ -136,12 +136,11 @@ class Fan:
         antennas_m = masts_m + np.array([np.zeros_like(end_m), end_m])
         over_fit_m = antennas_m - line_ends_m(mean_m, moment_m)
         heights_m = smooth_heights_m(masts_m, over_fit_m, np.array(skylines_m[3:]), highest_m)
-        bare_db = model.bullington_db(model.smooth_skyline(length_m, *heights_m), length_m)
-        missed_db = np.maximum(model.sphere_db(length_m, *heights_m) - bare_db, 0)
+        diffraction_db = obstruction_db + model.missed_db(length_m, *heights_m)
 
         rise_m = antennas_m[1] - antennas_m[0]
         free_space_db = model.free_space_db(np.sqrt(length_m * length_m + rise_m * rise_m))
-        return free_space_db + obstruction_db + missed_db + float(model.low_antenna_db(masts_m).sum())
+        return free_space_db + diffraction_db + float(model.low_antenna_db(masts_m).sum())
 
     def _seen(self, receivers: Receivers, step: Ints) -> Floats:
         """In rows: each receiver's ground, the ground's greatest height above its ray on a flat Earth,
@@ -149,10 +148,8 @@ class Fan:
         """
         ray, length_m, columns, rows = receivers
         own_share = 1 - _OWN_STEPS * np.minimum(self._ladder.step_m / length_m, 0.9 / _OWN_STEPS[-1])
-        own_m, own_along_m = (
-            self._ground.ground_m(own_share * columns, own_share * rows),
-            own_share[1:] * length_m,
-        )
+        own_m = self._ground.ground_m(own_share * columns, own_share * rows)
+        own_along_m = own_share[1:] * length_m
         blocks = self._blocks.take(step, axis=1) + ray
         along_m = np.concatenate([own_along_m, self._along_m.take(blocks)])
         over = np.concatenate([self._tilt(own_m[1:], own_along_m), self._tilts.take(blocks)])

@@ -66,23 +66,16 @@ class LossModel(Diffraction):
         masts_m = np.maximum(masts_m, LEAST_MAST_M)
         length_m, antennas_m = sections.length_m, sections.ends_m + masts_m
         share = np.clip(sections.share, _OFF_THE_ENDS, 1 - _OFF_THE_ENDS)
-        above_ray_m = sections.ground_m - _ray_m(sections, antennas_m)
+        start_m, rise_m = antennas_m[0], antennas_m[1] - antennas_m[0]
+        above_ray_m = sections.ground_m - sections.spread(start_m) - sections.share * sections.spread(rise_m)
         bulge_m = self.bulge_m(share, sections.spread(length_m))
-        obstruction_db = self.bullington_db(
-            Skyline.of(share, above_ray_m + bulge_m, sections.greatest), length_m
-        )
+        skyline = Skyline.of(share, above_ray_m + bulge_m, sections.greatest)
+        obstruction_db = self.bullington_db(skyline, length_m)
 
-        # One edge misses the loss of a long, round swell, so what it misses on a bare sphere is added.
         slopes_m = np.array([sections.greatest(above_ray_m / part) for part in (share, 1 - share)])
         over_fit_m = antennas_m - sections.fitted_ends_m()
         heights_m = smooth_heights_m(masts_m, over_fit_m, slopes_m, sections.greatest(above_ray_m))
-        bare = Skyline.of(share, bulge_m - _ray_m(sections, heights_m), sections.greatest)
-        missed_db = np.maximum(self.sphere_db(length_m, *heights_m) - self.bullington_db(bare, length_m), 0)
+        diffraction_db = obstruction_db + self.missed_db(length_m, *heights_m)
 
-        free_space_db = self.free_space_db(np.hypot(length_m, antennas_m[1] - antennas_m[0]))
-        low_antennas_db = self.low_antenna_db(masts_m).sum(axis=0)
-        return Losses(free_space_db, obstruction_db + missed_db, low_antennas_db, obstruction_db)
-
-
-def _ray_m(sections: Sections, ends_m: Floats) -> Floats:
-    return sections.spread(ends_m[0]) + sections.share * sections.spread(ends_m[1] - ends_m[0])
+        free_space_db = self.free_space_db(np.hypot(length_m, rise_m))
+        return Losses(free_space_db, diffraction_db, self.low_antenna_db(masts_m).sum(axis=0), obstruction_db)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, batches
+from ..common.arrays import Floats, Ints
 from ..geo.geodesics import length_m as geodesic_m
 from ..ground.terrain import Terrain
 from ..options import MAX_RANGE_M
@@ -14,9 +14,8 @@ from .diffraction import greatest_nu
 from .fresnel import FRESNEL_SHARE, FresnelTest, bulge_m, fresnel_radius_m
 from .link_test import Profile
 from .loss import MAX_OBSTRUCTION_DB, Losses, LossModel
-from .sections import LEAST_LENGTH_M, POINTS_BESIDE_CROSSINGS, trace
+from .sections import trace_in_batches
 
-_POINTS_AT_ONCE = 60_000  # few enough to stay in the processor's cache
 _RANGE_HALVINGS = 40
 
 
@@ -64,16 +63,9 @@ class LossTest:
         if self.terrain is None:
             length_m = geodesic_m(lonlat[pairs[:, 0]], lonlat[pairs[:, 1]])
             return self.model.over_smooth_earth(length_m, mast_m[pairs.T])
-        used, ends = np.unique(pairs, return_inverse=True)
-        ends, pixels = ends.reshape(-1, 2), self.terrain.lonlat_to_pixel(lonlat[used])
-        known = np.flatnonzero(np.isfinite(self.terrain.sample_m(pixels))[ends].all(axis=1))
-        crossings = np.abs(self.terrain.pixel_steps(*pixels[ends[known].T])).sum(axis=1)
         terms_db = np.full((len(Losses._fields), len(pairs)), np.nan)
-        for batch in batches(2 * crossings + POINTS_BESIDE_CROSSINGS, _POINTS_AT_ONCE):
-            rows = known[batch]
-            terms_db[:, rows] = self.model.over(
-                trace(self.terrain, lonlat[pairs[rows]]), mast_m[pairs[rows].T]
-            )
+        for rows, sections in trace_in_batches(self.terrain, lonlat, pairs):
+            terms_db[:, rows] = self.model.over(sections, mast_m[pairs[rows].T])
         return Losses(*terms_db)
 
     def smooth_range_m(self, masts_m: Floats) -> Floats:
@@ -83,4 +75,4 @@ class LossTest:
             tried_m = (works_m + fails_m) / 2
             works = self.model.over_smooth_earth(tried_m, masts_m).spare_db(self.max_loss_db) >= 0
             works_m, fails_m = np.where(works, tried_m, works_m), np.where(works, fails_m, tried_m)
-        return np.floor(works_m / LEAST_LENGTH_M) * LEAST_LENGTH_M
+        return np.floor(works_m)

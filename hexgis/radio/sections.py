@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, ragged_range
+from ..common.arrays import Floats, Ints, batches, ragged_range
 from ..geo.geodesics import azimuth_and_length, travel
 from ..ground.terrain import Terrain
 
@@ -17,6 +18,7 @@ _LEAST_PIECES = 8
 # The Fresnel zone is thinnest beside an antenna, where even the curve within a cell counts.
 _NEAR_ENDS_M = np.array([10.0, 20.0, 40.0, 80.0])
 POINTS_BESIDE_CROSSINGS = 2 * (_LEAST_PIECES + 2 * len(_NEAR_ENDS_M))
+_POINTS_AT_ONCE = 80_000
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,21 @@ def line_ends_m(mean_m: Floats, moment_m: Floats) -> Floats:
     return np.array([4 * mean_m - 6 * moment_m, 6 * moment_m - 2 * mean_m])
 
 
+def trace_in_batches(terrain: Terrain, lonlat: Floats, pairs: Ints) -> Iterator[tuple[Ints, Sections]]:
+    """Rows of `pairs` and their sections. A path with an end on unknown ground is left out."""
+    used, ends = np.unique(pairs, return_inverse=True)
+    ends, pixels = ends.reshape(-1, 2), terrain.lonlat_to_pixel(lonlat[used])
+    known = np.flatnonzero(np.isfinite(terrain.sample_m(pixels))[ends].all(axis=1))
+    crossings = np.abs(terrain.pixel_steps(*pixels[ends[known].T])).sum(axis=1)
+    for batch in batches(2 * crossings + POINTS_BESIDE_CROSSINGS, _POINTS_AT_ONCE):
+        yield known[batch], trace(terrain, lonlat[pairs[known[batch]]])
+
+
 def trace(terrain: Terrain, ends_lonlat: Floats) -> Sections:
-    """Points where a path crosses the grid's lines, on which crests lie, and halfway between those."""
+    """Points where a path crosses the grid's lines, on which crests lie, and halfway between those.
+
+    The two kinds come in turn, from a path's start on; its end comes twice.
+    """
     azimuth_deg, length_m = azimuth_and_length(ends_lonlat[:, 0], ends_lonlat[:, 1])
     pieces = np.maximum(np.ceil(length_m / _PIECE_M), _LEAST_PIECES).astype(np.int64)
     path, knot = ragged_range(pieces + 1)
