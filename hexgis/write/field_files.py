@@ -34,7 +34,12 @@ FORMATS = {extension: writer.label for extension, writer in _WRITERS.items()}
 
 def missing_libraries(extension: str) -> list[str]:
     """Of those that this format needs. A QGIS may lack some."""
-    return [name for name in _WRITERS[extension].libraries if importlib.util.find_spec(name) is None]
+    libraries = _WRITERS[extension].libraries
+    missing = [name for name in libraries if importlib.util.find_spec(name) is None]
+    if "matplotlib" in libraries and "matplotlib" not in missing:
+        version = getattr(importlib.import_module("matplotlib"), "__version_info__", (0,))
+        missing += ["matplotlib 3.6 or later"] * (version < (3, 6))
+    return missing
 
 
 def write_field_files(briefing: Briefing, paths: Iterable[Path]) -> list[Path]:

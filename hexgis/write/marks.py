@@ -67,7 +67,7 @@ def node_kinds(briefing: Briefing) -> np.ndarray:
 
 def link_kinds(briefing: Briefing) -> np.ndarray:
     """A key of `LINK_LABELS` for each link. Where length alone counts, the map shows that unaided."""
-    tests = {"too_long": briefing.is_too_long, "blocked": briefing.is_blocked}
+    tests = {"blocked": briefing.is_blocked, "too_long": briefing.is_too_long}
     if briefing.link_figures:
         graded = grades(briefing.slack)
         tests.update(wide=graded == WIDE, fair=graded == FAIR, tight=graded == TIGHT)

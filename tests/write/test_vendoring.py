@@ -46,3 +46,8 @@ def test_a_missing_library_is_named_before_anything_is_written(strait_plan, tmp_
     with pytest.raises(hexgis.InputError, match=r"a\.html needs jinja2"):
         write_field_files(briefing_from(strait_plan), [tmp_path / "a.kml", tmp_path / "a.html"])
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_matplotlib_that_is_too_old_counts_as_missing(monkeypatch):
+    monkeypatch.setattr("matplotlib.__version_info__", (3, 5, 1), raising=False)
+    assert [missing_libraries(each) for each in (".png", ".kml")] == [["matplotlib 3.6 or later"], []]

@@ -19,11 +19,13 @@ class Row(NamedTuple):
 
 
 def choices(briefing: Briefing) -> Iterator[Row]:
-    record, at_default = briefing.record, []
+    record, terrain, at_default = briefing.record, briefing.ground.terrain, []
     for option in sorted(OPTIONS.values(), key=lambda each: GROUPS.index(each.group)):
         value = getattr(record.settings, option.name, record.read_with.get(option.name))
         is_derived = option.name in record.settings.derived
-        if option.name in record.ground_sources:
+        if option.name == "dem" and terrain is not None and terrain.credits:  # a download has no file's name
+            yield Row(option.label, terrain.label, option.flag)
+        elif option.name in record.ground_sources:
             yield Row(option.label, file_names(record.ground_sources[option.name]), option.flag)
         elif value is not None and value != option.default:
             yield Row(option.label, _shown(option, value), option.flag + ", not given" * is_derived)

@@ -62,6 +62,7 @@ class Labeller:
     def __init__(self, ax: Axes, low_m: Floats, metres_per_pt: float, size_pt: Floats) -> None:
         self._ax, self._low_m, self.metres_per_pt = ax, low_m, metres_per_pt
         self._taken = np.zeros(np.ceil(size_pt).astype(int), dtype=bool)
+        self._written = np.zeros_like(self._taken)
 
     def keep_off_bottom(self, height_pt: float) -> None:
         self._taken[:, : int(height_pt)] = True
@@ -119,7 +120,7 @@ class Labeller:
         self.keep_off_lines(label.point_m[None], end_m[None])
 
     def _claim(self, point_pt: Floats, size_pt: Floats, gap_pt: float) -> Floats | None:
-        """The side of the point on which a box is free."""
+        """The side of the point on which a box is free, with no other label on the way to it."""
         across, down = self._taken.shape
         spacing = round(0.4 * size_pt[1])
         for side in np.array(_SIDES):
@@ -127,7 +128,11 @@ class Labeller:
             left, bottom = np.rint(middle_pt - size_pt / 2).astype(int)
             right, top = np.rint(middle_pt + size_pt / 2).astype(int)
             fits = left >= 3 and bottom >= 3 and right <= across - 3 and top <= down - 3
-            if fits and not self._taken[left:right, bottom:top].any():
+            if not fits or self._taken[left:right, bottom:top].any():
+                continue
+            way_pt = np.linspace(point_pt, point_pt + _offset_pt(side, 0 * size_pt, gap_pt), int(gap_pt) + 1)
+            if not self._written[tuple(way_pt.astype(int).T)].any():
+                self._written[left:right, bottom:top] = True
                 self._taken[left - spacing : right + spacing, bottom - spacing + 1 : top + spacing - 1] = True
                 return side
         return None

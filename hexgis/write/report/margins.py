@@ -60,7 +60,7 @@ def draw_key(ax: Axes, entries: list[Artist], width_pt: float) -> float:
     ax.legend(
         handles=entries,
         loc="lower right",
-        ncol=-(-len(entries) // rows),  # the spelling that an older QGIS's matplotlib knows
+        ncols=-(-len(entries) // rows),
         fontsize=8,
         labelcolor=COLOURS["ink"],
         facecolor="white",

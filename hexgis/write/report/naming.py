@@ -129,7 +129,7 @@ def _explanations(
         yield "Prices are in brackets."
     if has_figures:
         figure = "margin" if "margin_db" in scene.briefing.link_figures else "clearance"
-        yield f"Beside a link is its {figure}."
+        yield f"Beside a link is its {figure}; its colour counts its length too."
     if len(relays) < relay_count:
         unnamed = counted(relay_count - len(relays), "relay")
         yield f"There is no room to name {unnamed}: the report's map names all."
