@@ -25,7 +25,7 @@ def saved(folder, sites, **options):
 
 @pytest.fixture(scope="session")
 def hilly_folder(tmp_path_factory):
-    """A made-up ridge in the Sahara between two sites, a no-go zone with a hole, and a site off the raster."""
+    """A made-up ridge between two sites, a no-go zone with a hole, and a site off the raster."""
     folder = tmp_path_factory.mktemp("hills")
     ridge = np.tile(200 * np.exp(-(np.linspace(-6, 6, 100, dtype="float32") ** 2)), (1, 60, 1))
     grid = {"height": 60, "width": 100, "transform": rasterio.Affine(1e-3, 0, 0, 0, -1e-3, 22.03)}
@@ -61,7 +61,7 @@ def strait_plan():
 
 @pytest.fixture(scope="session")
 def budget_folder(tmp_path_factory):
-    """A hub at Town, and a line of masts each way: 700 buys Mill's two towers and Farm's one, but not Far's."""
+    """From a hub at Town, 700 buys Mill's two towers and Farm's one, but not Far's."""
     folder = tmp_path_factory.mktemp("budget")
     names, people = ["Town", "Mill", "Farm", "Far"], [100, 900, 50, 20]
     points([5.0], [22.0], name=["Town"]).to_file(folder / "hubs.geojson")

@@ -11,7 +11,7 @@ from hexgis.write.from_layers import briefing_from
 
 FROM_THE_ENGINE_ALONE = """
 import pathlib, sys
-sys.modules.update(dict.fromkeys(["pandas", "geopandas", "shapely", "rasterio", "pyogrio", "matplotlib.pyplot"]))
+sys.modules.update(dict.fromkeys("pandas geopandas shapely rasterio pyogrio matplotlib.pyplot".split()))
 import numpy as np
 from hexgis.engine.nodes import nodes_from
 from hexgis.engine.pipeline import plan_network

@@ -46,9 +46,15 @@ class Frame:
     def smooth_lonlat_grid(self, columns: int, rows: int) -> Floats:
         """The same to a few metres, and far quicker: directions from a coarse mesh have no seam."""
         edge_to_edge = self.grown(self.size_m / (2 * _MESH_LINES - 2)).lonlat_grid(_MESH_LINES, _MESH_LINES)
-        mesh = unit_vectors(edge_to_edge.reshape(-1, 2)).T.reshape(3, _MESH_LINES, _MESH_LINES).astype(np.float32)
+        mesh = (
+            unit_vectors(edge_to_edge.reshape(-1, 2))
+            .T.reshape(3, _MESH_LINES, _MESH_LINES)
+            .astype(np.float32)
+        )
         x, y, z = _spread(_spread(mesh.swapaxes(1, 2), columns).swapaxes(1, 2), rows)
-        return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.sqrt(x * x + y * y))], axis=-1), dtype=float)
+        return np.degrees(
+            np.stack([np.arctan2(y, x), np.arctan2(z, np.sqrt(x * x + y * y))], axis=-1), dtype=float
+        )
 
     def pixel_counts(self, along_longer_side: int) -> tuple[int, int]:
         """Columns and rows."""

@@ -38,7 +38,12 @@ def draw_ground(ax: Axes, scene: Scene, frame: Frame, metres_per_pt: float) -> I
     extent = (frame.low_m[0], frame.high_m[0], frame.low_m[1], frame.high_m[1])
     pixels = int(np.clip(frame.size_m.max() / metres_per_pt * ax.figure.dpi / 72, 600, 1700))
     if ground.terrain is not None:
-        ax.imshow(hillshade(ground.terrain, frame, int(0.6 * pixels)), extent=extent, interpolation="bilinear", zorder=0)
+        ax.imshow(
+            hillshade(ground.terrain, frame, int(0.6 * pixels)),
+            extent=extent,
+            interpolation="bilinear",
+            zorder=0,
+        )
     water = water_rings(frame, ground.terrain, int(0.7 * pixels))
     if water:
         _fill(ax, water, 0.5, {"fc": COLOURS["water"], "ec": COLOURS["coast"], "lw": 0.4})
