@@ -14,8 +14,9 @@ from .delimited import read_delimited
 from .encoding import decode_as_asked, refuse_encoding
 from .files import UNPACKING_ERRORS, check_archive, dataset_files, datasets_in, gunzip
 from .geojson import BrokenJson, is_for_gdal, read_geojson
+from .gpx import read_gpx
 from .json_rows import read_json_rows
-from .markup import read_gpx, read_kml
+from .kml import read_kml
 from .plans import refuse_plan
 from .printed import has_printed_records, printed_values
 from .records import Records, Request, choose_layer

@@ -115,7 +115,7 @@ def _members(value: dict[Any, Any] | list[Any]) -> list[Row]:
 
 def _keyed_rows(value: dict[Any, Any] | list[Any]) -> list[Row]:
     if isinstance(value, list):
-        return _members(value)
+        return [each if isinstance(each, dict) else {} for each in value]  # skipped by their numbers
     rows = ((key, row) for key, row in value.items() if isinstance(row, dict))
     return [row if _states(row, key) else {"key" if "id" in row else "id": key, **row} for key, row in rows]
 

@@ -104,7 +104,7 @@ def _gdal(path: Path, label: str) -> Iterator[tuple[str, list[str]]]:
     with contextlib.ExitStack() as stack:
         caught = stack.enter_context(warnings.catch_warnings(record=True))
         warnings.simplefilter("always")
-        if path.is_file() and needs_remote_schema(path, head_of(path)):
+        if path.is_file() and _is_gml_to_copy(path):
             path = _without_schema(path, stack.enter_context(plain_folder()))
         path = stack.enter_context(readable_name(path))
         try:
@@ -137,6 +137,13 @@ def _check_whole(path: Path, label: str) -> None:
         )
         if part.stat().st_size < promised:
             raise InputError(f"{label} is cut off: its {suffix} file is too short. Copy it again.")
+
+
+def _is_gml_to_copy(path: Path) -> bool:
+    """GDAL would download its schema or, where it has none, leave one beside it."""
+    head = head_of(path)
+    has_schema = companion(path, ".xsd") or companion(path, ".gfs")
+    return needs_remote_schema(path, head) or (is_xml(head) and b"opengis.net/gml" in head and not has_schema)
 
 
 def _without_schema(path: Path, folder: Path) -> Path:

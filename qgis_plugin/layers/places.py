@@ -16,8 +16,6 @@ from hexgis.common.column_names import guess_name_column
 from hexgis.common.units import counted
 from hexgis.errors import InputError
 from hexgis.ground.fixes import NO_FIX, lack_a_fix
-from hexgis.ground.listed_places import places_in
-from hexgis.ground.places import Places
 from hexgis.ground.table import Table
 
 from ..compat import plain
@@ -70,20 +68,6 @@ class Listing:
         names = [self.names[row] for row in rows]
         attributes = self.attributes.take(list(rows))
         return Listing(self.table.take(rows), self.lonlat[list(rows)], names, attributes, self.columns)
-
-
-@dataclass(frozen=True)
-class ReadPlaces:
-    places: Places
-    attributes: Attributes  # but for the name
-    name_field: str | None
-
-
-def read_places(source: Source, *, name_field: str | None = None, **wanted: Any) -> ReadPlaces:
-    listing = read_listing(source, name_field)
-    read = places_in(listing.table, listing.lonlat, listing.names, **wanted)
-    source.warnings += read.warnings
-    return ReadPlaces(read.places, listing.attributes, listing.columns.get("name"))
 
 
 def read_listing(source: Source, name_field: str | None = None) -> Listing:

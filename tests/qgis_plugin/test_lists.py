@@ -48,6 +48,12 @@ def test_a_table_that_cannot_be_placed_says_why(qgis, tmp_path, text, message):
         qgis.lists.places(add_table(qgis, tmp_path, text))
 
 
+def test_a_table_with_no_geometry_is_planned(qgis, tmp_path):
+    made = qgis.algorithms.place(INPUT=add_table(qgis, tmp_path, TABLES["a register"]), RANGE=20_000)
+    assert [node["name"] for node in made["NODES"]] == ["A", "B"]
+    assert any("Lost" in warning for warning in made["warnings"])
+
+
 def test_masts_prices_and_blur_follow_the_engines_rules(qgis):
     fields = [
         "name:string",

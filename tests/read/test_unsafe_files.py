@@ -92,6 +92,7 @@ def test_gml_is_read_without_its_remote_schema(tmp_path, url, name, where):
         )
     (tmp_path / name).write_text(text)
     assert read_sites(tmp_path / name).names == ["A", "B"]
+    assert not list(tmp_path.glob("*.gfs"))
     with pytest.raises(InputError, match="schema"):
         refuse_remote(tmp_path / name, "It")
 
