@@ -66,8 +66,8 @@ def choose_columns(
             return Choice("shape" if meaning.axes == "shape" else "pair", [column])
     flags = ", or choose them with --x and --y" if has_flags else ""
     raise InputError(
-        f"{sheet.label} has no geometry, and no coordinate columns among {quoted_list(sheet.header) or 'its fields'}. "
-        f"Name them lon and lat{flags}."
+        f"{sheet.label} has no geometry, and no coordinate columns among "
+        f"{quoted_list(sheet.header) or 'its fields'}. Name them lon and lat{flags}."
     )
 
 
