@@ -23,6 +23,7 @@ class Antennas:
         self._relief, self._spots = relief, spots
         self.mast_m = spots.mast_m.astype(np.float32)
         self.lowest = self._lowest()
+        self._highest_ground_m = relief.highest_near_m(spots.points_m, _HORIZON_M[-1]) - self.lowest[2]
         self._horizons = np.full(
             len(spots) * _SECTORS, np.nan, dtype=np.float32
         )  # as slopes, once worked out
@@ -32,6 +33,15 @@ class Antennas:
 
         At a distance d from its antenna, a ray needs `room_factor` times the root of d.
         """
+        lift_m = np.minimum(slope * _HORIZON_M[1], slope * _HORIZON_M[-1])
+        clear = lift_m >= self._highest_ground_m.take(rows) + np.maximum(room_factor, 0) * np.sqrt(
+            _HORIZON_M[-1]
+        )
+        close = np.flatnonzero(~clear)
+        clear[close] = slope[close] >= self._horizons_at(rows[close], angle[close], room_factor[close])
+        return clear
+
+    def _horizons_at(self, rows: Ints, angle: Floats, room_factor: Floats) -> Floats:
         sector = np.rint(angle * (_SECTORS / 2 / np.pi)).astype(np.int64) % _SECTORS
         keys = rows * _SECTORS + sector
         unknown = np.flatnonzero(np.isnan(self._horizons.take(keys)))
@@ -41,7 +51,7 @@ class Antennas:
             for first in range(0, len(rays), _HORIZONS_AT_ONCE):
                 ray = rays[first : first + _HORIZONS_AT_ONCE]
                 self._horizons[keys[ray]] = self._horizon(rows[ray], sector[ray], room_factor[ray], moves)
-        return slope >= self._horizons.take(keys)
+        return self._horizons.take(keys)
 
     def _horizon(self, rows: Ints, sector: Ints, room_factor: Floats, moves: np.ndarray) -> Floats:
         """On the raster itself: the relief would round off the very brows that matter."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -17,9 +18,10 @@ from .relief import Relief
 from .spots import Scout, Spots
 
 _MOST_SPOTS = 2000
-_MOST_SPOTS_ON_TERRAIN = 700
+_MOST_PAIRS_ON_TERRAIN = 500_000
 _SPOTS_A_RELAY = 300
-_SCREENED_FOR_EACH_KEPT = 5
+_SPOTS_A_RELAY_ON_TERRAIN = 70
+_SCREENED_FOR_EACH_KEPT = 4
 _MOST_VIEWERS = 120
 _TOWER_REACHES = 4.0
 _RANDOM_SHARE = 0.15
@@ -31,7 +33,7 @@ def fresh_spots(
 ) -> Spots:
     """Spots that could stand in for the `free` relays. `proven_m` are points that were promising before."""
     foci_m = plan.points_m[free]
-    count = min(_MOST_SPOTS if relief is None else _MOST_SPOTS_ON_TERRAIN, _SPOTS_A_RELAY * (len(free) + 1))
+    count = _count(foci_m, scout)
     screened = count * _SCREENED_FOR_EACH_KEPT
     viewers = _Viewers(plan, free, scout, relief)
     if scout.towers is not None:
@@ -52,6 +54,16 @@ def fresh_spots(
         children = scout.near(spots.points_m[parents], screened)
         spots, views = spots + children, np.hstack([views, viewers.views(children)])
     return spots[viewers.best_placed(spots, views, count)]
+
+
+def _count(relays_m: Floats, scout: Scout) -> int:
+    """How many spots a window gets. On terrain each pair of them that is within reach takes time."""
+    most = min(_MOST_SPOTS, _SPOTS_A_RELAY * (len(relays_m) + 1))
+    if scout.ground.terrain is None:
+        return most
+    share_in_reach = len(pairs_within(relays_m, relays_m, scout.reach_m)) / len(relays_m) ** 2
+    affordable = math.sqrt(2 * _MOST_PAIRS_ON_TERRAIN / share_in_reach)
+    return int(min(most, affordable, _SPOTS_A_RELAY_ON_TERRAIN * max(len(relays_m), 10)))
 
 
 class _Viewers:

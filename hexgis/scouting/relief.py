@@ -56,6 +56,12 @@ class Relief:
         cells = self.cells(points_m)
         return bilinear(self.heights_m, cells[..., 0], cells[..., 1])
 
+    def highest_near_m(self, points_m: Floats, radius_m: float) -> Floats:
+        """About the highest ground within this distance of each point."""
+        shifts_m = radius_m * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
+        cells = self.cells(points_m + shifts_m[:, None]).astype(np.int64)
+        return self.ceilings_m[cells[..., 1], cells[..., 0]].max(axis=0)
+
     def raster_heights_m(self, points_m: Floats, offsets_m: np.ndarray) -> Floats:
         """The raster's own, at short offsets that are complex, with a column for each point."""
         patches = np.rint(points_m / _PATCH_M)

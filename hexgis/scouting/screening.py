@@ -15,7 +15,7 @@ _PATHS_AT_ONCE = 100_000
 _SAMPLES_AT_ONCE = 40_000  # so that the work stays in the processor's cache
 _SHORT_PATH_M = 600.0  # its far end is too close for the horizon to say anything
 _CELLS_BETWEEN_SAMPLES = 6
-_LEAST_SAMPLES, _MOST_SAMPLES = 16, 256
+_LEAST_SAMPLES, _MOST_SAMPLES = 16, 128
 
 
 def _column(*values: float) -> Floats:

@@ -19,24 +19,17 @@ from .job import Job
 
 _WINDOW_RELAYS = 30
 _WINDOW_SCALES = 8.0
-_TREE_STEPS_A_RELAY = 12
+_TREE_STEPS_A_RELAY = 16
 _MESH_STEPS_A_RELAY = 18
 _MOST_VISITS = 8  # to each window of a small plan
 _LEAST_VISITS = 2
-_TREE_VISITS_ON_TERRAIN = 2  # times as many: there the best spots are rare
 _MOST_PATIENCE = 10  # windows in a row that gain nothing
 _FINER = 0.6  # a window gets a relief of its own if the cells would shrink to this share
 
 
 def improve_plan(job: Job, plan: LinkGraph, trouble_m: Floats | None) -> LinkGraph:
     """`plan` holds members only. Relays far from `trouble_m`, if it is given, are good as they are."""
-    scout, redundancy = job.scout, job.problem.redundancy
-    suspects = len(_suspects(plan, trouble_m, scout.reach_m))
-    windows = max(min(_MOST_VISITS, 1 + suspects), math.ceil(_LEAST_VISITS * suspects / _WINDOW_RELAYS))
-    remembered = math.ceil(windows / _LEAST_VISITS)
-    if job.relief is not None and redundancy == 1:
-        windows *= _TREE_VISITS_ON_TERRAIN
-    effort = Effort(windows, job.problem.time_s, job.reporter)
+    scout, effort = job.scout, Effort(1.0, job.problem.time_s, job.reporter)
     visited_m: Floats = np.empty((0, 2))
     proven_m: Floats = np.empty((0, 2))
     fruitless = 0
@@ -44,7 +37,8 @@ def improve_plan(job: Job, plan: LinkGraph, trouble_m: Floats | None) -> LinkGra
         relays = _suspects(plan, trouble_m, scout.reach_m)
         if not len(relays):
             break
-        free = _window(plan, relays, visited_m, scout)
+        free, windows = _window(plan, relays, visited_m, scout), _window_count(job, len(relays))
+        remembered = math.ceil(max(_MOST_VISITS / 2, len(relays) / _WINDOW_RELAYS))
         visited_m = np.concatenate([visited_m, plan.points_m[free[:1]]])[-remembered:]
         relief = _relief_for(job, plan.points_m[free])
         spots = fresh_spots(plan, free, scout, relief, proven_m)
@@ -52,11 +46,20 @@ def improve_plan(job: Job, plan: LinkGraph, trouble_m: Floats | None) -> LinkGra
         if len(tight) and scout.last_resort is not None:
             spots += fresh_spots(plan, tight, scout.last_resort, relief)
         price = _price(plan)
-        plan = _rebuilt(job, plan.extended(spots, relief), len(plan), free, effort)
+        plan = _rebuilt(job, plan.extended(spots, relief), len(plan), free, effort, 1 / windows)
         fruitless = fruitless + 1 if _price(plan) >= price else 0
         if _is_settled(job, plan, fruitless):
             break
     return plan
+
+
+def _window_count(job: Job, suspects: int) -> float:
+    """How many windows a plan of this size deserves in all."""
+    small, large = min(_MOST_VISITS, 1 + suspects), _LEAST_VISITS * suspects / _WINDOW_RELAYS
+    if job.relief is None or job.problem.redundancy > 1:
+        return max(small, math.ceil(large))
+    # On terrain the best spots are rare, and a window of few relays is cheap.
+    return max(small * np.clip(_WINDOW_RELAYS / suspects, 1, 2), 2 * large)
 
 
 def _price(plan: LinkGraph) -> float:
@@ -98,7 +101,9 @@ def _relief_for(job: Job, relays_m: Floats) -> Relief | None:
     return job.relief_round(relays_m, margin_m)
 
 
-def _rebuilt(job: Job, graph: LinkGraph, member_count: int, free: Ints, effort: Effort) -> LinkGraph:
+def _rebuilt(
+    job: Job, graph: LinkGraph, member_count: int, free: Ints, effort: Effort, work: float
+) -> LinkGraph:
     members, rng = np.arange(len(graph)) < member_count, job.scout.rng
     rebuilder: TreeRebuilder | MeshRebuilder
     if job.problem.redundancy == 1:
@@ -112,5 +117,5 @@ def _rebuilt(job: Job, graph: LinkGraph, member_count: int, free: Ints, effort: 
         if not effort.remains(staying + rebuilder.relay_count):
             break
         rebuilder.step()
-        effort.spend(1 / steps)
+        effort.spend(work / steps * (1 + 1e-9))
     return graph.restricted(rebuilder.best())

@@ -37,9 +37,7 @@ def short_search(monkeypatch):
     monkeypatch.setattr(tree, "_DEFAULT_WORK", 5000)
     monkeypatch.setattr(mesh, "_EXCHANGES_A_CHAIN", (10, 30))
     monkeypatch.setattr(improve, "_MOST_VISITS", 2)
-    monkeypatch.setattr(improve, "_TREE_VISITS_ON_TERRAIN", 1)
     monkeypatch.setattr(prospects, "_MOST_SPOTS", 300)
-    monkeypatch.setattr(prospects, "_MOST_SPOTS_ON_TERRAIN", 200)
 
 
 def zones(*polygons):

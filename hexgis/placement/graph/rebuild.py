@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Bools, Ints
 from .graph import Graph
-from .window import Window, each_node
+from .window import FAR, Window, each_node
 
 _UPHILL_CHANCE = 0.05
 _SPIDER_CHANCE = 0.05
@@ -116,7 +116,7 @@ class TreeRebuilder:
                 return None
             added = self._star(parts)
             if not added and spare >= 2 * window.least_price:
-                added = self._half_bridge(parts) or self._spider(parts)
+                added = self._half_bridge(parts) or self._spider(parts, spare)
             added = [
                 node for node in dict.fromkeys(added) if node >= window.group_count and node not in relays
             ]
@@ -159,29 +159,32 @@ class TreeRebuilder:
     def _favourite(self, options: Ints) -> int:
         return int(options[(self._merit[options] + 0.2 * self._rng.random(len(options))).argmax()])
 
-    def _spider(self, parts: list[tuple[int, int]]) -> list[int]:
-        """A spot and the paths from it to some of the parts."""
+    def _spider(self, parts: list[tuple[int, int]], spare: float) -> list[int]:
+        """A spot and the paths from it to some of the parts, none of them dearer than `spare`."""
         window, rng = self._window, self._rng
-        steps = np.array([np.min([*map(window.steps_from, each_node(part))], axis=0) for part, _ in parts])
-        legs = np.sort(steps.T, axis=1).T - np.float32(1)
-        joins = np.arange(1, len(parts), dtype=np.float32)[:, None]
-        tolls = np.where(legs[0] < 0, np.int16(1), window.tolls)  # a member is paid for
-        price_a_join = (tolls + np.cumsum(legs, axis=0)[1:]) / joins
-        noise = 1 + _NOISE[rng.integers(len(_NOISE))] * (
-            rng.random(window.size, dtype=np.float32) - self._merit
+        steps = np.array(
+            [window.steps_from(part, math.ceil(spare / window.least_price)) for part, _ in parts]
         )
-        centre = int((price_a_join.min(axis=0) * noise).argmin())
-        joined = np.argsort(steps[:, centre], kind="stable")[: 2 + int(price_a_join[:, centre].argmin())]
+        centres = np.flatnonzero((steps < FAR).sum(axis=0) > 1)
+        if not len(centres):
+            return []
+        legs = np.sort(steps.T[centres], axis=1).T - np.float32(1)
+        joins = np.arange(1, len(parts), dtype=np.float32)[:, None]
+        tolls = np.where(legs[0] < 0, np.int16(1), window.tolls[centres])  # a member is paid for
+        price_a_join = (tolls + np.cumsum(legs, axis=0)[1:]) / joins
+        noise = 1 + _NOISE[rng.integers(len(_NOISE))] * (rng.random(len(centres)) - self._merit[centres])
+        chosen = int((price_a_join.min(axis=0) * noise).argmin())
+        centre, part_count = int(centres[chosen]), 2 + int(price_a_join[:, chosen].argmin())
+        joined = np.argsort(steps[:, centre], kind="stable")[:part_count]
         return [centre] + [node for part in joined for node in self._path(centre, steps[part])]
 
     def _path(self, node: int, steps: Ints) -> Iterator[int]:
         window = self._window
-        while steps[node] > 1:
-            options = np.flatnonzero(window.near[node, : window.size] & (steps + window.tolls == steps[node]))
-            if not len(options):
-                window.forget_steps()  # a link that they counted on has proved blocked
-                return
-            node = self._favourite(options)
+        passed_at = steps + window.tolls
+        while 1 < steps[node] < FAR:
+            node = self._favourite(
+                (window.near[node, : window.size] & (passed_at == steps[node])).nonzero()[0]
+            )
             yield node
 
     def _pruned(self, relays: list[int], suspects: int = -1) -> list[int]:

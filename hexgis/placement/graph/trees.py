@@ -31,12 +31,6 @@ def join_by_shortest_paths(graph: Graph, members: Bools) -> Bools:
     return joined
 
 
-def shortest_tree(graph: Graph, links: Ints) -> Ints:
-    """Of these links, the tree whose longest link is shortest."""
-    lengths_m = np.hypot(*(graph.points_m[links[:, 0]] - graph.points_m[links[:, 1]]).T)
-    return links[SpanningForest(len(graph), links, lengths_m).edges]
-
-
 def confirmed_forest(graph: Graph, members: Bools, shortest: bool = False) -> Ints:
     """Clear links that join the members as far as any can, found with few tests.
 

@@ -37,7 +37,6 @@ class Window:
         self.least_price = float(min(self.prices[self.prices > 0], default=1.0))
         # Paths are measured in whole steps, of which the cheapest spot takes one to pass.
         self.tolls = np.clip(np.rint(self.prices / self.least_price), 1, _MOST_TOLL).astype(np.int16)
-        self._steps: dict[int, Ints] = {}
 
     def spots_of(self, relays: list[int]) -> Ints:
         return self._spots[np.array(relays, dtype=np.int64) - self.group_count]
@@ -86,24 +85,20 @@ class Window:
             unseen, frontier = unseen ^ fresh, frontier ^ (1 << node) | fresh
         return not sought & unseen
 
-    def steps_from(self, node: int) -> Ints:
-        """To each node: one, and the tolls of those between. Hopeful if a link has since proved blocked."""
-        if node not in self._steps:
-            steps = np.full(self.size, FAR, dtype=np.int16)
-            due = steps.copy()  # when each node that is reached will have been passed
-            steps[node], due[node], level = 0, 1, 1
-            while level < FAR:
-                frontier = (due == level).nonzero()[0]
-                words = np.bitwise_or.reduce(self._words[frontier])
-                reached = np.unpackbits(words.view(np.uint8), count=self.size, bitorder="little").view(bool)
-                fresh = (reached & (steps == FAR)).nonzero()[0]
-                steps[fresh], due[fresh], due[frontier] = level, level + self.tolls[fresh], FAR
-                level = int(due.min())
-            self._steps[node] = steps
-        return self._steps[node]
-
-    def forget_steps(self) -> None:
-        self._steps.clear()
+    def steps_from(self, part: int, most: int) -> Ints:
+        """To each node: one, and the tolls of those between. `FAR` where that is over `most`."""
+        steps = np.full(self.size, FAR, dtype=np.int16)
+        due = steps.copy()  # when each node that is reached will have been passed
+        sources = self.nodes_in(part)
+        steps[sources], due[sources], level = 0, 1, 1
+        while level <= min(most, FAR - 1):
+            frontier = (due == level).nonzero()[0]
+            words = np.bitwise_or.reduce(self._words.take(frontier, axis=0))
+            reached = np.unpackbits(words.view(np.uint8), count=self.size, bitorder="little").view(bool)
+            fresh = (reached & (steps == FAR)).nonzero()[0]
+            steps[fresh], due[fresh], due[frontier] = level, level + self.tolls[fresh], FAR
+            level = int(due.min())
+        return steps
 
     def confirm(self, relays: list[int]) -> list[int]:
         """Test enough hoped-for links to join the members. Gives the relays that have lost a link."""
@@ -124,7 +119,6 @@ class Window:
                 self.near[node, other] = False
                 self.beside[node] &= ~(1 << other)
                 self._words[node] = np.packbits(self.near[node], bitorder="little").view(np.uint64)
-                self._steps.pop(node, None)
         return [relay for relay, _ in lost]
 
 
