@@ -9,9 +9,9 @@ from ..ground.terrain import bilinear
 from .relief import Relief
 from .spots import Spots
 
-_BENEFIT_OF_DOUBT_M = 0.5
+_BENEFIT_OF_DOUBT_M = 0.2
 _SECTORS = 36
-_HORIZON_M = np.array([15.0, 35.0, 60.0, 100.0, 160.0])
+_HORIZON_M = np.array([15.0, 35.0, 55.0, 80.0, 115.0, 170.0])
 _HORIZONS_AT_ONCE = 2000
 # Directions are complex numbers. A mast that steps aside or back puts the brow of its own hill in the way.
 _ALL_ROUND = np.exp(2j * np.pi * np.arange(8) / 8)
@@ -21,7 +21,10 @@ _ASIDE_AND_BACK = 1.08 * _ALL_ROUND[2:7]
 class Antennas:
     def __init__(self, relief: Relief, spots: Spots) -> None:
         self._relief, self._spots = relief, spots
-        self.mast_m = spots.mast_m.astype(np.float32)
+        self.mast_m, self.is_fixed = spots.mast_m.astype(np.float32), spots.leeway_m == 0
+        # The relief shaves crests and fills hollows: an antenna gets the better of the two heights.
+        above_m = np.maximum(spots.antenna_m - relief.height_m(spots.points_m), spots.mast_m)
+        self._above_m = (above_m + _BENEFIT_OF_DOUBT_M).astype(np.float32)
         self.lowest = self._lowest()
         self._highest_ground_m = relief.highest_near_m(spots.points_m, _HORIZON_M[-1]) - self.lowest[2]
         self._horizons = np.full(
@@ -46,7 +49,7 @@ class Antennas:
         keys = rows * _SECTORS + sector
         unknown = np.flatnonzero(np.isnan(self._horizons.take(keys)))
         unknown = unknown[np.unique(keys[unknown], return_index=True)[1]]
-        can_move = self._spots.leeway_m[rows[unknown]] > 0
+        can_move = ~self.is_fixed[rows[unknown]]
         for rays, moves in ((unknown[can_move], _ASIDE_AND_BACK), (unknown[~can_move], np.zeros(1))):
             for first in range(0, len(rays), _HORIZONS_AT_ONCE):
                 ray = rays[first : first + _HORIZONS_AT_ONCE]
@@ -63,16 +66,17 @@ class Antennas:
         slopes = (ground_m[1:] + np.sqrt(distance_m) * room_factor - antenna_m) / distance_m
         return np.nan_to_num(slopes.max(axis=(0, 1)), nan=np.inf)
 
-    def _lowest(self) -> Floats:
-        """Each antenna where its leeway takes it lowest, in three rows: column, row and height."""
-        relief, spots = self._relief, self._spots
-        # The relief shaves crests and fills hollows: an antenna gets the better of the two heights.
-        above_m = np.maximum(spots.antenna_m - relief.height_m(spots.points_m), spots.mast_m)
-        moves = _ALL_ROUND if spots.leeway_m.any() else np.zeros(1)
-        shifts_m = moves[:, None] * spots.leeway_m
-        cells = relief.cells(spots.points_m + np.stack([shifts_m.real, shifts_m.imag], axis=-1))
-        heights_m = bilinear(relief.heights_m, cells[..., 0], cells[..., 1])
-        lowest = heights_m.argmin(axis=0), np.arange(len(spots))
-        return np.array(
-            [*cells[lowest].T, heights_m[lowest] + above_m + _BENEFIT_OF_DOUBT_M], dtype=np.float32
+    def moved(self, rows: Ints, directions: np.ndarray) -> Floats:
+        """At the edge of their leeway, in three rows: the relief's column and row, and the height."""
+        shifts_m = directions * self._spots.leeway_m[rows]
+        cells = self._relief.cells(
+            self._spots.points_m[rows] + np.stack([shifts_m.real, shifts_m.imag], axis=-1)
         )
+        column, row = cells[..., 0], cells[..., 1]
+        return np.array([column, row, bilinear(self._relief.heights_m, column, row) + self._above_m[rows]])
+
+    def _lowest(self) -> Floats:
+        """Each antenna where its leeway takes it lowest."""
+        rows = np.arange(len(self._spots))
+        around = self.moved(rows, np.zeros((1, 1)) if self.is_fixed.all() else _ALL_ROUND[:, None])
+        return np.ascontiguousarray(around[:, around[2].argmin(axis=0), rows])

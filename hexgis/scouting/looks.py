@@ -28,8 +28,6 @@ class Looks:
             self._close_looks.append(scout.reach_m)
 
     def first_look(self, known: Spots, trouble_m: Floats) -> Spots:
-        if self._scout.towers is not None:
-            return self._scout.towers
         extent_m = float(np.ptp(known.points_m, axis=0).max())
         radius_m = min(self._scale_m, extent_m / 2 + self._scale_m / 10)
         # Round a zone the best way may lie far from the trouble, so look as widely as is cheap.
@@ -45,7 +43,7 @@ class Looks:
 
         None when there is nothing left to try.
         """
-        if self._scout.towers is not None or not len(stranded_m):
+        if not len(stranded_m):
             return None
         cells, counts = np.unique(
             np.floor(known.points_m / self._scale_m).astype(int), axis=0, return_counts=True

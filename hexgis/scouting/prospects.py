@@ -23,7 +23,6 @@ _SPOTS_A_RELAY = 300
 _SPOTS_A_RELAY_ON_TERRAIN = 70
 _SCREENED_FOR_EACH_KEPT = 4
 _MOST_VIEWERS = 120
-_TOWER_REACHES = 4.0
 _RANDOM_SHARE = 0.15
 _ALIKE_SCALES = 0.02  # of spots that are this close and see the same, one is enough
 
@@ -36,11 +35,6 @@ def fresh_spots(
     count = _count(foci_m, scout)
     screened = count * _SCREENED_FOR_EACH_KEPT
     viewers = _Viewers(plan, free, scout, relief)
-    if scout.towers is not None:
-        towers = scout.around(foci_m, _TOWER_REACHES * scout.reach_m, 3 * screened, relief)
-        towers = towers[~np.isin(towers.tower_rows, plan.spots.tower_rows)]
-        return towers[viewers.best_placed(towers, viewers.views(towers), count)]
-
     spots = scout.around(foci_m, scout.scale_m, screened, relief) + scout.near(foci_m, screened // 4)
     if relief is None:
         return spots[viewers.best_placed(spots, viewers.views(spots), count)]

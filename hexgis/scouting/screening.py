@@ -15,6 +15,7 @@ _PATHS_AT_ONCE = 100_000
 _SAMPLES_AT_ONCE = 40_000  # so that the work stays in the processor's cache
 _SHORT_PATH_M = 600.0  # its far end is too close for the horizon to say anything
 _CELLS_BETWEEN_SAMPLES = 6
+_MOST_CELLS_FOR_A_CLOSE_LOOK = 300
 _LEAST_SAMPLES, _MOST_SAMPLES = 16, 128
 
 
@@ -39,10 +40,35 @@ def probably_in_sight(relief: Relief, first: Spots, second: Spots, pairs: Ints) 
         for shares in _FIRST_SHARES:
             paths.drop_plainly_blocked(shares)
         paths.drop_blocked_near_ends()
-        paths.drop_blocked_between()
+        paths.drop_blocked_between(_CELLS_BETWEEN_SAMPLES)
         paths.drop_under_horizon(starts, start_rows, onward=1)
         paths.drop_under_horizon(ends, end_rows, onward=-1)
         in_sight[offset + paths.rows] = True
+    # The links of sites are few, and the search is drawn to those that only seem clear.
+    for fixed, other, ends_of in ((starts, ends, pairs), (ends, starts, pairs[:, ::-1])):
+        rows = np.flatnonzero(in_sight)
+        rows = rows[fixed.is_fixed[ends_of[rows, 0]] & ~other.is_fixed[ends_of[rows, 1]]]
+        for offset in range(0, len(rows), _PATHS_AT_ONCE):
+            batch = rows[offset : offset + _PATHS_AT_ONCE]
+            in_sight[batch] = _in_sight_from_aside(relief, fixed, other, ends_of[batch])
+    return in_sight
+
+
+def _in_sight_from_aside(relief: Relief, fixed: Antennas, movable: Antennas, pairs: Ints) -> Bools:
+    """A closer look at short paths, with the end that can move set to either side."""
+    in_sight = np.ones(len(pairs), dtype=bool)
+    columns, rows, _ = movable.lowest[:, pairs[:, 1]] - fixed.lowest[:, pairs[:, 0]]
+    onward, is_short = (
+        np.exp(1j * np.arctan2(rows, columns)),
+        np.hypot(columns, rows) < _MOST_CELLS_FOR_A_CLOSE_LOOK,
+    )
+    for turn in (1j, -1j):
+        looked = np.flatnonzero(in_sight & is_short)
+        start, end = pairs[looked].T
+        paths = _Paths(relief, fixed.lowest[:, start], movable.moved(end, turn * onward[looked]))
+        paths.need_room(fixed.mast_m[start], movable.mast_m[end])
+        paths.drop_blocked_between(_CELLS_BETWEEN_SAMPLES / 2)
+        in_sight[looked] = np.isin(np.arange(len(looked)), paths.rows)
     return in_sight
 
 
@@ -84,12 +110,12 @@ class _Paths:
         shares = np.minimum(_NEAR_END_CELLS / self._table[8], np.float32(0.5))
         self.drop_blocked_at(np.concatenate([shares, 1 - shares]))
 
-    def drop_blocked_between(self) -> None:
+    def drop_blocked_between(self, gap_cells: float) -> None:
         """Halve the gaps between the samples, again and again while they are wide."""
         self.drop_blocked_at(_column(*np.arange(1, _LEAST_SAMPLES) / _LEAST_SAMPLES))
         count = _LEAST_SAMPLES
         while count < _MOST_SAMPLES:
-            wide = np.flatnonzero(self._table[8] > count * _CELLS_BETWEEN_SAMPLES)
+            wide = np.flatnonzero(self._table[8] > count * gap_cells)
             if not len(wide):
                 return
             passes = np.ones(len(self.rows), dtype=bool)

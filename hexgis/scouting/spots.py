@@ -98,9 +98,7 @@ class Scout:
         return spots[np.isfinite(spots.antenna_m)]
 
     def around(self, foci_m: Floats, radius_m: float, count: int, relief: Relief | None) -> Spots:
-        """About `count` spots near the foci: towers, or else open ground, zones' rims and high places."""
-        if self.towers is not None:
-            return self.towers[self._some_within(self.towers.points_m, foci_m, radius_m, count)]
+        """About `count` spots near the foci: open ground, zones' rims and high places."""
         return self.in_cells(cells_near(foci_m, radius_m / 2), radius_m / 2, count, relief)
 
     def in_cells(self, cells: Ints, cell_m: float, count: int, relief: Relief | None) -> Spots:

@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from ..common.arrays import Floats, Ints
 from ..placement.effort import Effort
 from ..placement.graph.ears import MeshRebuilder
+from ..placement.graph.graph import BLOCKED
 from ..placement.graph.rebuild import TreeRebuilder
 from ..scouting.links import LinkGraph
 from ..scouting.prospects import fresh_spots
@@ -23,7 +24,7 @@ _TREE_STEPS_A_RELAY = 16
 _MESH_STEPS_A_RELAY = 18
 _MOST_VISITS = 8  # to each window of a small plan
 _LEAST_VISITS = 2
-_MOST_PATIENCE = 10  # windows in a row that gain nothing
+_PATIENCE = 6  # windows in a row that gain nothing
 _FINER = 0.6  # a window gets a relief of its own if the cells would shrink to this share
 
 
@@ -42,11 +43,13 @@ def improve_plan(job: Job, plan: LinkGraph, trouble_m: Floats | None) -> LinkGra
         visited_m = np.concatenate([visited_m, plan.points_m[free[:1]]])[-remembered:]
         relief = _relief_for(job, plan.points_m[free])
         spots = fresh_spots(plan, free, scout, relief, proven_m)
-        proven_m, tight = spots.points_m, free[plan.spots.leeway_m[free] < scout.leeway_m]
+        tight = free[plan.spots.leeway_m[free] < scout.leeway_m]
         if len(tight) and scout.last_resort is not None:
             spots += fresh_spots(plan, tight, scout.last_resort, relief)
-        price = _price(plan)
-        plan = _rebuilt(job, plan.extended(spots, relief), len(plan), free, effort, 1 / windows)
+        price, member_count, graph = _price(plan), len(plan), plan.extended(spots, relief)
+        plan = _rebuilt(job, graph, member_count, free, effort, 1 / windows)
+        deceptive = graph.pairs[graph.states == BLOCKED]
+        proven_m = graph.points_m[np.setdiff1d(np.arange(member_count, len(graph)), deceptive)]
         fruitless = fruitless + 1 if _price(plan) >= price else 0
         if _is_settled(job, plan, fruitless):
             break
@@ -73,7 +76,7 @@ def _is_settled(job: Job, plan: LinkGraph, fruitless_windows: int) -> bool:
     if job.relief is None or job.problem.time_s is not None:
         return False
     relays = len(plan) - plan.site_count
-    return fruitless_windows >= max(min(3 + relays / 2, _MOST_PATIENCE), 2 * relays / _WINDOW_RELAYS)
+    return fruitless_windows >= max(_PATIENCE, 2 * relays / _WINDOW_RELAYS)
 
 
 def _suspects(plan: LinkGraph, trouble_m: Floats | None, reach_m: float) -> Ints:

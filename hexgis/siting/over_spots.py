@@ -66,15 +66,11 @@ def _links_to_build(plan: LinkGraph, redundancy: int) -> tuple[LinkGraph, Ints]:
 
 
 def _siting(job: Job, first: FirstPlan, plan: LinkGraph, links: Ints) -> Siting:
-    towers, site_count = job.ground.towers, first.graph.site_count
-    spots = plan.spots if towers is not None else with_headroom(job, plan, links)
-    relays = spots[plan.site_count :]
+    site_count, relays = first.graph.site_count, with_headroom(job, plan, links)[plan.site_count :]
     rows = np.concatenate([np.flatnonzero(first.members[:site_count]), site_count + np.arange(len(relays))])
-    names = ["" if towers is None else towers.name_of(row, "Tower") for row in relays.tower_rows.tolist()]
     return Siting(
         Layout(relays.points_m, rows[links], job.problem.grid(plan.rule.rotation_deg)),
-        Places(relays.lonlat, names, relays.mast_m),
-        tower_rows=None if towers is None else relays.tower_rows,
+        Places(relays.lonlat, [""] * len(relays), relays.mast_m),
         unreached=explain_unreached(first.graph, first.members, job.ground, job.settings),
         unknown_ground_share=None if job.relief is None else job.relief.unknown_share(job.problem.sites_m),
     )

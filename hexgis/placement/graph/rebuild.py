@@ -13,9 +13,10 @@ from .window import FAR, Window, each_node
 
 _UPHILL_CHANCE = 0.05
 _SPIDER_CHANCE = 0.05
-_SECOND_BEST_CHANCE = 0.3
+_ONE_PART_CHANCE = 0.7
+_SECOND_BEST_CHANCE = 0.2
 _NOISE = (0.02, 0.1, 0.25)
-_RUIN_SIZES = (1, 2, 2, 2, 3, 3, 4)
+_RUIN_SIZES = (1, 2, 2, 2, 3, 3, 4, 4, 6)
 _BRIDGE_TRIES = 12
 _MENDING_ROUNDS = 12
 _MENDING_TRIES = 25
@@ -114,7 +115,7 @@ class TreeRebuilder:
             spare = most - self._price(relays)
             if spare < window.least_price:
                 return None
-            added = self._star(parts)
+            added = self._star_of_one_part(parts) or self._star(parts, self._cheap)
             if not added and spare >= 2 * window.least_price:
                 added = self._half_bridge(parts) or self._spider(parts, spare)
             added = [
@@ -130,9 +131,15 @@ class TreeRebuilder:
                 parts = [*(each for each in parts if not each[0] & part), (part, around)]
         return relays
 
-    def _star(self, parts: list[tuple[int, int]]) -> list[int]:
-        """One of the cheapest spots that alone joins parts, and as many as any or nearly; else nothing."""
-        beside_at_least = [self._cheap]  # by the number of parts
+    def _star_of_one_part(self, parts: list[tuple[int, int]]) -> list[int]:
+        """Often, a star that serves a part drawn by lot: plain greed leaves the awkward parts for last."""
+        if len(parts) < 3 or self._rng.random() > _ONE_PART_CHANCE:
+            return []
+        return self._star(parts, self._cheap & parts[int(self._rng.random() * len(parts))][1])
+
+    def _star(self, parts: list[tuple[int, int]], options: int) -> list[int]:
+        """One of the options that alone joins parts, and as many as any or nearly; else nothing."""
+        beside_at_least = [options]  # by the number of parts
         for _, around in parts:
             if beside_at_least[-1] & around:
                 beside_at_least.append(0)
