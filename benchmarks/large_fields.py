@@ -44,7 +44,7 @@ def main() -> None:
         lonlat = Projection(20, 45).metres_to_lonlat(points_m)
         sites = gpd.GeoDataFrame(geometry=gpd.points_from_xy(*lonlat.T), crs=4326)
         started_s = time.process_time()
-        summary = plan_network(sites, range_m=RANGE_M, shape=shape).summary()
+        summary = plan_network(sites, range_m=RANGE_M, shape=shape, sea="allow").summary()
         seconds.append(time.process_time() - started_s)
         base_s = min(baseline_s(points_m) for _ in range(3))
         print(

@@ -21,7 +21,15 @@ from .reasons import explain_unreached
 
 _DETOUR_REACHES = (15, 200)  # how far from the trouble ways round are sought, at least and at most
 _MOST_DETOUR_M = 1_000_000
-_RETRY_TIME_SHARE = 0.2
+_RETRY_TIME_SHARE = 0.1
+
+
+def is_far_out(job: Job, layout: Layout) -> bool:
+    """For a plan whose relays are all on water: whether no land is worth the way there and back."""
+    everyone = np.ones(len(layout.relays_m), dtype=bool)
+    longest_run = np.bincount(_runs(layout, len(job.problem.sites_m), everyone)).max()
+    landfall_m = min((longest_run / 2 + 2) * job.problem.reach_m, _MOST_DETOUR_M)
+    return not len(Coast(job, layout.grid.rotation_deg).land_shores_m(layout.relays_m, landfall_m))
 
 
 def site_ashore(job: Job, open_plan: Layout) -> Siting:
@@ -58,13 +66,12 @@ def _mended(job: Job, layout: Layout) -> tuple[Layout, float]:
     if not len(trouble_m):
         return layout, 0.0
     run = _runs(layout, len(sites_m), prices > DEAR)
-    # Far out at sea no land is worth the way there and back.
-    landfall_m = (np.bincount(run).max() / 2 + 2) * reach_m
-    if len(trouble_m) == len(prices) and not len(coast.shores_m(trouble_m, landfall_m)):
-        return layout, 0.0
     detour_m = np.clip(np.bincount(run, prices[prices > DEAR]).max() / 2, *_DETOUR_REACHES) * reach_m
     job.reporter.step("Reading the coasts")
-    country = coast.country(coast.shores_m(trouble_m, max(min(detour_m, _MOST_DETOUR_M), landfall_m)))
+    shores_m = coast.shores_m(trouble_m, min(detour_m, _MOST_DETOUR_M))
+    if not len(shores_m):
+        return layout, 0.0
+    country = coast.country(shores_m)
     plan = Skeleton(coast.as_points(np.concatenate([sites_m, layout.relays_m])), len(sites_m), layout.links)
     mended = mend(plan, country, job.problem.redundancy, job.problem.time_s)
     turn_deg = better_turn_deg(mended, country) if job.problem.shape == "hexagon" else 0.0
@@ -83,9 +90,8 @@ def _planned_afresh(job: Job, sites: Ints, redundancy: int, rotation_deg: float)
     """For these sites only, but numbered as if the others were there."""
     job, site_count = job.with_time_share(_RETRY_TIME_SHARE / 2), len(job.problem.sites_m)
     problem = dataclasses.replace(job.problem, sites_m=job.problem.sites_m[sites], redundancy=redundancy)
-    layout = _mended(
-        dataclasses.replace(job, problem=problem), place_optimize(problem, job.reporter, rotation_deg)
-    )[0]
+    open_plan = place_optimize(problem, job.reporter, rotation_deg)
+    layout, _ = _mended(dataclasses.replace(job, problem=problem), open_plan)
     rows = np.append(sites, site_count + np.arange(len(layout.relays_m)))
     return dataclasses.replace(layout, links=rows[layout.links])
 

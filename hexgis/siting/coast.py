@@ -38,13 +38,17 @@ class Coast:
             return np.minimum(prices * self._zone_factors(points_m, lonlat, ground.avoid), FORBIDDEN)
         return prices
 
-    def shores_m(self, near_m: Floats, within_m: float) -> Floats:
+    def land_shores_m(self, near_m: Floats, within_m: float) -> Floats:
         job, spacing_m = self.job, _SHORE_SPACING_REACHES * self.job.problem.reach_m
         lonlat = shores_near(job.projection.metres_to_lonlat(near_m), within_m, spacing_m, job.reporter)
-        points_m = job.projection.lonlat_to_metres(lonlat)
+        return _within(job.projection.lonlat_to_metres(lonlat), near_m, within_m)
+
+    def shores_m(self, near_m: Floats, within_m: float) -> Floats:
+        """With the zones' rims, and less the places that are forbidden."""
+        job, spacing_m = self.job, _SHORE_SPACING_REACHES * self.job.problem.reach_m
+        points_m = self.land_shores_m(near_m, within_m)
         if job.ground.avoid is not None:
-            points_m = np.concatenate([points_m, self._rims_m(2 * spacing_m)])
-        points_m = points_m[np.isfinite(cKDTree(near_m).query(points_m, distance_upper_bound=within_m)[0])]
+            points_m = np.concatenate([points_m, _within(self._rims_m(2 * spacing_m), near_m, within_m)])
         if job.ground.avoid is None and job.ground.sea != "never":
             return points_m
         return points_m[self.prices(points_m) < FORBIDDEN]
@@ -85,3 +89,7 @@ class Coast:
         cramped = np.flatnonzero(self.prices(points_m) >= FORBIDDEN)
         points_m[cramped] = rims.beside(cramped, _RIM_MARGIN_M, rng)
         return points_m
+
+
+def _within(points_m: Floats, near_m: Floats, radius_m: float) -> Floats:
+    return points_m[np.isfinite(cKDTree(near_m).query(points_m, distance_upper_bound=radius_m)[0])]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..common.arrays import Floats
 from ..placement.methods import METHODS
 from ..placement.smt import place_smt
-from .ashore import site_ashore
+from .ashore import is_far_out, site_ashore
 from .job import Job, Siting
 from .over_spots import site_over_spots
 
@@ -17,7 +17,9 @@ def site_in_open_country(job: Job) -> Siting:
     share = _open_plan_time_share(job)
     layout = METHODS[job.settings.method](job.with_time_share(share).problem, job.reporter)
     job = job.with_time_share(max(1 - share, _LEAST_MENDING_TIME_SHARE))
-    if _wet_share(job, layout.relays_m):
+    wet_share = _wet_share(job, layout.relays_m)
+    is_past_help = wet_share == 1 and job.ground.sea == "avoid" and is_far_out(job, layout)
+    if wet_share and not is_past_help:
         return site_ashore(job, layout)
     allowed = job.scout.allows(layout.relays_m) if job.ground.options() else None
     if allowed is None or allowed.all():
@@ -33,15 +35,18 @@ def _open_plan_time_share(job: Job) -> float:
         return 1.0
     if job.ground.options():
         return _OPEN_PLAN_TIME_SHARE
-    return (
-        _OPEN_PLAN_TIME_SHARE
-        if 0 < _wet_share(job, place_smt(job.problem, job.reporter).relays_m) < 1
-        else 1.0
-    )
+    if not _minds_water(job):
+        return 1.0
+    is_coastal = 0 < _wet_share(job, place_smt(job.problem, job.reporter).relays_m) < 1
+    return _OPEN_PLAN_TIME_SHARE if is_coastal else 1.0
+
+
+def _minds_water(job: Job) -> bool:
+    return job.settings.method == "optimize" and job.ground.keeps_ashore
 
 
 def _wet_share(job: Job, relays_m: Floats) -> float:
     """Of the relays, where the water has a say."""
-    if job.settings.method != "optimize" or not job.ground.keeps_ashore or not len(relays_m):
+    if not _minds_water(job) or not len(relays_m):
         return 0.0
     return float((~job.ground.on_land(job.projection.metres_to_lonlat(relays_m))).mean())

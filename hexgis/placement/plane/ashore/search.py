@@ -35,6 +35,7 @@ def mend(plan: Skeleton, country: Country, redundancy: int, time_s: float | None
     trouble = plan.points[country.node_prices(plan) > DEAR]
     search = _Search(trouble, plan, country, redundancy)
     search.start()
+    # The new ways may run beside chains that were far from the trouble, which then come loose too.
     search = _Search(np.append(trouble, search.new_nodes()), search.whole(), country, redundancy)
 
     round_work = search.best.junction_count + _ROUND_OVERHEAD_NODES
@@ -70,9 +71,8 @@ class _Search:
         if self._is_tree:
             self._plan = respan(patch, self._plan, country, width=np.inf, drop_share=1.0)
         else:
-            self._plan = remesh(
-                patch, without_dear_junctions(self._plan, country), country, np.inf, warmth=0.0
-            )
+            chains = without_dear_junctions(self._plan, country)
+            self._plan = remesh(patch, chains, country, width=np.inf, warmth=0.0)
         self._tighten()
 
     def step(self, width: float, warmth: float) -> None:
