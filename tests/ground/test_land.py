@@ -52,7 +52,9 @@ def test_a_tile_unpacks_to_what_was_packed():
 def test_the_script_calls_a_cell_land_just_where_shapely_finds_it_wholly_dry():
     script = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "build_land_mask.py"))
     rng = np.random.default_rng(2)
-    blobs = shapely.buffer(shapely.points(rng.uniform(0.1, 0.4, (60, 2))), rng.uniform(0.001, 0.04, 60), 3)
+    blobs = shapely.buffer(
+        shapely.points(rng.uniform(0.1, 0.4, (60, 2))), rng.uniform(0.001, 0.04, 60), quad_segs=3
+    )
     land, lake = shapely.union_all(blobs), shapely.Point(0.25, 0.25).buffer(0.0501)
     outlines = [script["Outlines"](shapely.get_parts(each)) for each in (land, lake)]
     side, west = tiles.CELLS_A_DEGREE // 2, tiles.COLUMNS // 2

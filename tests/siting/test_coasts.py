@@ -41,7 +41,8 @@ def test_a_seed_gives_one_plan():
 def test_a_range_shorter_than_a_cell_of_the_mask_finds_its_way_round_an_inlet():
     either_side = [(-5.075, 50.215), (-5.005, 50.185)]
     assert afloat(planned(either_side, range_m=300, sea="allow")) > 5
-    assert afloat(planned(either_side, range_m=300)) == 0
+    plan = planned(either_side, range_m=300, sea="never")
+    assert afloat(plan) == 0 and plan.nodes["connected"].all()
 
 
 def test_a_strait_takes_only_the_relays_that_its_width_needs():

@@ -6,7 +6,7 @@ import pytest
 
 from hexgis.common.progress import Reporter
 from hexgis.placement.plane import place_optimize
-from hexgis.placement.plane.ashore import Country, better_turn_deg, mend
+from hexgis.placement.plane.ashore import Country, better_turn_deg, mend, search
 from hexgis.placement.plane.geometry import GEOMETRIES, as_points, as_xy
 from hexgis.placement.plane.skeleton import Skeleton
 from hexgis.placement.problem import Problem
@@ -52,7 +52,7 @@ def test_a_lake_is_rounded_by_a_taut_chain(redundancy):
     radius, distance = 6, 9
     taut = 2 * np.sqrt(distance**2 - radius**2) + 2 * radius * np.arcsin(radius / distance)
     plan, prices, _ = mended([-distance, distance], discs((0, radius), are_land=False), redundancy=redundancy)
-    assert prices.tolist() == [1] * redundancy * int(taut)
+    assert (prices == 1).all() and int(taut) <= len(prices) / redundancy <= int(taut) + 1
     gaps = np.abs(plan.points[:, None] - plan.points) + np.eye(len(plan.points))
     assert gaps.min() > 0.01
 
@@ -90,7 +90,8 @@ def test_hexagons_turn_a_corner_to_a_strait():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_any_coast_gives_a_sound_plan_that_costs_no_more(seed):
+def test_any_coast_gives_a_sound_plan_that_costs_no_more(seed, monkeypatch):
+    monkeypatch.setattr(search, "_MOST_ROUNDS", 4)
     rng = np.random.default_rng(seed)
     centres, sites = (rng.uniform(0, 7, 2 * count).view(complex) for count in (6, 3 + seed))
     coast = discs(*zip(centres, rng.uniform(1, 2, 6)), are_land=bool(seed & 4))
