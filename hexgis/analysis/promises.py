@@ -34,6 +34,10 @@ def promise_lines(promise: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Sight", _sight(promise)
 
 
+def margin_in_words(margin_db: float) -> str:
+    return f"{abs(margin_db):.1f} dB {'inside' if margin_db >= 0 else 'over'} the link budget"
+
+
 def _sight(promise: Mapping[str, Any]) -> str:
     if not promise["on_terrain"]:
         return "terrain was not considered, so a hill may block any link (--dem auto would test it)"

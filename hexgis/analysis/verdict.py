@@ -13,7 +13,7 @@ from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
 from ..options import Settings
 from .findings import Findings
-from .promises import promise_lines, promise_of
+from .promises import margin_in_words, promise_lines, promise_of
 
 _LINKS_SHOWN = 10
 
@@ -133,7 +133,7 @@ def verdict_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         links += f", the longest {format_length(summary['longest_link_m'])}"
     yield "Network", f"{nodes}, {links}"
     if summary["least_margin_db"] is not None:
-        yield "Weakest link", f"{summary['least_margin_db']:.1f} dB inside the budget"
+        yield "Weakest link", margin_in_words(summary["least_margin_db"])
     elif summary["least_clearance_m"] is not None:
         yield "Least clearance", format_length(summary["least_clearance_m"])
     if summary["hubs"] is not None:

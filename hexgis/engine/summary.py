@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.hops import hops_to_farthest_site
-from ..analysis.promises import promise_lines, promise_of
+from ..analysis.promises import margin_in_words, promise_lines, promise_of
 from ..common.arrays import Bools, Floats
 from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
@@ -104,17 +104,14 @@ def summary_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Longest link", format_length(summary["longest_link_m"])
         yield "Least margin", format_length(summary["least_margin_m"])
     if summary["least_margin_db"] is not None:
-        yield "Weakest link", f"{summary['least_margin_db']:.1f} dB inside the budget"
+        yield "Weakest link", margin_in_words(summary["least_margin_db"])
     elif summary["least_clearance_m"] is not None:
         yield "Least clearance", format_length(summary["least_clearance_m"])
     if summary["unknown_ground_share"] is not None:
         yield "Unknown ground", f"{summary['unknown_ground_share']:.1%} of the area round the sites"
     yield from promise_lines(summary)
     stopped = ", stopped early" * summary["stopped_early"]
-    circles_pay = (
-        summary["shape"] == "hexagon" and summary["method"] == "optimize" and summary["new_relays"] > 3
-    )
-    hint = " (--shape circle often needs fewer relays)" * circles_pay
+    hint = " (--shape circle often needs fewer relays)" * _circles_may_pay(summary)
     yield "Method", f"{summary['method']}, {summary['shape']}s{stopped}{hint}"
     columns = [
         f"{role} = {column}"
@@ -123,6 +120,13 @@ def summary_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     ]
     if columns:
         yield "Columns", ", ".join(columns)
+
+
+def _circles_may_pay(summary: dict[str, Any]) -> bool:
+    """A hexagon's sides cut the reach to 87%, which matters only if links come near that."""
+    if summary["shape"] != "hexagon" or summary["method"] != "optimize" or summary["new_relays"] < 3:
+        return False
+    return bool((summary["longest_link_m"] or 0) > 0.8 * summary["reach_m"])
 
 
 def _gateways(summary: dict[str, Any]) -> str:

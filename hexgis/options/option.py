@@ -11,7 +11,7 @@ from .kinds import Kind
 RADIOS = "Radios"
 LINK_BUDGET = "Link budget"
 GROUND = "Real ground"
-NETWORK = "Hubs, prices and what stands already"
+NETWORK = "Existing relays, hubs, prices"
 SEARCH = "Search"
 READING = "Reading the sites"
 GROUPS = (RADIOS, GROUND, NETWORK, LINK_BUDGET, SEARCH, READING)
