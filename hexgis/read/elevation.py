@@ -52,7 +52,7 @@ def raster_files(source: str) -> list[Path]:
 
     names = []
     for found in rasters_in(source):
-        for name in refuse_remote(found.name, found.label):
+        for name in refuse_remote(found.name, found.label) or [found.name]:  # an Esri grid is a folder
             names.append(name)
             with contextlib.suppress(InputError):  # a mosaic may name a file that is no raster by itself
                 names += companions_of(name, found.label)

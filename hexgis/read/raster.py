@@ -48,7 +48,9 @@ def _open_band(opened: Any, name: str, label: str) -> Band:
                 values = opened(name, label).read(number, window=((top, bottom), (left, right)), masked=True)
         except RasterioError as error:
             raise InputError(f"{label} is damaged or cut off: {error.__cause__ or error}") from None
-        return values.astype(float).filled(np.nan)
+        cells = values.data.astype(float)
+        cells[np.ma.getmaskarray(values)] = np.nan
+        return cells
 
     with _gdal():
         dataset = opened(name, label)

@@ -44,7 +44,9 @@ def sample_of(band: Band) -> Floats:
 def is_void_mark(band: Band, values: Floats) -> Bools:
     """The stored values that programs write for a void, whether or not they tag it."""
     marks = [*_VOID_MARKS, *{"int16": [32767], "uint16": [65535]}.get(band.data_type, [])]
-    return np.isin(values, marks)
+    is_mark = (values <= max(_VOID_MARKS)) | (values >= 32767)  # quick, and seldom true
+    is_mark[is_mark] = np.isin(values[is_mark], marks)
+    return is_mark
 
 
 def looks_like_heights(band: Band) -> bool:
@@ -105,8 +107,9 @@ def _doubt(band: Band, sample_m: Floats, known_m: Floats, cell_m: float) -> str 
     is_bytes = band.data_type == "uint8" and band.scale == 1
     is_shares = 0 <= low_m < high_m <= 1 and np.median(known_m) > 0.3
     steps_m = _steps(sample_m)
-    is_rough = len(steps_m) and steps_m.mean() > _ROUGH_STEP / 2
-    is_grey = low_m >= 0 and 215 < high_m <= 255 and abs(np.median(known_m) - _LEVEL_SHADE) < 25 and is_rough
+    is_rough = len(steps_m) and steps_m.mean() > _ROUGH_STEP / 2 and high_m > 215
+    off_level = abs(np.median(known_m) - _LEVEL_SHADE)
+    is_grey = 0 <= low_m < high_m <= 255 and off_level < (25 if is_rough else 1.5)
     if is_bytes or is_shares or is_grey:
         return (
             f"its values stay within 0 to {1 if is_shares else 255}, as a hillshade's do. "

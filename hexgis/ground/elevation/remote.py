@@ -28,6 +28,7 @@ _MARKUP = re.compile(
     rb"|<(GDAL_WM|WCS_GDAL|GDALTileIndex|MRF_META|\w*:?Capabilities|\w*TileMap|WM\w+_)|stac_version",
     re.IGNORECASE,
 )
+_BINARY = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 _INDEX_NAME = re.compile(r"\.(gti(\.\w+)?|kmz)$", re.IGNORECASE)
 _PART_OF_FILE = re.compile(
     r"(?:NETCDF|HDF5|GPKG|BAG|HDF4_\w+:\w+|GTIFF_DIR:\d+):(?:\"([^\"]+)\"|((?:[a-z]:)?[^:]+))", re.IGNORECASE
@@ -89,8 +90,8 @@ def _named_in(name: str, head: bytes, label: str) -> Iterator[str]:
                 "to data on the network. Export the heights as a GeoTIFF, and give that."
             )
         yield from _named_in_vrt(root, label)
-    elif text_head == head:  # a header of keys and values, such as ER Mapper's, may name its data
-        for value in re.findall(r"=[\s(\"]*([^\"\r\n]+)", _as_text(first_bytes(name, 100_000) or b"")):
+    elif not _BINARY.search(head):  # a header of keys and values, such as ER Mapper's, may name its data
+        for value in re.findall(r"=[\s(\"]*([^\"\x00-\x1f]+)", _as_text(first_bytes(name, 100_000) or b"")):
             _refuse_address(value, label, re.match)
             if not _CONNECTION.match(value):
                 yield value.strip()
@@ -110,7 +111,7 @@ def _named_in_vrt(root: vrt.Element, label: str) -> Iterator[str]:
 def _named_beside(name: str) -> list[str]:
     """GDAL's own notes on a file may say where its overviews are."""
     notes = _as_text(first_bytes(f"{name}.aux.xml", vrt.LONGEST_BYTES) or b"")
-    named = re.findall(r"OVERVIEW_FILE[^>]*>([^<]+)", notes, re.IGNORECASE)
+    named = re.findall(r"OVERVIEW_FILE[^>]*>([^<\x00]+)", notes, re.IGNORECASE)
     return [each.strip().replace(":::BASE:::", "") for each in named]
 
 

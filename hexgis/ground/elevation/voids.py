@@ -37,7 +37,7 @@ def heights_of(band: Band, unit: str | None, notes: Notes) -> Heights:
     def read(window: Window) -> Floats:
         unit_m, zero_may_be_void = judged()
         values = band.values(window)
-        heights_m = (values * band.scale + band.offset) * unit_m
+        heights_m = values * (band.scale * unit_m) + band.offset * unit_m
         heights_m[is_void_mark(band, values) | (heights_m > HIGHEST_M) | (heights_m < DEEPEST_M)] = np.inf
         if "alpha" in band.colours[1:]:
             heights_m[~(band.read(band.colours.index("alpha", 1) + 1, window) > 0)] = np.nan

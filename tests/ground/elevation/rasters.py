@@ -221,9 +221,18 @@ def hillshade(folder):
     return Case([write(folder / "relief.tif", shaded(), dtype="uint8")], says="is a hillshade")
 
 
+@case(1, 0.02)
+def hillshade_saved_as_floats(folder, relief):
+    values = 181 + relief * (shaded() - 181)
+    return Case([write(folder / "relief.tif", values)], values, says="as a hillshade's do")
+
+
 @case()
-def hillshade_saved_as_floats(folder):
-    return Case([write(folder / "relief.tif", shaded())], shaded(), says="as a hillshade's do")
+def raw_heights_whose_bytes_read_as_text(folder):
+    """829 is an equals sign and a control character."""
+    heights = changed(np.full((1201, 1201), 829), np.s_[3:], 768)
+    heights.astype(">i2").tofile(folder / "N45E103.hgt")
+    return Case([folder / "N45E103.hgt"], heights[:5, :5], (103 - CELL / 2, 46 + CELL / 2))
 
 
 @case()
