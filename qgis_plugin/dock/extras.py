@@ -15,7 +15,7 @@ from .background import Outcome, Runner
 from .body import Body
 from .dialogs import CoverageDialog, ExportDialog
 from .live_plan import copies_of_plan
-from .plan_layers import add_part, last_file, plan_layers
+from .plan_layers import add_part, last_file, plan_layers, remember_file
 from .summary import BAD, CAUTION, NEUTRAL
 from .tools import Tools
 
@@ -104,5 +104,6 @@ class Extras(QObject):
             self._body.say_why_not(outcome)
             return
         files = [Path(path) for _, path in outcome.lines]
+        remember_file(files[0])
         self._body.say(" ".join(outcome.warnings), CAUTION)
         self._body.summary.show_files(files)

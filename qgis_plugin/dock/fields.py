@@ -22,7 +22,7 @@ def input_for(option: Option) -> Any:
     if option.name == "redundancy":
         return Redundancy()
     if choices := choices_of(option):
-        return Choice(choices, unset)
+        return Choice(choices, "none: go by the range" if option.name == "radio" else unset)
     if isinstance(kind, kinds.Quantity):
         return _quantity(kind, unset)
     if isinstance(kind, kinds.Whole):

@@ -157,10 +157,12 @@ class Form(QWidget):
             in_view.addRow(LABELS[name], self.inputs[name])
 
         folded = QVBoxLayout(self.more)
+        folded.setContentsMargins(3, 6, 3, 3)
         folded.addWidget(self.selected_only)
         for group, section in self._sections.items():
             rows = QFormLayout(section)
-            for name in (name for name in _FOLDED if PARAMETERS[name].group == group):
+            names = [name for name in _FOLDED if PARAMETERS[name].group == group]
+            for name in sorted(names, key=lambda name: name not in _OF_FILES):
                 rows.addRow(LABELS[name], self.inputs[name])
             folded.addWidget(section)
         folded.addStretch()

@@ -6,10 +6,11 @@ from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsProject, QgsRasterLayer, QgsVectorLayer
 
+from hexgis.analysis.verdict import fault_lines
 from hexgis.common.units import counted
 from hexgis.engine.summary import cannot_be_reached
 
-from ..labels import DOWNLOADS
+from ..labels import DOWNLOADS, in_qgis_words
 from ..layers.raster import looks_like_heights
 from .background import Outcome
 from .elevation import loaded_rasters
@@ -31,10 +32,13 @@ def plan_headline(summary: dict[str, Any], nodes: QgsVectorLayer) -> Headline:
 
 
 def check_headline(outcome: Outcome, nodes: QgsVectorLayer) -> Headline:
-    """It takes the verdict's first line."""
+    """It takes the verdict's first line, and its faults, out of the outcome."""
     summary = outcome.summary
     colour = BAD if not summary["holds"] else CAUTION if cannot_be_reached(summary["unreached"]) else GOOD
-    return _qualified(" ".join(outcome.lines.pop(0)), colour, summary, nodes)
+    headline = _qualified(" ".join(outcome.lines.pop(0)), colour, summary, nodes)
+    headline.faults = [(in_qgis_words(label), in_qgis_words(text)) for label, text in fault_lines(summary)]
+    outcome.lines = [line for line in outcome.lines if line not in headline.faults]
+    return headline
 
 
 def _qualified(text: str, colour: str, summary: dict[str, Any], nodes: QgsVectorLayer) -> Headline:

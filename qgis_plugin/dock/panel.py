@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
 from typing import Any, Callable
 
@@ -12,23 +11,24 @@ from qgis.gui import QgsDockWidget
 from hexgis.errors import HexgisError
 
 from ..compat import missing_packages_advice
-from ..labels import LABELS, in_qgis_words
+from ..labels import in_qgis_words
 from ..layers.record import folder_of
 from . import questions, scratch
 from .background import Outcome, Runner
 from .body import HOW_TO_ADJUST, Body
 from .clicked_sites import clicked_sites_layer
+from .differences import differences, keep_snapshot, snapshot_of
 from .edits import edits_of
 from .extras import Extras
 from .kept import layer_to_keep, mark_kept_in
 from .live_plan import MARK_OUTPUTS, LivePlan
-from .plan_layers import last_file, plan_layers, remove_part, replace_plan, saved_file
+from .plan_layers import last_file, plan_layers, remember_file, remove_part, replace_plan, saved_file
 from .summary import BAD, CAUTION
 from .tools import Tools
+from .view import bring_into_view
 
 _WELCOME = "Choose a layer of sites, or click some onto the map. Then choose your radio, and press Plan."
 _HOW_TO_CLICK = "Click to add a site, drag one to move it, and right-click one to delete it. Then press Plan."
-_MADE_WITH = "hexgis/form"  # on the nodes: each of the form's values, and its text
 
 
 class Dock(QgsDockWidget):
@@ -81,14 +81,10 @@ class Dock(QgsDockWidget):
         self.form.selected_only.setChecked(False)
         self.form.put(values)
         self.form.remember_in_project()
-        self._take_plan(layers, self._form_as_it_is())
+        remember_file(path)
+        self._take_plan(layers, snapshot_of(self.form))
         self.body.say(" ".join(warnings), CAUTION)
         self.plan.check_soon(add_marks=True)
-        canvas = self._iface.mapCanvas()
-        canvas.setExtent(
-            canvas.mapSettings().layerExtentToOutputExtent(layers["nodes"], layers["nodes"].extent())
-        )
-        canvas.zoomByFactor(1.2)
 
     def save_plan(self, path: Path) -> None:
         from .plan_file import save_plan
@@ -148,6 +144,8 @@ class Dock(QgsDockWidget):
 
     def _follow_layers(self, *_: Any) -> None:
         self.form.refresh_layers()
+        if "nodes" not in plan_layers():
+            self.body.summary.forget_result()
         self._show_state()
 
     def _follow_edit(self) -> None:
@@ -160,20 +158,8 @@ class Dock(QgsDockWidget):
         has_plan = "nodes" in layers and layers["nodes"].featureCount() > 0
         self.body.show_state(has_plan=has_plan, has_links="links" in layers, is_busy=self.runner.is_running)
 
-    def _form_as_it_is(self) -> dict[str, Any]:
-        shown = self.form.shown()
-        return {
-            name: [value, "none" if value is None else shown[name]]
-            for name, value in self.form.values().items()
-        }
-
     def _show_differences(self) -> None:
-        nodes = plan_layers().get("nodes")
-        then = json.loads((nodes and nodes.customProperty(_MADE_WITH)) or "{}")
-        changed = [
-            name for name, value in self.form.values().items() if name in then and then[name][0] != value
-        ]
-        self.body.summary.show_differences([f"{LABELS[name]}: {then[name][1]}" for name in changed])
+        self.body.summary.show_differences(differences(plan_layers().get("nodes"), self.form))
 
     def _take_offer(self, values: dict[str, Any]) -> None:
         self.form.put(values)
@@ -193,7 +179,7 @@ class Dock(QgsDockWidget):
         self.form.remember()
         self.form.remember_in_project()
         self.body.say("Planning. You can go on working meanwhile.")
-        made_with, edit_count = self._form_as_it_is(), self.plan.edit_count
+        made_with, edit_count = snapshot_of(self.form), self.plan.edit_count
 
         def show(outcome: Outcome) -> None:
             if outcome.errors or not outcome.results:
@@ -204,7 +190,7 @@ class Dock(QgsDockWidget):
         parameters = {**self.form.parameters(), **MARK_OUTPUTS, "KEEP": kept}
         self.runner.start("placerelays", parameters, self.form.layers(), show)
 
-    def _show_plan(self, outcome: Outcome, made_with: dict[str, Any], kept: QgsVectorLayer | None) -> None:
+    def _show_plan(self, outcome: Outcome, made_with: str, kept: QgsVectorLayer | None) -> None:
         from .headlines import plan_headline
 
         nodes = outcome.layers["nodes"]
@@ -214,16 +200,17 @@ class Dock(QgsDockWidget):
         self.body.summary.show_result(plan_headline(outcome.summary, nodes), outcome)
         self.body.say("")
 
-    def _take_plan(self, layers: dict[str, QgsVectorLayer], made_with: dict[str, Any]) -> None:
+    def _take_plan(self, layers: dict[str, QgsVectorLayer], made_with: str) -> None:
         from .plan_file import record_in
         from .terrain import show_terrain
 
         record = record_in(layers["nodes"])
-        layers["nodes"].setCustomProperty(_MADE_WITH, json.dumps(made_with))
+        keep_snapshot(layers["nodes"], made_with)
         self.tools.put_down()
         self.plan.stop_watching()
-        self.body.summary.forget_result(is_coming=True)
         replace_plan(layers, record)
+        self.body.summary.forget_result(is_coming=True)
+        bring_into_view(layers["nodes"], self._iface.mapCanvas())
         show_terrain(record, folder_of(layers["nodes"]))
         self.plan.watch()
         self.extras.start_afresh()

@@ -83,13 +83,17 @@ def saved_file() -> Path | None:
 
 
 def last_file() -> Path | None:
-    """Where the project's plan was last saved."""
+    """Where the project's plan was last saved or exported, as a GeoPackage's name."""
     path = QgsProject.instance().readEntry(*_LAST_FILE)[0]
     return Path(path) if path else None
 
 
+def remember_file(path: Path) -> None:
+    QgsProject.instance().writeEntry(*_LAST_FILE, str(path.with_suffix(".gpkg")))
+
+
 def point_at_file(path: Path) -> None:
-    QgsProject.instance().writeEntry(*_LAST_FILE, str(path))
+    remember_file(path)
     for part, layer in plan_layers().items():
         if part in PLAN_PARTS and is_scratch(layer):
             layer.commitChanges()

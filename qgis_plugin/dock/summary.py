@@ -23,6 +23,7 @@ class Headline:
     text: str
     colour: str
     offers: dict[str, dict[str, Any]] = field(default_factory=dict)  # a link's text, and the values it sets
+    faults: list[tuple[str, str]] = field(default_factory=list)  # those of the result's lines that go first
 
 
 class Summary(QTextBrowser):
@@ -53,8 +54,8 @@ class Summary(QTextBrowser):
         self.headline = headline
         links = "".join(f"<br>{_link(QUrl(f'offer:{n}'), text)}" for n, text in enumerate(headline.offers))
         warnings = "".join(box(escape(warning), CAUTION) for warning in outcome.warnings)
-        self._result = box(f"<b>{escape(headline.text)}</b>{links}", headline.colour) + warnings
-        self._result += table(outcome.lines)
+        self._result = box(f"<b>{escape(headline.text)}</b>{links}", headline.colour)
+        self._result += table(headline.faults) + warnings + table(outcome.lines)
         self._show()
 
     def show_files(self, files: list[Path]) -> None:
@@ -96,4 +97,4 @@ def table(lines: Iterable[tuple[str, str]]) -> str:
         f"<tr><td style='white-space: pre'>{escape(label)}  </td><td>{escape(text)}</td></tr>"
         for label, text in lines
     )
-    return f"<table cellpadding='1'>{rows}</table>"
+    return f"<table cellpadding='1' style='margin-bottom: 4px'>{rows}</table>" if rows else ""

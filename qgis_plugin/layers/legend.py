@@ -68,7 +68,7 @@ def put_in_group(
     above = TOP_DOWN[: TOP_DOWN.index(part)]
     rows = [row + 1 for row, each in enumerate(group.findLayers()) if part_of(each.layer()) in above]
     node = group.insertLayer(max(rows, default=0), layer)
-    node.setExpanded(part in ("nodes", "links", "coverage"))
+    node.setExpanded(part not in ("members", "ranges"))
     is_clutter = part in MARKS and layer.featureCount() > _MOST_MARKS_SHOWN
     node.setItemVisibilityChecked(not (is_clutter or (on_terrain and part == "ranges")))
     if before is not None:

@@ -41,6 +41,11 @@ def test_a_folded_setting_is_counted_and_unfolded(qgis, dock):
     ]
 
 
+def test_a_number_can_be_typed_over_the_words_for_none(dock):
+    dock.reset_form()
+    assert dock.type_into("RANGE", "9.1") == 9100
+
+
 def test_a_radio_takes_the_place_of_the_range(qgis, dock):
     assert (dock.values()["RANGE"], dock.values()["MAST"]) == (10_000, None)
     dock.choose("RADIO", "Meshtastic LongFast")

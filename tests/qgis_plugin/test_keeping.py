@@ -32,7 +32,7 @@ def test_kept_relays_stay_through_two_plans_even_if_they_are_not_needed(qgis, do
     dock.fill(METHOD="optimize", RANGE=18_000)
     for _ in range(2):
         summary = dock.press_and_answer("plan_button", KEEP)["summary"]
-        assert places(qgis) == pytest.approx(mine)
+        assert places(qgis) == {name: pytest.approx(at, abs=1e-7) for name, at in mine.items()}
         assert "Kept, but not needed: New relay 6." in summary
     valid_graph(qgis.project.rows("Nodes"), qgis.project.rows("Links"), 17_280)
     assert not any(relay["existing"] for relay in relays(qgis.project.rows("Nodes")))

@@ -1,7 +1,7 @@
 """What the map shows of a plan, from the toolbox and from a GeoPackage."""
 
 import hexgis
-from tests.qgis_plugin.scenes import ICELAND, RED, SMT
+from tests.qgis_plugin.scenes import ACROSS_THE_RIDGE, ICELAND, RED, SMT, write_ridge
 
 
 def assert_styled(qgis):
@@ -36,6 +36,18 @@ def test_each_run_of_the_toolbox_gives_a_styled_group(qgis):
         {"Plan: towns, 20 km": ["Nodes", "Links", "Members", "Ranges"]},
         "towns",
     ]
+
+
+def test_the_toolbox_s_dialogs_leave_unset_what_the_user_did(qgis, tmp_path):
+    sites = qgis.project.add_scratch("Point", ACROSS_THE_RIDGE)
+    dem = qgis.project.add(write_ridge(tmp_path / "ridge.tif"), "ridge")
+    radios = {"RADIO": "meshtastic-longfast", "FREQUENCY": 868, "MAST": 15, "RANGE": 6000}
+    assert "= 142 dB" in qgis.algorithms.run_from_dialog("hexgis:placerelays", INPUT=sites, DEM=dem, **radios)
+    assert not qgis.project.is_shown("Ranges")
+    nodes = qgis.project.id_of("Nodes")
+    assert "Guarantee: holds" in qgis.algorithms.run_from_dialog("hexgis:checkplan", INPUT=nodes, TRIALS=10)
+    assert "Covered: " in qgis.algorithms.run_from_dialog("hexgis:coverage", INPUT=nodes, RADIUS=1000)
+    assert qgis.project.tree()[0] == {"Coverage: Nodes, Meshtastic LongFast": ["Coverage"]}
 
 
 def test_a_geopackage_of_the_command_line_opens_styled(qgis, tmp_path):

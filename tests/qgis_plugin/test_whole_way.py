@@ -33,6 +33,7 @@ def test_from_villages_to_papers(qgis, tiles, tmp_path):
     dock.plan()
     text, colour = dock.headline()
     assert ("with 0 relays" in text, "Terrain was not considered" in text, colour) == (True, True, "amber")
+    assert project.is_in_view("Nodes")
     assert not tiles.requests
 
     dock.take_offer("Download for this area")

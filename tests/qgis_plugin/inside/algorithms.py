@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtWidgets import QTextEdit
 
 from . import project
 
@@ -119,13 +120,18 @@ def garbage_of_placing(**parameters):
         gc.garbage.clear()
 
 
-def run_from_dialog(algorithm_id, **parameters):
+def run_from_dialog(algorithm_id, photograph=None, **parameters):
     """With every other parameter as the toolbox's dialog leaves it."""
     dialog = processing.createAlgorithmDialog(algorithm_id, parameters)
     dialog.show()
+    if photograph:
+        project.pause(0.3)
+        dialog.grab().save(photograph)
     dialog.runButton().click()
     project.wait_until(dialog.runButton().isEnabled)
+    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
     dialog.close()
+    return log
 
 
 def _run(algorithm_id, parameters):

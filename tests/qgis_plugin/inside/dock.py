@@ -16,6 +16,7 @@ from qgis.core import (
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import QEvent, QMetaObject, QPointF, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
     QApplication,
@@ -89,6 +90,17 @@ def choose(name, text):
     combo = dock().form.inputs[name]
     combo.setCurrentIndex(offered(name).index(text))
     combo.activated.emit(combo.currentIndex())
+
+
+def type_into(name, keys):
+    """After a click in it, and with no Enter."""
+    editor = dock().form.inputs[name].findChild(QLineEdit)
+    iface.mainWindow().activateWindow()
+    project.pause(0.1)
+    dock().form.inputs[name].setFocus(Qt.FocusReason.MouseFocusReason)
+    QTest.mouseClick(editor, Qt.MouseButton.LeftButton)
+    QTest.keyClicks(dock().form.inputs[name], keys)
+    return values()[name]
 
 
 def values():

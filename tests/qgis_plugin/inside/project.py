@@ -130,6 +130,13 @@ def look_at(name, crs="EPSG:3857", margin=1.25):
     canvas.zoomByFactor(margin)
 
 
+def is_in_view(name):
+    canvas, layer = iface.mapCanvas(), find(name)
+    pause(0.1)
+    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+    return canvas.extent().contains(extent) and extent.width() > 0.3 * canvas.extent().width()
+
+
 def labels():
     """The texts that the map shows."""
     canvas = iface.mapCanvas()
