@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-import re
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from scripts.build_plugin import PROJECT
 from tests.qgis_plugin.real_qgis import Profile, Qgis
+from tests.qgis_plugin.scenes import position, relays
 
-_WIDTH, _HEIGHT = 1500, 880
+_WIDTH, _HEIGHT = 1366, 768
 _IMAGES = PROJECT / "docs" / "img"
+_VALLEY = PROJECT / "sample_data" / "made_up_valley"
 
 
 def photograph(qgis: Qgis) -> None:
     qgis.window.arrange(_WIDTH, _HEIGHT)
-    qgis.window.add_coastlines()
-    towns = qgis.project.add(PROJECT / "sample_data" / "iceland_towns.geojson", "Iceland towns")
-    qgis.project.look_at(towns, "EPSG:3057", margin=1.3)
-    qgis.dock.plan(INPUT=towns, RANGE=25_000)
+    qgis.project.add(_VALLEY / "villages.csv", "villages")
+    qgis.dock.choose("RADIO", "Meshtastic LongFast")
+    qgis.dock.plan(DEM=[str(_VALLEY / "dem.tif")])
+    qgis.project.look_at("Nodes", margin=1.3)
     qgis.window.photograph(_IMAGES / "qgis.png")
 
-    relays = [node for node in qgis.project.rows("Nodes") if node["role"] == "relay"]
-    positions = [[float(number) for number in re.findall(r"-?[\d.]+", relay["wkt"])] for relay in relays]
-    lon, lat = min(positions, key=lambda lonlat: abs(lonlat[0] + 14.5) + abs(lonlat[1] - 64.5))
+    nodes = qgis.project.rows("Nodes")
+    at = {node["node_id"]: position(node) for node in nodes}
+    longest = max(qgis.project.rows("Links"), key=lambda link: link["length_m"])
+    qgis.dock.map_coverage()
+    qgis.dock.click(np.mean([at[longest["from_id"]], at[longest["to_id"]]], axis=0).tolist())
+    qgis.window.photograph(_IMAGES / "qgis-link.png")
+
+    lon, lat = position(relays(nodes)[0])
     qgis.dock.press("adjust_button")
-    qgis.dock.drag((lon, lat), (lon - 0.9, lat + 0.15))
+    qgis.dock.drag((lon, lat), (lon + 0.025, lat - 0.015))
     qgis.window.photograph(_IMAGES / "qgis-broken.png")
 
 

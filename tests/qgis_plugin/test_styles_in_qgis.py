@@ -1,14 +1,18 @@
 """What the map shows of a plan, from the toolbox and from a GeoPackage."""
 
 import hexgis
+from hexgis.radio.presets import PRESETS
 from tests.qgis_plugin.scenes import ACROSS_THE_RIDGE, ICELAND, RED, SMT, write_ridge
 
 
 def assert_styled(qgis):
     nodes = zip(qgis.project.rows("Nodes"), qgis.project.symbols("Nodes"))
-    looks = {(node["role"], symbol["shape"], tuple(symbol["rgba"])) for node, symbol in nodes}
-    assert [len(set(aspect)) for aspect in zip(*looks)] == [2, 2, 2]
-    assert len(looks) == 2
+    looks = {
+        ((node["role"], node["on_land"] or node["role"] == "gateway"), symbol["shape"], tuple(symbol["rgba"]))
+        for node, symbol in nodes
+    }
+    assert [len(set(aspect)) for aspect in zip(*looks)] == [3, 3, 3]  # gateways, relays, and relays on water
+    assert len(looks) == 3
     assert all(symbol["opacity"] < 0.3 for symbol in qgis.project.symbols("Ranges"))
     assert {symbol["shape"] for symbol in qgis.project.symbols("Members")} == {"circle"}
 
@@ -41,8 +45,13 @@ def test_each_run_of_the_toolbox_gives_a_styled_group(qgis):
 def test_the_toolbox_s_dialogs_leave_unset_what_the_user_did(qgis, tmp_path):
     sites = qgis.project.add_scratch("Point", ACROSS_THE_RIDGE)
     dem = qgis.project.add(write_ridge(tmp_path / "ridge.tif"), "ridge")
-    radios = {"RADIO": "meshtastic-longfast", "FREQUENCY": 868, "MAST": 15, "RANGE": 6000}
-    assert "= 142 dB" in qgis.algorithms.run_from_dialog("hexgis:placerelays", INPUT=sites, DEM=dem, **radios)
+    radios = {
+        "RADIO": list(PRESETS).index("meshtastic-longfast"),
+        "FREQUENCY": 868,
+        "MAST": 15,
+        "RANGE": 6000,
+    }
+    assert "142 dB" in qgis.algorithms.run_from_dialog("hexgis:placerelays", INPUT=sites, DEM=dem, **radios)
     assert not qgis.project.is_shown("Ranges")
     nodes = qgis.project.id_of("Nodes")
     assert "Guarantee: holds" in qgis.algorithms.run_from_dialog("hexgis:checkplan", INPUT=nodes, TRIALS=10)

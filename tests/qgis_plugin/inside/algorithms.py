@@ -131,7 +131,7 @@ def run_from_dialog(algorithm_id, photograph=None, **parameters):
     project.wait_until(dialog.runButton().isEnabled)
     log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
     dialog.close()
-    return log
+    return " ".join(log.split())
 
 
 def _run(algorithm_id, parameters):

@@ -172,12 +172,12 @@ def plan(**values):
 
 
 def save(path):
-    dock().save_plan(Path(path))
+    dock().planner.save_plan(Path(path))
     return settle()
 
 
 def open_saved(path):
-    dock().open_plan(Path(path))
+    dock().planner.open_plan(Path(path))
     return settle()
 
 
@@ -187,7 +187,7 @@ def press_and_answer(button, answer, photograph=None):
 
 
 def open_and_answer(path, answer):
-    return _through_dialog(lambda: dock().open_plan(Path(path)), lambda dialog: _push(dialog, answer))
+    return _through_dialog(lambda: dock().planner.open_plan(Path(path)), lambda dialog: _push(dialog, answer))
 
 
 def press_and_choose_file(button, path):

@@ -1,0 +1,152 @@
+"""How a plan comes onto the map, by planning or by opening, and is judged and saved."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject
+
+from hexgis.errors import HexgisError
+
+from ..compat import missing_packages_advice
+from ..labels import in_qgis_words
+from ..layers.record import folder_of
+from . import questions
+from .background import Outcome, Runner
+from .body import Body
+from .differences import differences, keep_snapshot, snapshot_of
+from .edits import edits_of
+from .extras import Extras
+from .kept import layer_to_keep, mark_kept_in
+from .live_plan import MARK_OUTPUTS, LivePlan
+from .plan_layers import last_file, plan_layers, remember_file, replace_plan, saved_file
+from .summary import BAD, CAUTION
+from .tools import Tools
+from .view import bring_into_view
+
+
+class Planner(QObject):
+    """What needs the engine is imported on first use, so that the dock opens in a QGIS that lacks scipy."""
+
+    def __init__(self, iface: Any, body: Body, parent: QObject) -> None:
+        super().__init__(parent)
+        self._iface, self.body, self.form = iface, body, body.form
+        self.runner, self.plan, self.tools = Runner(self), LivePlan(self), Tools(iface, self)
+        self.extras = Extras(iface, body, self.runner, self.tools, self)
+
+    def start_planning(self) -> None:
+        self.tools.put_down()
+        if self.form.inputs["INPUT"].get() is None:
+            self.body.say("There is no layer of sites. Choose one, or click some sites onto the map.", BAD)
+            return
+        nodes, kept = plan_layers().get("nodes"), None
+        if edits := edits_of(nodes):
+            keeps = questions.ask_to_keep(self.body, edits)
+            if keeps is None:
+                return
+            kept = layer_to_keep(nodes, edits) if keeps else None
+        self.form.remember()
+        self.form.remember_in_project()
+        self.body.say("Planning. You can go on working meanwhile.")
+        made_with, edit_count = snapshot_of(self.form), self.plan.edit_count
+
+        def show(outcome: Outcome) -> None:
+            if outcome.errors or not outcome.results:
+                self.body.say_why_not(outcome)
+            elif self.plan.edit_count == edit_count or questions.ask_to_discard(self.body):
+                self._show_plan(outcome, made_with, kept)
+
+        parameters = {**self.form.parameters(), **MARK_OUTPUTS, "KEEP": kept}
+        self.runner.start("placerelays", parameters, self.form.layers(), show)
+
+    def take_offer(self, values: dict[str, Any]) -> None:
+        self.form.put(values)
+        self.start_planning()
+
+    def open_plan(self, path: Path) -> None:
+        if advice := missing_packages_advice():
+            self.body.say(advice, BAD)
+            return
+        from .plan_file import open_plan
+        from .reopened import form_values
+
+        try:
+            layers, record = open_plan(path)
+            if (
+                saved_file() is None
+                and edits_of(plan_layers().get("nodes"))
+                and not questions.ask_to_discard(self.body)
+            ):
+                return
+            values, warnings = form_values(record, layers)
+        except HexgisError as error:
+            self.body.say(in_qgis_words(str(error)), BAD)
+            return
+        self.form.selected_only.setChecked(False)
+        self.form.put(values)
+        self.form.remember_in_project()
+        remember_file(path)
+        self._take_plan(layers, snapshot_of(self.form))
+        self.body.say(" ".join(warnings), CAUTION)
+        self.plan.check_soon(add_marks=True)
+
+    def save_plan(self, path: Path) -> None:
+        from .plan_file import save_plan
+
+        self.tools.put_down()
+        self.plan.settle()
+        try:
+            save_plan(path)
+        except HexgisError as error:
+            self.body.say(str(error), BAD)
+        else:
+            QgsProject.instance().setDirty(True)
+            self.body.say(f"Saved the plan as {path}.")
+
+    def choose_plan_to_open(self) -> None:
+        if path := questions.ask_plan_to_open(self.body):
+            self.open_plan(path)
+
+    def choose_where_to_save(self) -> None:
+        if path := questions.ask_where_to_save(self.body, last_file()):
+            self.save_plan(path)
+
+    def show_differences(self) -> None:
+        self.body.summary.show_differences(differences(plan_layers().get("nodes"), self.form))
+
+    def _show_plan(self, outcome: Outcome, made_with: str, kept: QgsVectorLayer | None) -> None:
+        from .headlines import plan_headline
+
+        nodes = outcome.layers["nodes"]
+        if kept is not None:
+            mark_kept_in(nodes, kept)
+        self._take_plan(outcome.layers, made_with)
+        self.body.summary.show_result(plan_headline(outcome.summary, nodes), outcome)
+        self.body.say("")
+
+    def _take_plan(self, layers: dict[str, QgsVectorLayer], made_with: str) -> None:
+        from .plan_file import record_in
+        from .terrain import show_terrain
+
+        record = record_in(layers["nodes"])
+        keep_snapshot(layers["nodes"], made_with)
+        self.tools.put_down()
+        self.plan.stop_watching()
+        replace_plan(layers, record)
+        self.body.summary.forget_result(is_coming=True)
+        bring_into_view(layers["nodes"], self._iface.mapCanvas())
+        show_terrain(record, folder_of(layers["nodes"]))
+        self.plan.watch()
+        self.extras.start_afresh()
+        self.show_differences()
+
+    def show_check(self, outcome: Outcome) -> None:
+        if outcome.errors:
+            self.body.summary.forget_result()
+            self.body.say(f"The links were not checked. {outcome.errors[0]}", BAD)
+            return
+        from .headlines import check_headline
+
+        self.body.summary.show_result(check_headline(outcome, plan_layers()["nodes"]), outcome)
