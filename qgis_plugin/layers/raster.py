@@ -18,7 +18,7 @@ from hexgis.common.progress import Reporter
 from hexgis.errors import InputError
 from hexgis.ground import elevation
 from hexgis.ground.elevation import Band, Crs, Window
-from hexgis.ground.terrain import Raster, Terrain
+from hexgis.ground.terrain import Terrain
 
 
 @dataclasses.dataclass(frozen=True)
@@ -43,9 +43,6 @@ class RasterSource:
         wkt = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
         nodata = [(span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(1)]
         return cls(label, layer.source(), wkt, nodata)
-
-    def open(self) -> Raster:
-        return open_terrain([self]).raster
 
     def band(self, opened: Any) -> Band:
         """The file's band, with what the user has set on the layer."""
