@@ -7,12 +7,13 @@ from typing import Any
 from qgis.core import (
     QgsProcessingOutputBoolean,
     QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterString,
 )
 
 from .base import Algorithm, Job
 from .inputs import Inputs
-from .parameters import OF_PATHS, explained, overrides, plan_nodes
+from .parameters import OF_PATHS, advanced, explained, overrides, plan_nodes
 
 _HELP = """\
 Reports the path between any two nodes of a plan, linked or not: its length, bearings and tilts, its loss \
@@ -41,14 +42,16 @@ class LinkProfile(Algorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         ends = (QgsProcessingParameterString(name, name.title()) for name in ("FROM", "TO"))
+        profile = QgsProcessingParameterBoolean("PROFILE", "Profile", False)
         for parameter in (
             plan_nodes(),
             *(explained(end, "A node's node_id, or its name.") for end in ends),
+            advanced(explained(profile, "Add the points of the path's profile to the summary.")),
             *overrides(OF_PATHS),
         ):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputBoolean("WORKS", "The link works"))
-        self.addOutput(QgsProcessingOutputString("SUMMARY", "The path's figures and profile, as JSON"))
+        self.addOutput(QgsProcessingOutputString("SUMMARY", "The path's figures, as JSON"))
 
     def make_job(self, inputs: Inputs) -> Job:
         from .link_run import Reporting

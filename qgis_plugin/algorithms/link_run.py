@@ -10,6 +10,7 @@ from hexgis.analysis.path import report_path
 from hexgis.analysis.path_lines import path_lines
 from hexgis.engine.nodes import Nodes
 from hexgis.errors import InputError
+from hexgis.radio.link_test import Profile
 
 from ..layers.places import text_of
 from .inputs import Inputs
@@ -23,6 +24,7 @@ class Reporting:
         self._plan = SavedPlan(inputs, OF_PATHS)
         self._plan.ground.refuse_lost("dem")
         self._ends = [text_of(inputs.value(name)) for name in ("FROM", "TO")]
+        self._with_profile = inputs.algorithm.parameterAsBoolean(inputs.parameters, "PROFILE", inputs.context)
 
     def run(self, outputs: Outputs) -> None:
         plan = self._plan.read(outputs)
@@ -32,10 +34,7 @@ class Reporting:
 
         report = report_path(plan.places.take(rows), self._plan.settings, plan.ground.terrain)
 
-        profile = report.profile and {
-            name: [round(value, 2) if math.isfinite(value) else None for value in values.tolist()]
-            for name, values in report.profile._asdict().items()
-        }
+        profile = _points_of(report.profile) if self._with_profile and report.profile else None
         outputs.report(path_lines(report.summary), report.summary["warnings"])
         outputs.give_summary({**report.summary, "profile": profile})
         outputs.results["WORKS"] = report.summary["works"]
@@ -47,3 +46,10 @@ class Reporting:
             how_many = "several nodes" if rows else "no node"
             raise InputError(f"{self._plan.source.label} has {how_many} called “{wanted}”. Give a node_id.")
         return rows[0]
+
+
+def _points_of(profile: Profile) -> dict[str, list[float | None]]:
+    return {
+        name: [round(value, 2) if math.isfinite(value) else None for value in values.tolist()]
+        for name, values in profile._asdict().items()
+    }

@@ -10,12 +10,13 @@ from qgis.gui import QgsRubberBand
 from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtGui import QColor
 
+from ..layers.legend import MARKS
 from ..layers.record import record_of
 from .background import Outcome, Runner
 from .body import Body
 from .dialogs import CoverageDialog, ExportDialog
 from .live_plan import copies_of_plan
-from .plan_layers import add_part, last_file, plan_layers, remember_file
+from .plan_layers import add_part, fold_legends, last_file, plan_layers, remember_file
 from .summary import BAD, CAUTION, NEUTRAL
 from .tools import Tools
 
@@ -61,7 +62,7 @@ class Extras(QObject):
         self._highlight.setToGeometry(link.geometry(), plan_layers()["links"])
         self._body.link_view.show_note("Tracing the path.")
         self._body.tabs.setCurrentWidget(self._body.link_view)
-        ends = {"FROM": str(link["from_id"]), "TO": str(link["to_id"])}
+        ends = {"FROM": str(link["from_id"]), "TO": str(link["to_id"]), "PROFILE": True}
         self.link_runner.start("link", {**copies_of_plan(), **ends}, [], self._show_link)
 
     def _show_link(self, outcome: Outcome) -> None:
@@ -87,6 +88,7 @@ class Extras(QObject):
     def _show_coverage(self, outcome: Outcome) -> None:
         if outcome.results and "nodes" in plan_layers():
             add_part(QgsRasterLayer(outcome.results["OUTPUT"]), "coverage")
+            fold_legends("nodes", *MARKS)  # to make room for its own
             lines = [f"{label}: {text}." for label, text in outcome.lines[:2]]
             self._body.say(" ".join(lines + outcome.warnings), CAUTION if outcome.warnings else NEUTRAL)
         else:

@@ -71,6 +71,11 @@ def add_part(layer: Any, part: str) -> None:
     _add(layer, part, QgsProject.instance().layerTreeRoot().findLayer(nodes.id()).parent())
 
 
+def fold_legends(*parts: str) -> None:
+    for part in plan_layers().keys() & parts:
+        QgsProject.instance().layerTreeRoot().findLayer(plan_layers()[part].id()).setExpanded(False)
+
+
 def remove_part(part: str) -> None:
     if part in plan_layers():
         _remove(plan_layers()[part])

@@ -22,7 +22,7 @@ from .extras import Extras
 from .kept import layer_to_keep, mark_kept_in
 from .live_plan import MARK_OUTPUTS, LivePlan
 from .plan_layers import last_file, plan_layers, remember_file, replace_plan, saved_file
-from .summary import BAD, CAUTION
+from .summary import BAD, CAUTION, Headline
 from .tools import Tools
 from .view import bring_into_view
 
@@ -74,11 +74,8 @@ class Planner(QObject):
 
         try:
             layers, record = open_plan(path)
-            if (
-                saved_file() is None
-                and edits_of(plan_layers().get("nodes"))
-                and not questions.ask_to_discard(self.body)
-            ):
+            has_unsaved_edits = saved_file() is None and edits_of(plan_layers().get("nodes"))
+            if has_unsaved_edits and not questions.ask_to_discard(self.body):
                 return
             values, warnings = form_values(record, layers)
         except HexgisError as error:
@@ -144,8 +141,9 @@ class Planner(QObject):
 
     def show_check(self, outcome: Outcome) -> None:
         if outcome.errors:
-            self.body.summary.forget_result()
-            self.body.say(f"The links were not checked. {outcome.errors[0]}", BAD)
+            self.body.summary.show_result(
+                Headline(f"The links were not checked. {outcome.errors[0]}", BAD), outcome
+            )
             return
         from .headlines import check_headline
 

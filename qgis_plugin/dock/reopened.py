@@ -43,7 +43,8 @@ def form_values(record: Record, layers: dict[str, QgsVectorLayer]) -> tuple[dict
             values[name] = chosen if option.kind.many else next(iter(chosen), None)
     sites = next(filter(None, layers_in_project("sites", record, project)), None)
     if isinstance(sites, QgsVectorLayer):
-        values.update(NAME_FIELD=record.columns.get("name"), MAST_FIELD=record.columns.get("mast"))
+        used = {role: column for role, column in record.columns.items() if column not in ("name", "mast_m")}
+        values.update(NAME_FIELD=used.get("name"), MAST_FIELD=used.get("mast"))
     else:
         sites = _sites_of(record, layers)
     return {**values, "INPUT": sites.id()}, warnings

@@ -77,7 +77,7 @@ def _shade(layer: QgsRasterLayer) -> None:
     provider = layer.dataProvider()
     relief = QgsHillshadeRenderer(provider, 1, *_SUN_DEG)
     relief.setZFactor(1 / _METRES_A_DEGREE if layer.crs().isGeographic() else 1)
-    relief.setOpacity(0.4)
+    relief.setOpacity(0.55)
     layer.setRenderer(relief)
     layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)  # shaded afterwards, cells show as a grid
     provider.setZoomedInResamplingMethod(QgsRasterDataProvider.ResamplingMethod.Bilinear)

@@ -3,7 +3,7 @@
   <!-- The number is the marker, and covers the site's own, so it takes no room from the names. -->
   <renderer-v2 type="RuleRenderer">
     <rules key="hops">
-      <rule key="within" symbol="0" label="To a hub, or the farthest site" filter="NOT too_many AND hops &gt; 0"/>
+      <rule key="within" symbol="0" label="To hub, or farthest site" filter="NOT too_many AND hops &gt; 0"/>
       <rule key="over" symbol="1" label="More than the limit" filter="too_many"/>
     </rules>
     <symbols>

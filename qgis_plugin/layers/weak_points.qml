@@ -2,8 +2,8 @@
 <qgis version="3.22.0" styleCategories="Symbology|MapTips">
   <renderer-v2 type="RuleRenderer">
     <rules key="weak-points">
-      <rule key="many" symbol="0" label="Cuts off a quarter of the sites" filter="share_cut_off &gt;= 0.25"/>
-      <rule key="few" symbol="1" label="Cuts off fewer" filter="share_cut_off &lt; 0.25"/>
+      <rule key="many" symbol="0" label="25% of sites rely on it" filter="share_cut_off &gt;= 0.25"/>
+      <rule key="few" symbol="1" label="Fewer rely on it" filter="share_cut_off &lt; 0.25"/>
     </rules>
     <symbols>
       <symbol name="0" type="marker">

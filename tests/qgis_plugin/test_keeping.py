@@ -126,7 +126,9 @@ def test_open_fills_the_form_from_a_plan_that_was_moved_with_its_files(qgis, doc
 
     qgis.project.clear()
     (moved / "ridge.tif").unlink()
-    assert "ridge.tif" in dock.open_saved(moved / "plan.gpkg")
+    said = dock.open_saved(moved / "plan.gpkg")
+    assert "ridge.tif cannot be found. Choose “Elevation” before you plan again" in said
+    assert "The links were not checked" in said
 
 
 def test_a_plan_as_existing_relays_needs_no_more(qgis, tmp_path):
