@@ -19,6 +19,7 @@ from ..radio.surroundings import Surroundings
 from .coverage_grid import CellGrid, raster_cell_m
 
 _RAYS_A_FAN = 64
+_CELLS_BETWEEN_RAYS = 1.25  # where they end
 _MOST_STEPS_A_RAY = 2000
 _MOST_STEPS_A_CELL = 4
 _KNOT_M, _KNOT_DEG = 3000.0, 0.25  # a cell's place is worked out this often, and interpolated between
@@ -80,10 +81,12 @@ class View:
             return
         farthest_m = float(length_m[on_raster].max())
         finest_m = max(farthest_m / _MOST_STEPS_A_RAY, knots.grid.cell_m / _MOST_STEPS_A_CELL)
-        step_m, apart_m = (max(side_m, finest_m) for side_m in raster_cell_m(terrain, self.lonlat))
+        step_m, long_side_m = (max(side_m, finest_m) for side_m in raster_cell_m(terrain, self.lonlat))
         ladder = Ladder(step_m, farthest_m)
 
-        rays = _RAYS_A_FAN * math.ceil(2 * math.pi * farthest_m / apart_m / _RAYS_A_FAN)
+        rays = _RAYS_A_FAN * math.ceil(
+            2 * math.pi * farthest_m / (_CELLS_BETWEEN_RAYS * long_side_m) / _RAYS_A_FAN
+        )
         sectors, ray = np.divmod((np.rint(turns[cells] * rays) % rays).astype(np.uint16), _RAYS_A_FAN)
         order = np.argsort(sectors, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(sectors[order])) + 1):

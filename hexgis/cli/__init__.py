@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -18,6 +20,8 @@ from .link import CONTEXT, link
 from .plan import plan
 from .radios import radios
 from .reproduce import reproduce
+
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 app = typer.Typer(
     add_completion=False,
@@ -48,6 +52,9 @@ def _hexgis(
 
 
 def main() -> None:
+    # Searching the libraries' objects for garbage, as they load and again at exit, takes half a second.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no failure

@@ -16,7 +16,7 @@ from .link_test import Profile
 from .loss import MAX_OBSTRUCTION_DB, Losses, LossModel
 from .sections import trace_in_batches
 
-_RANGE_HALVINGS = 40
+_RANGE_HALVINGS = 30  # to half a centimetre
 
 
 @dataclass(frozen=True)

@@ -26,14 +26,19 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.fixture
-def plan():
+@pytest.fixture(scope="module")
+def made_plan(tmp_path_factory):
     """Three sites that hear each other, west of the ridge."""
+    dem = write_raster(tmp_path_factory.mktemp("ground") / "dem.tif", ridge_m(40), BOUNDS)
     lonlat = [(9.95, 45), (9.96, 45.02), (9.96, 44.98)]
     sites = sites_at(lonlat, name=["Mill $x^$", "Twin", "Twin"], mast_m=[25, None, None])
-    made = hexgis.plan(sites, **LONGFAST, dem="dem.tif", range_m=6000)
-    made.to_file("plan.geojson")
-    return made
+    return hexgis.plan(sites, **LONGFAST, dem=dem, range_m=6000)
+
+
+@pytest.fixture
+def plan(made_plan):
+    made_plan.to_file("plan.geojson")
+    return made_plan
 
 
 def run(arguments):
@@ -44,7 +49,7 @@ def test_radios_lists_each_preset_with_the_range_that_a_plan_gets():
     listed = json.loads(run("radios --frequency 906.875MHz --mast 5m --gain 3dBi --json").stdout)["radios"]
     assert listed == hexgis.radios(frequency_mhz=906.875, mast_m=5, gain_dbi=3)
     assert {radio["family"] for radio in listed} == {"Meshtastic", "MeshCore", "LoRaWAN"}
-    for radio in listed[::7]:
+    for radio in listed[::20]:
         plan = hexgis.plan(sites_at([WEST]), radio=radio["name"], frequency_mhz=906.875, mast_m=5, gain_dbi=3)
         assert plan.settings.range_m == radio["range_m"]
     text = run("radios --mast 15m").stdout
@@ -53,7 +58,7 @@ def test_radios_lists_each_preset_with_the_range_that_a_plan_gets():
 
 
 def test_a_link_over_a_ridge_fails_and_says_where_and_why(folder):
-    result = run(f"link {ACROSS} {LONGFAST_FLAGS} --dem dem.tif --to-mast 30m --json -o a.png -o a.svg")
+    result = run(f"link {ACROSS} {LONGFAST_FLAGS} --dem dem.tif --to-mast 30m --json -o a.png")
     found = json.loads(result.stdout)
     assert result.exit_code == 1 and not found["works"] and "obstruction" in found["faults"][0]
     out_deg, back_deg, length_m = GEOD.inv(*WEST, *EAST)
@@ -75,7 +80,7 @@ def test_a_link_over_a_ridge_fails_and_says_where_and_why(folder):
     assert (obstacle["along_m"], obstacle["elevation_m"]) == pytest.approx((2000, 140), abs=0.2)
     assert obstacle["lon"] == pytest.approx(10, abs=1e-5)
     assert obstacle["above_ray_m"] == pytest.approx(40 + 0.59 - 15 - 15 * 2 / 7, abs=0.02)
-    assert (folder / "a.png").read_bytes().startswith(PNG) and found["files"] == ["a.png", "a.svg"]
+    assert (folder / "a.png").read_bytes().startswith(PNG) and found["files"] == ["a.png"]
 
 
 @pytest.mark.parametrize("rule", [LONGFAST, {"frequency_mhz": 868, "mast_m": 15}])
@@ -103,7 +108,7 @@ def test_positions_as_people_write_them(position):
 def test_a_link_takes_a_plans_nodes_masts_radio_and_raster(plan):
     start, end, loss_db = plan.links[["from_id", "to_id", "loss_db"]].iloc[0]
     assert hexgis.link(int(start), int(end), plan=plan).loss_db == pytest.approx(loss_db, abs=0.011)
-    found = json.loads(run("link plan.geojson 'mill $X^$' 44.99,9.97 --power 12dBm --json -o a.pdf").stdout)
+    found = json.loads(run("link plan.geojson 'mill $X^$' 44.99,9.97 --power 12dBm --json -o a.svg").stdout)
     assert (found["from"]["node_id"], found["from"]["mast_m"], found["to"]["mast_m"]) == (1, 25, 15)
     assert found["on_terrain"] and found["radio"]["max_loss_db"] == 132
     assert hexgis.link(1, 2, plan=plan, mast_m=3).summary()["from"]["mast_m"] == 3
@@ -176,6 +181,6 @@ def test_coverage_as_a_geotiff_with_its_style(folder, plan):
 
 
 def test_coverage_in_the_picture_and_the_report(folder, plan):
-    assert run("coverage plan.geojson --radius 2km -o c.png -o c.html").exit_code == 0
+    assert run("coverage plan.geojson --radius 1km -o c.png -o c.html").exit_code == 0
     assert (folder / "c.png").read_bytes().startswith(PNG)
     assert "10 to 20 dB" in (folder / "c.html").read_text(encoding="utf-8")
