@@ -16,6 +16,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import geopandas as gpd
@@ -78,6 +79,15 @@ def run_hexgis(lonlat: np.ndarray, dem: Path, radius_km: float, folder: Path) ->
     return measured(command, folder)
 
 
+def mapping_s(dem: Path, radius_km: float, folder: Path) -> float:
+    """The CPU seconds of the same map in this process, which has loaded its libraries already."""
+    start_s = time.process_time()
+    radio = {"max_loss_db": BUDGET_DB, "frequency_mhz": FREQUENCY_MHZ, "mast_m": MAST_M}
+    options = {"dem": dem, "receiver_m": RECEIVER_M, "radius_m": 1000 * radius_km}
+    hexgis.coverage(folder / "plan.gpkg", **radio, **options).to_file(folder / "again.tif")
+    return time.process_time() - start_s
+
+
 def errors_db(node: np.ndarray, dem: Path, folder: Path) -> np.ndarray:
     with rasterio.open(folder / "map.tif") as coverage:
         margin_db = coverage.read(1)
@@ -106,7 +116,8 @@ def main() -> None:
         theirs_s, _ = run_splat(*node, radius_km, folder)
         ours_s, _ = run_hexgis(node[None], dem, radius_km, folder)
         print(f"One node to {radius_km:g} km, in CPU seconds: hexgis {ours_s:.1f}, SPLAT! {theirs_s:.1f}")
-        print(f"hexgis is {theirs_s / ours_s:.1f} times as fast")
+        loaded_s = mapping_s(dem, radius_km, folder)
+        print(f"{theirs_s / ours_s:.1f} times as fast, and {theirs_s / loaded_s:.1f} without the start-up")
         off_db = errors_db(node, dem, folder)
         print(f"Within 3 dB of traced paths: {np.mean(off_db <= 3):.1%}; median {np.nanmedian(off_db):.2f}")
         if arguments.nodes:

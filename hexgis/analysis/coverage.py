@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Bools, Floats, Ints
 from ..common.progress import Progress, Reporter
 from ..common.units import counted, format_length
 from ..common.wording import listed
@@ -61,14 +61,10 @@ class CoverageMap:
 
 
 def coverage_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    covered, mapped = (
-        f"{summary[key]:,.{0 if summary[key] >= 100 else 2}f}" for key in ("covered_km2", "mapped_km2")
-    )
-    share, radius = (
-        summary["covered_km2"] / max(summary["mapped_km2"], 1e-9),
-        format_length(summary["radius_m"]),
-    )
-    yield "Covered", f"{covered} sq km: {share:.0%} of the {mapped} mapped within {radius} of a node"
+    covered_km2, mapped_km2 = summary["covered_km2"], summary["mapped_km2"]
+    decimals, share = 0 if mapped_km2 >= 100 else 2, covered_km2 / max(mapped_km2, 1e-9)
+    mapped = f"{mapped_km2:,.{decimals}f} mapped within {format_length(summary['radius_m'])} of a node"
+    yield "Covered", f"{covered_km2:,.{decimals}f} sq km: {share:.0%} of the {mapped}"
     ground = "the raster's ground" if summary["on_terrain"] else "a smooth Earth, with no hills"
     yield "Receiver", f"{format_length(summary['receiver_m'])} above {ground}"
     yield "Radio", summary["radio"]["text"]
@@ -83,11 +79,8 @@ def map_coverage(
     options: CoverageOptions | None = None,
     progress: Progress | None = None,
 ) -> CoverageMap:
-    options, reporter, test = (
-        options or CoverageOptions(),
-        Reporter(progress),
-        loss_test_of(settings, terrain),
-    )
+    options, reporter = options or CoverageOptions(), Reporter(progress)
+    test = loss_test_of(settings, terrain)
     radius_m = options.radius_m or settings.range_m
     if radius_m > MAX_RANGE_M:
         raise InputError(
@@ -97,9 +90,8 @@ def map_coverage(
     rows, warnings = _on_known_ground(nodes, terrain)
     grid = grid_round(nodes.lonlat[rows], radius_m, options.cell_m, terrain)
     margin_db = np.full((grid.rows, grid.columns), -np.inf, dtype=np.float32)
-    node_id = np.full(
-        margin_db.shape, NO_NODE, dtype=np.int32 if np.abs(node_ids).max() < 2**31 else np.int64
-    )
+    id_type = np.int32 if np.abs(node_ids).max() < 2**31 else np.int64
+    node_id = np.full(margin_db.shape, NO_NODE, dtype=id_type)
     masts_m = nodes.masts_or(settings.mast_m or 0.0)
     for done, row in enumerate(rows.tolist()):
         reporter.step(_STAGE, done / len(rows))
@@ -109,26 +101,20 @@ def map_coverage(
             is_better = heard_db > margin_db[window]
             margin_db[window][is_better], node_id[window][is_better] = heard_db[is_better], node_ids[row]
 
-    is_mapped = np.isfinite(margin_db)
-    if not is_mapped.any():
-        raise InputError(
-            "No cell has its centre in range of a node. Give a smaller --cell or a longer --radius."
-        )
-    margin_db[~is_mapped] = np.nan
-    used = [np.flatnonzero(is_mapped.any(axis=axis)) for axis in (1, 0)]
-    row_span, column_span = (slice(int(each[0]), int(each[-1]) + 1) for each in used)
-    window = row_span, column_span
+    margin_db[np.isinf(margin_db)] = np.nan
+    window = _window_of(~np.isnan(margin_db))
     warnings += [] if terrain is None else terrain.notes()
-    return CoverageMap(
-        margin_db[window],
-        node_id[window],
-        grid.part(*window),
-        settings,
-        options.receiver_m,
-        radius_m,
-        terrain is not None,
-        warnings,
-    )
+    cells = margin_db[window], node_id[window], grid.part(*window)
+    return CoverageMap(*cells, settings, options.receiver_m, radius_m, terrain is not None, warnings)
+
+
+def _window_of(is_mapped: Bools) -> tuple[slice, slice]:
+    rows, columns = (np.flatnonzero(is_mapped.any(axis=axis)).tolist() for axis in (1, 0))
+    if not rows:
+        raise InputError(
+            "No cell's centre is in range of a node. Give a smaller --cell or a longer --radius."
+        )
+    return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
 
 
 def _on_known_ground(nodes: Places, terrain: Terrain | None) -> tuple[Ints, list[str]]:

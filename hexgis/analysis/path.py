@@ -25,15 +25,8 @@ from ..radio.sections import LEAST_LENGTH_M, trace
 TALLEST_MAST_M = 300
 _PROFILE_SAMPLES = 1200
 _THE_PAIR = np.array([[0, 1]])
-_FIGURES = (
-    "loss_db",
-    *Losses._fields,
-    "margin_db",
-    "received_dbm",
-    "clearance_m",
-    "obstacle",
-    "mast_needed_m",
-)
+_LOSS_FIGURES = ("loss_db", *Losses._fields, "margin_db", "received_dbm")
+_FIGURES = (*_LOSS_FIGURES, "clearance_m", "obstacle", "mast_needed_m")
 _END_FIGURES = ("elevation_m", "mast_m", "tilt_deg", "mast_needed_m")
 
 
@@ -141,9 +134,8 @@ class _Path:
         above_ray_m = ground_m + bulge_m(along_m, length_m) - np.interp(along_m, [0, length_m], antennas_m)
         radius_m = fresnel_radius_m(along_m, length_m, self.frequency_mhz)
         worst = np.nanargmax(above_ray_m / np.maximum(radius_m, 1e-9))
-        lon, lat = (
-            travel(self.lonlat[0], azimuth_and_length(*self.lonlat)[0], along_m[worst]).round(6).tolist()
-        )
+        azimuth_deg, _ = azimuth_and_length(*self.lonlat)
+        lon, lat = travel(self.lonlat[0], azimuth_deg, along_m[worst]).round(6).tolist()
         return {
             "along_m": _rounded(along_m[worst], 1),
             "lon": lon,
@@ -171,13 +163,11 @@ def _faults(summary: dict[str, Any]) -> list[str]:
     """Of a link that fails its test."""
     if summary["rule"] == "fresnel":
         return [f"it lacks {format_length(abs(summary['clearance_m']))} of clearance"]
-    faults = [f"it loses {abs(summary['margin_db']):.1f} dB more than the budget"] * (
-        summary["margin_db"] <= 0
-    )
-    if summary["obstruction_db"] >= MAX_OBSTRUCTION_DB:
-        faults.append(
-            f"its obstruction of {summary['obstruction_db']:.1f} dB is over {MAX_OBSTRUCTION_DB:g} dB"
-        )
+    margin_db, obstruction_db, faults = summary["margin_db"], summary["obstruction_db"], []
+    if margin_db <= 0:
+        faults.append(f"it loses {abs(margin_db):.1f} dB more than the budget")
+    if obstruction_db >= MAX_OBSTRUCTION_DB:
+        faults.append(f"its obstruction of {obstruction_db:.1f} dB is over {MAX_OBSTRUCTION_DB:g} dB")
     return faults
 
 

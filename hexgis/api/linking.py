@@ -99,11 +99,8 @@ def link(
     opened = None if plan is None else OpenedPlan.of(plan, "link")
     ends = [end_of(start, opened), end_of(end, opened)]
     masts_m = _masts_m(ends, [from_mast_m, to_mast_m], has_one_for_both=mast_m is not None)
-    if (
-        mast_m is None
-        and (opened is None or opened.plan.settings.mast_m is None)
-        and np.isfinite(masts_m).any()
-    ):
+    plans_mast_m = None if opened is None else opened.plan.settings.mast_m
+    if mast_m is None and plans_mast_m is None and np.isfinite(masts_m).any():
         if np.isnan(masts_m).any():
             raise InputError("One end has no mast. Give --mast, or both --from-mast and --to-mast.")
         given["mast_m"] = float(masts_m.max())
@@ -121,7 +118,9 @@ def link(
     summary["warnings"] += power_warnings(settings) + ([] if terrain is None else terrain.notes())
     if opened is not None and summary["works"] and summary["length_m"] > opened.plan.settings.reach_m:
         reach = format_length(opened.plan.settings.reach_m)
-        summary["warnings"].append(f"The plan would not count on this link: its reach is {reach}.")
+        summary["warnings"].append(
+            f"The plan would not count on this link, which is past its reach of {reach}."
+        )
     for text in summary["warnings"]:
         warnings.warn(text, HexgisWarning, stacklevel=2)
     return Link(report)

@@ -49,8 +49,9 @@ def link(
 ) -> None:
     """Judge the path between any two points: its loss, its worst obstacle, and the masts that would do.
 
-    Example: hexgis link 51.05,-114.07 51.18,-114.47 --radio meshtastic-longfast --frequency 906.875MHz
-    --mast 10m --dem dem.tif -o profile.png
+    Example: hexgis link 51.05,-114.07 51.18,-114.2 --radio meshcore-us --frequency 910.525MHz --mast 10m
+
+    Example: hexgis link plan.gpkg 3 "Relay 2" -o profile.png
 
     The exit code is 1 if the link does not work.
     """

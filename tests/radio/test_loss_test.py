@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
+import hexgis
 from hexgis.radio.fresnel import bulge_m
 from hexgis.radio.loss import LossModel
 from hexgis.radio.loss_test import LossTest
 from hexgis.radio.sections import Sections
-from tests.oracles import GEOD, lengths_m, moved, scatter
-from tests.radio.made_up import BOUNDS, CENTRE, hills_m, ridge_m, terrain_of
+from tests.oracles import GEOD, lengths_m, link_rows, moved, relays_of, scatter, sites_at
+from tests.radio.made_up import BOUNDS, CENTRE, LONGFAST, hills_m, ridge_m, terrain_of
 
 MODEL = LossModel(869.525)
 ONE_PAIR = np.array([[0, 1]])
@@ -89,6 +90,15 @@ def test_deep_shadow_fails_a_link_that_is_within_its_budget(tmp_path):
     figures = test.figures(lonlat, np.full(2, 15.0), ONE_PAIR)
     assert figures["margin_db"][0] > 10 and figures["clearance_m"][0] < -15
     assert test.spare(lonlat, np.full(2, 15.0), ONE_PAIR)[0] < 0
+
+
+def test_a_plan_crosses_a_ridge_with_links_that_dense_profiles_bear_out(tmp_path):
+    terrain, sites = terrain_of(tmp_path, ridge_m(60)), sites_at(moved(CENTRE, [90, 270], 3000))
+    plan = hexgis.plan(sites, **LONGFAST, dem=tmp_path / "dem.tif", leeway_m=0)
+    assert len(relays_of(plan)) == 1 and hexgis.check(plan, trials=0)
+    for ends, loss_db in zip(plan.nodes.get_coordinates().to_numpy()[link_rows(plan)], plan.links["loss_db"]):
+        losses = MODEL.over(Sections.of_profile(*dense_profile(terrain, *ends, 0.5)), np.full((2, 1), 15.0))
+        assert losses.total_db == pytest.approx(loss_db, abs=0.3) and losses.obstruction_db < 15.3
 
 
 def test_unknown_ground_makes_no_link_and_spoils_no_other(tmp_path):
