@@ -8,12 +8,12 @@ import math
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...common.arrays import Floats
+from ...common.arrays import Bools, Floats
 from ...common.graphs import component_labels
 from ...ground.places import Places
 from ...placement.graph.priced.first import serve_all, within_reach
 from ...placement.graph.priced.sketches import Sketcher
-from ...placement.graph.priced.solve import Search, Solution
+from ...placement.graph.priced.solve import Pace, Search, Solution
 from ...placement.graph.priced.task import NO_LIMIT, Plan
 from ...scouting.links import LinkGraph
 from ...scouting.looks import Looks
@@ -30,7 +30,7 @@ from .rotation import Rotations
 from .supplies import FreeSpots, graph_of
 from .terms import empty_plan, fixed_spots, given_hubs
 
-_VISITS = 10.0
+_PACE = Pace(visits=7, usual_pieces=50)
 _FEW_HOPS = 10  # under so tight a limit a plan looks nothing like the shortest tree
 _PLAIN_TIME_SHARE = 0.4
 _FLAWS_WORTH_A_PLAIN_PLAN = 0.05  # for each of its relays
@@ -63,9 +63,11 @@ def site_at_free_spots(job: Job) -> Siting:
     return siting_of(job, _solved(job, linker, graph, is_seed if is_seed.any() else None), graph)
 
 
-def _solved(job: Job, linker: Linker, graph: LinkGraph, is_seed: np.ndarray | None) -> Solution:
-    search = Search(FreeSpots(linker), job.scout.rng, _VISITS, job.problem.time_s, seeds=is_seed)
+def _solved(job: Job, linker: Linker, graph: LinkGraph, is_seed: Bools | None) -> Solution:
     empty = empty_plan(job, graph)
+    is_nearly_plain = is_seed is not None and empty.terms.is_one_network and job.settings.budget is None
+    trouble_m = graph.points_m[graph.site_count : empty.terms.fixed_count] if is_nearly_plain else None
+    search = Search(FreeSpots(linker), job.scout.rng, _PACE, job.problem.time_s, is_seed, trouble_m)
     return search.solve(empty) if job.problem.redundancy == 1 else best_mesh(search, empty)
 
 

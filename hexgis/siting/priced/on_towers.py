@@ -9,7 +9,7 @@ import numpy as np
 from ...common.arrays import Bools
 from ...placement.graph.priced.first import serve_all
 from ...placement.graph.priced.improve import Supply
-from ...placement.graph.priced.solve import Search
+from ...placement.graph.priced.solve import Pace, Search
 from ...placement.shapes import LinkRule
 from ...scouting.links import LinkGraph
 from ...scouting.spots import Spots
@@ -22,7 +22,7 @@ from .rotation import Rotations
 from .supplies import AllTowers, CrowdedTowers
 from .terms import empty_plan, fixed_spots, priced_towers
 
-_VISITS = 4.0
+_PACE = Pace(visits=4, usual_pieces=250)
 _MOST_PAIRS_TESTED_AT_FIRST = 20_000
 
 
@@ -33,7 +33,7 @@ def site_on_towers(job: Job) -> Siting:
     graph, is_complete = link_up(linker, fixed + towers, len(fixed))
     _test_the_likeliest(graph)
     supply: Supply = AllTowers() if is_complete else CrowdedTowers(linker, towers)
-    search = Search(supply, job.scout.rng, _VISITS, job.problem.time_s, is_complete=is_complete)
+    search = Search(supply, job.scout.rng, _PACE, job.problem.time_s, is_complete=is_complete)
     empty = empty_plan(job, graph)
     solution = search.solve(empty) if job.problem.redundancy == 1 else best_mesh(search, empty)
     by_circles = None

@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 import hexgis
+from hexgis.placement.graph.priced.solve import Pace
 from hexgis.placement.plane import mesh, tree
 from hexgis.siting.priced import at_free_spots
 from tests.oracles import (
@@ -32,7 +33,7 @@ VILLAGES = sites_at(scatter(STEPPE, 22_000, 10, 4))
 def short_search(monkeypatch):
     monkeypatch.setattr(tree, "_DEFAULT_WORK", 3000)
     monkeypatch.setattr(mesh, "_EXCHANGES_A_CHAIN", (10, 30))
-    monkeypatch.setattr(at_free_spots, "_VISITS", 1.5)
+    monkeypatch.setattr(at_free_spots, "_PACE", Pace(visits=2, usual_pieces=20))
 
 
 def points_of(nodes):

@@ -19,6 +19,7 @@ from .window import Window
 _WINDOW_PIECES = 40
 _BUDGET_WINDOW_PIECES = 300
 _WORK_A_PIECE = 6000
+LEAST_PIECES = 10  # a smaller window is worked on as if it had this many
 _CORE_SHARE = 0.6  # of a window's pieces: those that are far enough from its edge to count as visited
 _SURCHARGES = (0.0, 0.2, 0.5, 1.0, 3.0)  # as shares of a usual relay's cost
 
@@ -39,21 +40,31 @@ def pieces_of(plan: Plan) -> Ints:
     return np.flatnonzero(pieces | (plan.graph.sites_mask() & ~plan.served & plan.terms.leaves_sites_out))
 
 
+def suspects_of(plan: Plan, trouble_m: Floats | None) -> Ints:
+    """The few pieces nearest to each point of trouble, or else all the pieces."""
+    pieces = pieces_of(plan)
+    if trouble_m is None or not len(trouble_m) or len(pieces) <= LEAST_PIECES:
+        return pieces
+    return pieces[np.unique(cKDTree(plan.graph.points_m[pieces]).query(trouble_m, LEAST_PIECES)[1])]
+
+
 def improve(
     plan: Plan,
     supply: Supply,
     effort: Effort,
     rng: np.random.Generator,
     bound: Bound | None = None,
+    trouble_m: Floats | None = None,
 ) -> Plan:
-    """The effort is counted in visits to a piece."""
+    """The effort is counted in visits to a piece. With `trouble_m`, the windows are near its points."""
     visited_m: Floats = np.empty((0, 2))
     while effort.remains(int(plan.built.sum())) and not is_finished(plan, bound):
         plan = supply.compact(plan)
         pieces, points_m = pieces_of(plan), plan.graph.points_m
-        waiting = pieces[cKDTree(visited_m).query(points_m[pieces])[0] > 0] if len(visited_m) else pieces
+        centres = suspects_of(plan, trouble_m)
+        waiting = centres[~np.isin(points_m[centres] @ [1, 1j], visited_m @ [1, 1j])]
         if not len(waiting):
-            waiting, visited_m = pieces, visited_m[:0]
+            waiting, visited_m = centres, visited_m[:0]
         chosen = _window_at(plan, pieces, int(rng.choice(waiting)), rng)
         if plan.terms.is_one_network:
             plan = plan.rooted_at(rng.choice(np.flatnonzero(plan.served)))
@@ -95,11 +106,10 @@ def _improved(
     annealer = (BudgetAnnealer if plan.terms.leaves_sites_out else Annealer)(
         Window(plan, movable, nearby), rng
     )
-    work, done = _WORK_A_PIECE * len(pieces), 0
+    work, done = _WORK_A_PIECE * max(len(pieces), LEAST_PIECES), 0
     relays, gap = int(plan.built.sum()), plan.cost - bound.cost if bound and bound.cost else math.inf
     while done < work and effort.remains(relays - annealer.relays_saved) and annealer.cost_saved < gap:
         annealer.step(done / work)
         effort.spend((annealer.work - done) / _WORK_A_PIECE)
         done = annealer.work
-    effort.spend(0.1)  # so that a search ends even if no window needs a step
     return annealer.best().trimmed()

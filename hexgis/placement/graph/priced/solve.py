@@ -15,18 +15,25 @@ from ...effort import Effort
 from .arcs import Arcs, hop_arcs, mesh_arcs, tree_arcs
 from .bound import Bound, DualAscent
 from .first import serve_all
-from .improve import Supply, improve, is_finished, pieces_of
+from .improve import LEAST_PIECES, Supply, improve, is_finished, suspects_of
 from .starts import from_fewest_hubs, lone_networks, with_nothing_built, within_budget
 from .task import NO_LIMIT, Plan, is_within
 
-_FULL_EFFORT_PIECES = 250  # past this the effort grows as the square root of the plan's size
-_LEAST_PIECES = 12
 _NEARLY_AFFORDABLE = 1.3
 _FAVOUR = 0.1
 _ASCENTS = 3
 _ASCENT_WORK = 30_000_000  # in arcs: after this much no more ascents are begun
 _MOST_ASCENT_WORK = 2_000_000_000
 _MOST_LAYERED_ARCS = 6_000_000
+
+
+class Pace(NamedTuple):
+    visits: float  # to each piece of a plan
+    usual_pieces: int  # in a larger plan the effort grows only as the square root of the size
+
+    def work(self, pieces: int) -> float:
+        visits, pieces = min(self.visits, 1 + pieces), max(pieces, LEAST_PIECES)
+        return visits * min(pieces, math.sqrt(pieces * self.usual_pieces))
 
 
 class Solution(NamedTuple):
@@ -39,9 +46,10 @@ class Solution(NamedTuple):
 class Search:
     supply: Supply
     rng: np.random.Generator
-    visits: float  # to each piece of a plan
+    pace: Pace
     time_s: float | None = None
     seeds: Bools | None = None  # spots that are known to be good
+    trouble_m: Floats | None = None  # if given, the seeds make a good plan but near these points
     is_complete: bool = False  # whether the graph has every spot and link there is, so that a bound holds
     _started_s: float = field(default_factory=time.monotonic)
 
@@ -128,12 +136,11 @@ class Search:
 
     def _improved(self, plan: Plan, share: float, bound: Bound | None = None) -> Plan:
         """`share` is of the usual effort, or of the time that is left."""
-        pieces = max(len(pieces_of(plan)), _LEAST_PIECES)
-        work = self.visits * min(pieces, math.sqrt(pieces * _FULL_EFFORT_PIECES))
-        time_s = self.time_s
+        work, time_s = share * self.pace.work(len(suspects_of(plan, self.trouble_m))), self.time_s
         if time_s is not None:
             time_s = share * max(time_s - (time.monotonic() - self._started_s), 1e-6)
-        return improve(plan, self.supply, Effort(share * work, time_s, plan.graph.reporter), self.rng, bound)
+        effort = Effort(work, time_s, plan.graph.reporter)
+        return improve(plan, self.supply, effort, self.rng, bound, self.trouble_m)
 
 
 def _favouring(plan: Plan, favourites: Bools) -> Floats:
