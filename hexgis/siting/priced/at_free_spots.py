@@ -30,7 +30,8 @@ from .rotation import Rotations
 from .supplies import FreeSpots, graph_of
 from .terms import empty_plan, fixed_spots, given_hubs
 
-_PACE = Pace(visits=7, usual_pieces=50)
+_PACE = Pace(visits=16, usual_pieces=50)
+_PACE_ON_TERRAIN = Pace(visits=10, usual_pieces=50)  # there a window's spots are dear to find
 _FEW_HOPS = 10  # under so tight a limit a plan looks nothing like the shortest tree
 _PLAIN_TIME_SHARE = 0.4
 _FLAWS_WORTH_A_PLAIN_PLAN = 0.05  # for each of its relays
@@ -67,7 +68,8 @@ def _solved(job: Job, linker: Linker, graph: LinkGraph, is_seed: Bools | None) -
     empty = empty_plan(job, graph)
     is_nearly_plain = is_seed is not None and empty.terms.is_one_network and job.settings.budget is None
     trouble_m = graph.points_m[graph.site_count : empty.terms.fixed_count] if is_nearly_plain else None
-    search = Search(FreeSpots(linker), job.scout.rng, _PACE, job.problem.time_s, is_seed, trouble_m)
+    pace = _PACE if job.link_test is None else _PACE_ON_TERRAIN
+    search = Search(FreeSpots(linker), job.scout.rng, pace, job.problem.time_s, is_seed, trouble_m)
     return search.solve(empty) if job.problem.redundancy == 1 else best_mesh(search, empty)
 
 
@@ -100,7 +102,9 @@ def _relays_of(job: Job, siting: Siting) -> Spots:
     """Each with the leeway that it has."""
     spots = job.scout.spots_of(siting.relays)
     if job.scout.last_resort is None:
-        return dataclasses.replace(spots, points_m=siting.layout.relays_m)
+        return dataclasses.replace(
+            spots, points_m=siting.layout.relays_m, leeway_m=spots.leeway_m + job.scout.leeway_m
+        )
     leeway_m = relay_leeways_m(job, siting)
     price = spots.price * np.where(leeway_m < job.scout.leeway_m, job.scout.last_resort.surcharge, 1)
     return dataclasses.replace(spots, points_m=siting.layout.relays_m, leeway_m=leeway_m, price=price)
@@ -131,7 +135,9 @@ def _first_sketch_m(job: Job, linker: Linker, fixed: Spots) -> Floats:
         hops_across = 1 + int(np.hypot(*np.ptp(sites_m, axis=0)) / linker.rule.reach_m)
         spots = job.scout.at(sketcher.hub_spots_m(sites_m, min(max_hops, hops_across)))
         spots_m = np.concatenate([sites_m, spots.points_m[spots.price <= 1]])
-        sketches_m.append(sketcher.spokes_m(sites_m, spots_m, max_hops, job.reporter))
+        sketches_m.append(
+            sketcher.spokes_m(sites_m, spots_m, max_hops, job.reporter, is_thorough=not job.settings.hub_cost)
+        )
     return np.concatenate(sketches_m)
 
 

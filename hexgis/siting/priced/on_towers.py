@@ -22,7 +22,7 @@ from .rotation import Rotations
 from .supplies import AllTowers, CrowdedTowers
 from .terms import empty_plan, fixed_spots, priced_towers
 
-_PACE = Pace(visits=4, usual_pieces=250)
+_PACE = Pace(visits=8, usual_pieces=200)
 _MOST_PAIRS_TESTED_AT_FIRST = 20_000
 
 

@@ -21,8 +21,9 @@ from .terms import costs_of
 _WINDOW_REACHES = 3.0
 _MOST_WINDOW_PAIRS = 40_000
 _LEAST_TOWERS = 400
-_SKETCHED_A_PIECE = 12
-_LEAST_SKETCHED = 200
+_LATTICE_REACHES = 0.6
+_SKETCHED_A_PIECE = 5
+_LEAST_SKETCHED = 150
 
 
 def graph_of(plan: Plan) -> LinkGraph:
@@ -115,7 +116,7 @@ class FreeSpots(_Fresh):
             sketcher.stars_m(foci_m, points_m[is_corner], count),
             sketcher.stars_m(foci_m, points_m[plan.in_use | is_corner], count // 2),
             sketcher.bridges_m(foci_m, points_m[is_corner], count // 2),
-            sketcher.lattice_m(points_m[pieces], 1.2),
+            sketcher.lattice_m(points_m[pieces], _LATTICE_REACHES),
         ]
         if plan.terms.leaves_sites_out and plan.in_use.any():
             left_out_m = points_m[pieces[~plan.in_use[pieces]]]

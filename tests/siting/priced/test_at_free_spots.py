@@ -10,7 +10,7 @@ import shapely
 import hexgis
 from hexgis.placement.graph.priced.solve import Pace
 from hexgis.placement.plane import mesh, tree
-from hexgis.siting.priced import at_free_spots
+from hexgis.siting.priced import at_free_spots, meshes
 from tests.oracles import (
     lengths_m,
     link_rows,
@@ -33,7 +33,9 @@ VILLAGES = sites_at(scatter(STEPPE, 22_000, 10, 4))
 def short_search(monkeypatch):
     monkeypatch.setattr(tree, "_DEFAULT_WORK", 3000)
     monkeypatch.setattr(mesh, "_EXCHANGES_A_CHAIN", (10, 30))
-    monkeypatch.setattr(at_free_spots, "_PACE", Pace(visits=2, usual_pieces=20))
+    monkeypatch.setattr(at_free_spots, "_PACE", Pace(visits=3, usual_pieces=20))
+    monkeypatch.setattr(at_free_spots, "_PACE_ON_TERRAIN", Pace(visits=1, usual_pieces=20))
+    monkeypatch.setattr(meshes, "_STEPS_A_RELAY", 2)
 
 
 def points_of(nodes):
@@ -126,15 +128,13 @@ def test_hubs_and_hops_keep_out_of_a_zone():
 
 
 def test_water_steers_the_search_but_costs_nothing_more():
-    """Visby is on Gotland, which lies some 50 km from other land."""
-    sites = sites_at([(16.45, 57.26), (18.30, 57.63)], name=["Oskarshamn", "Visby"])
-    options = {"range_m": 25_000, "hubs": sites[:1]}
-    summary = hexgis.plan(sites, **options, budget=5).summary()
+    """The Strait of Dover is 33 km wide."""
+    sites = sites_at([(1.28, 51.15), (1.75, 50.89)], name=["England", "France"])
+    options = {"range_m": 15_000, "shape": "circle", "hubs": sites[:1], "max_hops": 4}
+    summary = hexgis.plan(sites, **options, budget=4).summary()
     assert summary["weight_served"] == 2
-    assert summary["cost"] == summary["relays"]
-    assert (
-        0 < summary["relays_at_sea"] < hexgis.plan(sites, **options, sea="allow").summary()["relays_at_sea"]
-    )
+    assert summary["relays_at_sea"] == 2
+    assert summary["cost"] == summary["relays"] <= 3
     assert "crosses water" in hexgis.plan(sites, **options, sea="never").summary()["unreached"][0]["reason"]
 
 

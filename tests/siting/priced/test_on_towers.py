@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hexgis
-from hexgis.siting.priced import crowds, on_towers
+from hexgis.siting.priced import crowds, on_towers, supplies
 from tests.oracles import moved, relays_of, sampled_clearance_m, scatter, sites_at, write_raster
 from tests.siting.priced.judges import (
     STEPPE,
@@ -167,6 +167,7 @@ def test_the_bound_holds_on_terrain(tmp_path, monkeypatch, seed, tests_all_links
 @pytest.mark.parametrize("is_tallest", [True, False])
 def test_the_one_tower_that_sees_over_a_ridge_is_found_in_a_crowd(tmp_path, monkeypatch, is_tallest):
     monkeypatch.setattr(crowds, "_MOST_PAIRS_ON_TERRAIN", 3000)
+    monkeypatch.setattr(supplies, "_MOST_WINDOW_PAIRS", 1000)
     heights = np.zeros((100, 200), "float32")
     heights[:, 99:101] = 60
     dem = write_raster(tmp_path / "ridge.tif", heights, BOUNDS)

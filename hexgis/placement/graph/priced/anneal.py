@@ -19,7 +19,7 @@ _RUIN_SIZES = (1, 1, 1, 2, 2, 3, 4, 6)
 _NOISE = (0.03, 0.1, 0.2, 0.35)
 _TOLLS = (1e-9, 0.02, 0.05, 0.2)  # these and the heats are shares of a usual relay's price
 _FIRST_HEAT, _LAST_HEAT = 0.25, 0.08
-_JUNCTION_CHANCE = 0.5
+_JUNCTION_CHANCE, _HUB_CHANCE = 0.5, 0.9
 _MOST_ORPHANS_AT_A_JUNCTION = 6
 _STEP_WORK = 100
 _REPAIRS = 3
@@ -140,8 +140,8 @@ class Annealer:
     def _recreate(self, edge: set[int]) -> bool:
         network, before = self._network, self._network.state()
         orphans = network.orphans()
-        wants_hubs = math.isfinite(self._terms.hub_price)
-        while len(orphans) > 1 and self._rng.random() < (0.9 if wants_hubs else _JUNCTION_CHANCE):
+        wants_hubs = math.isfinite(self._terms.hub_price) and len(network.hubs) < len(self._current.hubs)
+        while len(orphans) > 1 and self._rng.random() < (_HUB_CHANCE if wants_hubs else _JUNCTION_CHANCE):
             junction = self._finder.best_junction(self._leaders(orphans, edge)[:_MOST_ORPHANS_AT_A_JUNCTION])
             if junction is None:
                 break

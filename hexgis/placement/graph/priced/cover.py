@@ -30,7 +30,9 @@ def hop_cover(node_count: int, pairs: Ints, site_count: int, max_hops: int, repo
     return vstack(parts).tocsr()
 
 
-def smallest_cover(covers: csr_matrix, rng: np.random.Generator, reporter: Reporter) -> Ints:
+def smallest_cover(
+    covers: csr_matrix, rng: np.random.Generator, reporter: Reporter, is_thorough: bool
+) -> Ints:
     """Few columns that between them have an entry in every row.
 
     A greedy cover, and then swaps in which the rows that stay bare count for more and more (Gao, Yao, Weise
@@ -42,7 +44,7 @@ def smallest_cover(covers: csr_matrix, rng: np.random.Generator, reporter: Repor
         # The row with the fewest columns has the least choice.
         cover.add(cover.best_for(int(bare[np.diff(covers.indptr)[bare].argmin()])))
     best, added = list(cover.chosen), -1
-    for _ in range(min(_SWAPS_A_SITE * covers.shape[0], _MOST_SWAPS)):
+    for _ in range(min(_SWAPS_A_SITE * covers.shape[0], _MOST_SWAPS) // (1 if is_thorough else 8)):
         reporter.pulse()
         while cover.counts.all():
             best = list(cover.chosen)

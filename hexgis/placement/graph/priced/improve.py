@@ -18,7 +18,7 @@ from .window import Window
 
 _WINDOW_PIECES = 40
 _BUDGET_WINDOW_PIECES = 300
-_WORK_A_PIECE = 6000
+_WORK_A_PIECE = 3000
 LEAST_PIECES = 10  # a smaller window is worked on as if it had this many
 _CORE_SHARE = 0.6  # of a window's pieces: those that are far enough from its edge to count as visited
 _SURCHARGES = (0.0, 0.2, 0.5, 1.0, 3.0)  # as shares of a usual relay's cost

@@ -97,7 +97,9 @@ class Sketcher:
             spots.append(self._geometry.junctions(first, second, beside, middle, self._rng)[0])
         return self._as_metres(np.concatenate(spots) * max_hops)
 
-    def spokes_m(self, sites_m: Floats, spots_m: Floats, max_hops: int, reporter: Reporter) -> Floats:
+    def spokes_m(
+        self, sites_m: Floats, spots_m: Floats, max_hops: int, reporter: Reporter, *, is_thorough: bool
+    ) -> Floats:
         """The fewest of these spots that can be hubs to the sites, and a chain from a hub to each site."""
         near = cKDTree(sites_m).sparse_distance_matrix(
             cKDTree(spots_m), max_hops * self._rule.reach_m, output_type="ndarray"
@@ -107,7 +109,9 @@ class Sketcher:
             (np.ones(len(near), dtype=bool), (near["i"], near["j"])), (len(sites_m), len(spots_m))
         )
         covers = covers[covers.getnnz(axis=1) > 0]
-        hubs_m = spots_m[smallest_cover(covers, self._rng, reporter)] if covers.nnz else spots_m[:0]
+        hubs_m = (
+            spots_m[smallest_cover(covers, self._rng, reporter, is_thorough)] if covers.nnz else spots_m[:0]
+        )
         return np.concatenate([hubs_m, self.chains_to_nearest_m(sites_m, hubs_m, max_hops)])
 
     def chains_to_nearest_m(self, sites_m: Floats, hubs_m: Floats, max_hops: int) -> Floats:

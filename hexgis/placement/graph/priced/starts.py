@@ -24,7 +24,7 @@ def from_fewest_hubs(plan: Plan, pairs: Ints, rng: np.random.Generator) -> Plan:
     needy = np.flatnonzero(covers[:, terms.given_hubs].getnnz(axis=1) == 0)
     hubs = plan.hubs.copy()
     if len(needy):
-        hubs[smallest_cover(covers[needy], rng, graph.reporter)] = True
+        hubs[smallest_cover(covers[needy], rng, graph.reporter, terms.has_free_hubs)] = True
     return serve_all(replace(plan, hubs=hubs, built=plan.built | (hubs & ~plan.is_open)))
 
 
