@@ -20,10 +20,9 @@ import numpy as np
 import rasterio
 
 from hexgis.geo.geodesics import length_m
-from hexgis.ground.terrain import Terrain
 from hexgis.radio.fresnel import FresnelTest
 from hexgis.read import read_sites
-from hexgis.read.raster import open_raster
+from hexgis.read.elevation import open_terrain
 
 MAST_M, FREQUENCY_MHZ, LONGEST_M = 15.0, 868.0, 15_000
 
@@ -66,7 +65,7 @@ def main() -> None:
     pairs = np.random.default_rng(0).permutation(list(itertools.combinations(range(len(lonlat)), 2)))
     lengths_m = length_m(*lonlat[pairs.T])
     pairs = pairs[(lengths_m > 500) & (lengths_m < LONGEST_M)][: 20 * arguments.paths]
-    sight = FresnelTest(Terrain(open_raster(arguments.dem)), FREQUENCY_MHZ)
+    sight = FresnelTest(open_terrain([arguments.dem]), FREQUENCY_MHZ)
     clearance_m = sight.spare(lonlat, np.full(len(lonlat), MAST_M), pairs)
     halves = [np.flatnonzero(side)[: arguments.paths // 2] for side in (clearance_m >= 0, clearance_m < 0)]
     known = np.concatenate(halves)

@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, batches
+from ..common.arrays import Floats, Ints
 from ..geo.geodesics import EARTH_RADIUS_M, azimuth_and_length, travel
 from ..ground.terrain import Terrain
 from .link_test import Profile
-from .sections import POINTS_BESIDE_CROSSINGS, Sections, trace
+from .sections import Sections, trace_in_batches
 
 FRESNEL_SHARE = 0.6
 EFFECTIVE_EARTH_RADIUS_M = 4 / 3 * EARTH_RADIUS_M
 _LIGHT_M_PER_MICROSECOND = 299.792458
-_POINTS_AT_ONCE = 40_000
 
 
 def fresnel_radius_m(along_m: Floats, length_m: Floats, frequency_mhz: float) -> Floats:
@@ -44,14 +43,8 @@ class FresnelTest:
 
     def spare(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> Floats:
         """Each path's least height to spare: negative if it is blocked, NaN over unknown ground."""
-        used, ends = np.unique(pairs, return_inverse=True)
-        ends, pixels = ends.reshape(-1, 2), self.terrain.lonlat_to_pixel(lonlat[used])
-        crossings = np.abs(self.terrain.pixel_steps(pixels[ends[:, 0]], pixels[ends[:, 1]])).sum(axis=1)
-        known = np.flatnonzero(np.isfinite(self.terrain.sample_m(pixels))[ends].all(axis=1))
         clearance_m = np.full(len(pairs), np.nan)
-        for batch in batches(2 * crossings[known] + POINTS_BESIDE_CROSSINGS, _POINTS_AT_ONCE):
-            rows = known[batch]
-            sections = trace(self.terrain, lonlat[pairs[rows]])
+        for rows, sections in trace_in_batches(self.terrain, lonlat, pairs):
             clearance_m[rows] = self._least_spare_m(sections, mast_m[pairs[rows]].T)
         return clearance_m
 

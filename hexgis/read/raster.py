@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import os
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,15 +17,8 @@ from rasterio.errors import RasterioError
 from ..common.arrays import Floats
 from ..errors import InputError
 from ..ground.elevation import OFFLINE_OPTIONS, Band, Crs, Window, keeping_few_open
-from ..ground.terrain import Raster
 
 _GDAL_CACHE_MB = 128  # the default is a share of all memory, and the engine keeps its own tiles
-
-
-def open_raster(source: str | os.PathLike[str]) -> Raster:
-    from .elevation import open_terrain
-
-    return open_terrain([source]).raster
 
 
 def band_opener() -> Callable[[str, str], Band]:

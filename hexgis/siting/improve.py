@@ -12,6 +12,7 @@ from ..placement.effort import Effort
 from ..placement.graph.ears import MeshRebuilder
 from ..placement.graph.graph import BLOCKED
 from ..placement.graph.rebuild import TreeRebuilder
+from ..placement.graph.trusting import TrustingMeshRebuilder
 from ..scouting.links import LinkGraph
 from ..scouting.prospects import fresh_spots
 from ..scouting.relief import Relief
@@ -108,12 +109,14 @@ def _rebuilt(
     job: Job, graph: LinkGraph, member_count: int, free: Ints, effort: Effort, work: float
 ) -> LinkGraph:
     members, rng = np.arange(len(graph)) < member_count, job.scout.rng
-    rebuilder: TreeRebuilder | MeshRebuilder
+    rebuilder: TreeRebuilder | MeshRebuilder | TrustingMeshRebuilder
     if job.problem.redundancy == 1:
         rebuilder, steps = TreeRebuilder(graph, members, free, rng), _TREE_STEPS_A_RELAY * len(free)
     else:
+        rebuilder = (MeshRebuilder if job.link_test is None else TrustingMeshRebuilder)(
+            graph, members, free, rng
+        )
         # A step of the mesh's search looks at the whole network, so a large one gets fewer.
-        rebuilder = MeshRebuilder(graph, members, free, rng)
         steps = math.ceil(_MESH_STEPS_A_RELAY * len(free) * min(0.5, 50 / member_count))
     staying = member_count - graph.site_count - len(free)
     for _ in range(steps):

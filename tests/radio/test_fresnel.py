@@ -2,14 +2,13 @@ import numpy as np
 import pytest
 import rasterio
 
-from hexgis.ground.terrain import Terrain
 from hexgis.radio.fresnel import FresnelTest, bulge_m, fresnel_radius_m
-from hexgis.read.raster import open_raster
+from hexgis.read.elevation import open_terrain
 from tests.oracles import moved, sampled_clearance_m, scatter, write_raster
 
 
 def clearance_m(dem, start, end, mast_m, frequency_mhz=915):
-    sight = FresnelTest(Terrain(open_raster(dem)), frequency_mhz)
+    sight = FresnelTest(open_terrain([dem]), frequency_mhz)
     return sight.spare(np.vstack([start, end]), np.full(2, mast_m), np.array([[0, 1]]))[0]
 
 
@@ -68,4 +67,4 @@ def test_a_path_crosses_the_antimeridian_the_short_way(tmp_path, bounds):
 def test_scale_offset_and_feet_are_applied(flat):
     with rasterio.open(flat, "r+") as raster:
         raster.scales, raster.offsets, raster.units = [0.5], [50], ["ft"]
-    assert Terrain(open_raster(flat)).elevation_m(np.array([[10.0, 45.0]])) == pytest.approx([200 * 0.3048])
+    assert open_terrain([flat]).elevation_m(np.array([[10.0, 45.0]])) == pytest.approx([200 * 0.3048])
