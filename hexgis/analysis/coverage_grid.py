@@ -140,10 +140,8 @@ def _box_round(lonlat: Floats, radius_m: float, terrain: Terrain | None) -> tupl
         step = (high - low) / (_PROBES - 1)
         probes = low + step * np.indices((_PROBES, _PROBES)).reshape(2, -1).T
         covered = np.concatenate([probes[terrain.covers(terrain.lonlat_to_pixel(probes))], unwrapped])
-        low, high = (
-            np.maximum(covered.min(axis=0) - 2 * step, low),
-            np.minimum(covered.max(axis=0) + 2 * step, high),
-        )
+        low = np.maximum(covered.min(axis=0) - 2 * step, low)
+        high = np.minimum(covered.max(axis=0) + 2 * step, high)
     return (*low.tolist(), *high.tolist())
 
 

@@ -71,10 +71,8 @@ def coverage(
     The plan's radio, masts, range and raster apply wherever no argument replaces them.
     """
     arguments = locals()
-    given, options = (
-        {name: arguments[name] for name in _OPTIONS},
-        CoverageOptions(receiver_m, radius_m, cell_m),
-    )
+    given = {name: arguments[name] for name in _OPTIONS}
+    options = CoverageOptions(receiver_m, radius_m, cell_m)
     Reporter(progress).step("Reading")
     opened = OpenedPlan.of(plan, "coverage")
     if not opened.plan.settings.has_radio and all(given[name] is None for name in RADIO_OPTIONS):

@@ -108,10 +108,8 @@ class Fan:
         ray, length_m, columns, rows = receivers
         model, step = self._model, self._ladder.step_short_of(length_m)
         at = np.maximum(step - _SHARED_FROM_STEPS, 0) * self._tilts.shape[1] + ray
-        along_m, receiver_m = (
-            self._horizon_m.take(at),
-            self._ground.ground_m(columns, rows) + self._masts_m[1],
-        )
+        along_m = self._horizon_m.take(at)
+        receiver_m = self._ground.ground_m(columns, rows) + self._masts_m[1]
         over_m = (self._horizon_tilt.take(at) - self._tilt(receiver_m, length_m)) * length_m
         odds = along_m / (length_m - along_m)
         obstruction_db = model.bullington_db(Skyline(over_m, over_m * odds, over_m * np.sqrt(odds)), length_m)

@@ -39,11 +39,8 @@ _REGIONS = {
 
 def power_warnings(settings: Settings) -> list[str]:
     """A frequency does not tell the region, so this speaks only if the power is too high for them all."""
-    preset, power_dbm, frequency_mhz = (
-        PRESETS.get(settings.radio or ""),
-        settings.power_dbm,
-        settings.frequency_mhz,
-    )
+    preset = PRESETS.get(settings.radio or "")
+    power_dbm, frequency_mhz = settings.power_dbm, settings.frequency_mhz
     if preset is None or preset.family is not MESHTASTIC or power_dbm is None or frequency_mhz is None:
         return []
     limits_dbm = {
