@@ -1,8 +1,8 @@
 """`hexgis coverage` beside SPLAT!'s path-loss map, of the same radius, cells, frequency and antennas.
 
-    python benchmarks/coverage_speed.py [SRTM.tif] [--radius-km 50] [--nodes 50]
+    python benchmarks/coverage_speed.py [SRTM.tif] [--radius-km 50] [--nodes 1] [--many 50]
 
-SRTM.tif has 3 arc-second cells in degrees; without it, the hills are made up. One node stands at its middle.
+SRTM.tif has 3 arc-second cells in degrees; without it, the hills are made up. The nodes stand near its middle.
 Both programs are timed whole, from their start to the written map. Then the map is compared with paths
 traced one by one, and a map of many nodes is made for its peak memory. Needs Debian's `splat`.
 """
@@ -25,6 +25,7 @@ import rasterio
 from scipy.ndimage import gaussian_filter
 
 import hexgis
+from hexgis.geo.geodesics import length_m
 from hexgis.radio.loss import LossModel
 from hexgis.radio.loss_test import LossTest
 from hexgis.read.elevation import open_terrain
@@ -64,10 +65,12 @@ def measured(command: list[str], folder: Path) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
-def run_splat(lon: float, lat: float, radius_km: float, folder: Path) -> tuple[float, float]:
-    (folder / "a.qth").write_text(f"a\n{lat}\n{-lon % 360}\n{MAST_M}m\n")
-    (folder / "a.lrp").write_text(f"15\n0.005\n301\n{FREQUENCY_MHZ}\n5\n1\n0.5\n0.5\n")
-    return measured(f"splat -t a.qth -L {RECEIVER_M} -R {radius_km} -metric -N -o map.ppm".split(), folder)
+def run_splat(lonlat: np.ndarray, radius_km: float, folder: Path) -> tuple[float, float]:
+    (folder / "splat.lrp").write_text(f"15\n0.005\n301\n{FREQUENCY_MHZ}\n5\n1\n0.5\n0.5\n")
+    for row, (lon, lat) in enumerate(lonlat):
+        (folder / f"n{row}.qth").write_text(f"n{row}\n{lat}\n{-lon % 360}\n{MAST_M}m\n")
+    nodes = " ".join(f"n{row}.qth" for row in range(len(lonlat)))
+    return measured(f"splat -t {nodes} -L {RECEIVER_M} -R {radius_km} -metric -N -o map.ppm".split(), folder)
 
 
 def run_hexgis(lonlat: np.ndarray, dem: Path, radius_km: float, folder: Path) -> tuple[float, float]:
@@ -88,42 +91,44 @@ def mapping_s(dem: Path, radius_km: float, folder: Path) -> float:
     return time.process_time() - start_s
 
 
-def errors_db(node: np.ndarray, dem: Path, folder: Path) -> np.ndarray:
+def errors_db(nodes: np.ndarray, dem: Path, radius_km: float, folder: Path) -> np.ndarray:
     with rasterio.open(folder / "map.tif") as coverage:
         margin_db = coverage.read(1)
         cells = np.random.default_rng(0).permutation(np.argwhere(np.isfinite(margin_db)))[:CELLS_COMPARED]
-        lonlat = np.vstack([node, np.column_stack(coverage.xy(*cells.T))])
-    pairs = np.column_stack([np.zeros(len(cells), int), 1 + np.arange(len(cells))])
+        lonlat = np.vstack([nodes, np.column_stack(coverage.xy(*cells.T))])
+    pairs = np.indices((len(nodes), len(cells))).reshape(2, -1).T + np.array([0, len(nodes)])
     test = LossTest(open_terrain([dem]), LossModel(FREQUENCY_MHZ), BUDGET_DB)
-    loss_db = test.losses(lonlat, np.r_[MAST_M, [RECEIVER_M] * len(cells)], pairs).total_db
-    return np.abs(margin_db[tuple(cells.T)] - (BUDGET_DB - loss_db))
+    loss_db = test.losses(lonlat, np.repeat([MAST_M, RECEIVER_M], [len(nodes), len(cells)]), pairs).total_db
+    loss_db[length_m(*lonlat[pairs.T]) > 1000 * radius_km] = np.nan
+    best_db = BUDGET_DB - np.fmin.reduce(loss_db.reshape(len(nodes), -1))
+    return np.abs(margin_db[tuple(cells.T)] - best_db)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("dem", type=Path, nargs="?")
     parser.add_argument("--radius-km", type=float, default=50)
-    parser.add_argument("--nodes", type=int, default=50, help="of the map for memory; 0 for none")
+    parser.add_argument("--nodes", type=int, default=1, help="of the map that both programs make")
+    parser.add_argument("--many", type=int, default=50, help="the nodes of the map for memory; 0 for none")
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as name:
-        folder, radius_km = Path(name), arguments.radius_km
+        folder, radius_km, rng = Path(name), arguments.radius_km, np.random.default_rng(0)
         dem = arguments.dem.resolve() if arguments.dem else write_hills(folder / "hills.tif")
         with rasterio.open(dem) as raster:
             write_splat_tiles(raster, folder)
             corners = np.reshape(raster.bounds, (2, 2))
-        node = corners.mean(axis=0) + 0.01
-        theirs_s, _ = run_splat(*node, radius_km, folder)
-        ours_s, _ = run_hexgis(node[None], dem, radius_km, folder)
-        print(f"One node to {radius_km:g} km, in CPU seconds: hexgis {ours_s:.1f}, SPLAT! {theirs_s:.1f}")
+        nodes = corners.mean(axis=0) + rng.uniform(-0.2, 0.2, (arguments.nodes, 2))
+        theirs_s, _ = run_splat(nodes, radius_km, folder)
+        ours_s, _ = run_hexgis(nodes, dem, radius_km, folder)
         loaded_s = mapping_s(dem, radius_km, folder)
+        print(f"{len(nodes)} to {radius_km:g} km, in CPU seconds: hexgis {ours_s:.1f}, SPLAT! {theirs_s:.1f}")
         print(f"{theirs_s / ours_s:.1f} times as fast, and {theirs_s / loaded_s:.1f} without the start-up")
-        off_db = errors_db(node, dem, folder)
+        off_db = errors_db(nodes, dem, radius_km, folder)
         print(f"Within 3 dB of traced paths: {np.mean(off_db <= 3):.1%}; median {np.nanmedian(off_db):.2f}")
-        if arguments.nodes:
-            nodes = np.random.default_rng(0).uniform(*corners, (arguments.nodes, 2))
-            many_s, many_gb = run_hexgis(nodes, dem, radius_km, folder)
-            print(f"{arguments.nodes} nodes: {many_s / ours_s:.1f} times as long as one, in {many_gb:.2f} GB")
+        if arguments.many:
+            many_s, many_gb = run_hexgis(rng.uniform(*corners, (arguments.many, 2)), dem, radius_km, folder)
+            print(f"{arguments.many} nodes: {many_s / ours_s:.1f} times as long, in {many_gb:.2f} GB")
 
 
 if __name__ == "__main__":

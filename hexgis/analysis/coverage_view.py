@@ -111,9 +111,10 @@ class _Knots:
     def spread(self, at_knots: Floats) -> Floats:
         """The function at every cell, row after row."""
         values = at_knots.astype(np.float32)
+        shares = np.arange(self._cells, dtype=np.float32)[:, None] / self._cells
         for count in (self.grid.columns, self.grid.rows):
-            values = np.ascontiguousarray(values.T)
-            before, past = np.divmod(np.arange(count), self._cells)
-            share = (past / self._cells).astype(np.float32)[:, None]
-            values = values[before] + share * np.diff(values, axis=0)[before]
+            at_rows = np.ascontiguousarray(values.T)[:, None]
+            between = shares * np.diff(at_rows, axis=0)
+            between += at_rows[:-1]
+            values = between.reshape(-1, at_rows.shape[-1])[:count]
         return values.ravel()

@@ -82,6 +82,7 @@ class Fan:
         """`masts_m` is the antenna's height and the receivers'."""
         self._model, self._ground, self._ladder = model, ground, ladder
         self._masts_m = np.maximum(masts_m, LEAST_MAST_M).astype(np.float32).reshape(2, 1)
+        self._low_antennas_db = float(model.low_antenna_db(self._masts_m).sum())
         marks_m = np.append(np.float32(0), ladder.along_m[: np.searchsorted(ladder.along_m, length_m) + 1])
         places = ground.places_along(azimuth_deg, marks_m)
         shares, steps = ground.crossings(places), np.diff(places, axis=1)
@@ -93,8 +94,7 @@ class Fan:
         self._summed_m, (self._area_m2, self._moment_m3) = along_m[1], _running_integrals(along_m, ground_m)
         tilts = self._tilt(ground_m, along_m)
         along, tilt = np.where(tilts[1] > tilts[0], along_m[1], along_m[0]), np.maximum(*tilts)
-        self._horizon_tilt = np.maximum.accumulate(tilt, axis=0)
-        self._horizon_m = np.maximum.accumulate(np.where(tilt >= self._horizon_tilt, along, 0), axis=0)
+        self._steps = along, tilt
         self._along_m, self._tilts = np.empty((2, ladder.block_counts.sum(), len(azimuth_deg)), np.float32)
         self._blocks = ladder.blocks * len(azimuth_deg)  # as places in the flattened tables
         for first in ladder.first_blocks.tolist():
@@ -104,18 +104,18 @@ class Fan:
             tilt = np.maximum(tilt[odd], tilt[even])
 
     def least_loss_db(self, receivers: Receivers) -> Floats:
-        """A bound on `loss_db` at a fifth of its cost: the antenna's horizon, as the only edge."""
+        """A bound on `loss_db` at a fraction of its cost: the antenna's horizon, as the only edge."""
         ray, length_m, columns, rows = receivers
         model, step = self._model, self._ladder.step_short_of(length_m)
         at = np.maximum(step - _SHARED_FROM_STEPS, 0) * self._tilts.shape[1] + ray
-        along_m = self._horizon_m.take(at)
+        along, tilt = self._steps
+        horizon = np.maximum.accumulate(tilt, axis=0)
+        along_m = np.maximum.accumulate(np.where(tilt >= horizon, along, 0), axis=0).take(at)
         receiver_m = self._ground.ground_m(columns, rows) + self._masts_m[1]
-        over_m = (self._horizon_tilt.take(at) - self._tilt(receiver_m, length_m)) * length_m
+        over_m = (horizon.take(at) - self._tilt(receiver_m, length_m)) * length_m
         odds = along_m / (length_m - along_m)
         obstruction_db = model.bullington_db(Skyline(over_m, over_m * odds, over_m * np.sqrt(odds)), length_m)
-        return (
-            model.free_space_db(length_m) + obstruction_db + float(model.low_antenna_db(self._masts_m).sum())
-        )
+        return model.free_space_db(length_m) + obstruction_db + self._low_antennas_db
 
     def loss_db(self, receivers: Receivers) -> Floats:
         ray, length_m = receivers.ray, receivers.length_m
@@ -138,7 +138,7 @@ class Fan:
 
         rise_m = antennas_m[1] - antennas_m[0]
         free_space_db = model.free_space_db(np.sqrt(length_m * length_m + rise_m * rise_m))
-        return free_space_db + diffraction_db + float(model.low_antenna_db(masts_m).sum())
+        return free_space_db + diffraction_db + self._low_antennas_db
 
     def _seen(self, receivers: Receivers, step: Ints) -> Floats:
         """In rows: each receiver's ground, the ground's greatest height above its ray on a flat Earth,
