@@ -13,7 +13,7 @@ from .country import Country
 
 _SWEEPS = 24
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(5) / 5)
-_FIRST_STEP_REACHES = 0.05
+_FIRST_STEP_REACHES, _LEAST_STEP_REACHES = 0.05, 0.005
 _CROWDED_REACHES = 0.02
 
 
@@ -27,10 +27,8 @@ def eased(plan: Skeleton, country: Country) -> Skeleton:
         country.reporter.pulse()
         free = near.free_junctions(plan.site_count, rng)
         movers, degree, legs = np.flatnonzero(free), near.degree[free], free[near.node]
-        candidates = (
-            points[movers]
-            + np.append(0, _DIRECTIONS * np.exp(2j * np.pi * rng.random()))[:, None] * steps[movers]
-        )
+        moves = np.append(0, _DIRECTIONS * np.exp(2j * np.pi * rng.random()))
+        candidates = points[movers] + moves[:, None] * steps[movers]
         offsets = candidates.repeat(degree, axis=1) - points[near.other[legs]]
         strain = np.where(hops(country.geometry.length(offsets)) > 1, np.inf, np.abs(offsets) ** 16)
         strain = np.add.reduceat(strain, np.cumsum(degree) - degree, axis=1)
@@ -39,10 +37,10 @@ def eased(plan: Skeleton, country: Country) -> Skeleton:
         rival = np.where(nearest[:, 0] == movers, nearest[:, 1], nearest[:, 0])
         strain += 10 * np.maximum(1 - np.abs(candidates - points[rival]) / _CROWDED_REACHES, 0)
 
-        best = strain.argmin(axis=0)
-        moved = candidates[best, np.arange(len(movers))]
-        moved_prices = country.prices_at(moved)
-        goes = (best > 0) & (moved_prices <= prices[movers])
-        points[movers[goes]], prices[movers[goes]] = moved[goes], moved_prices[goes]
-        steps[movers] *= np.where(goes, 1.3, 0.6)
+        candidate_prices = country.prices_at(candidates.ravel()).reshape(candidates.shape)
+        strain[1:][candidate_prices[1:] > prices[movers]] = np.inf
+
+        best = strain.argmin(axis=0), np.arange(len(movers))
+        points[movers], prices[movers] = candidates[best], candidate_prices[best]
+        steps[movers] = np.maximum(steps[movers] * np.where(best[0] > 0, 1.3, 0.6), _LEAST_STEP_REACHES)
     return Skeleton(points, plan.site_count, plan.edges)

@@ -39,7 +39,7 @@ def mend(plan: Skeleton, country: Country, redundancy: int, time_s: float | None
     search = _Search(np.append(trouble, search.new_nodes()), search.whole(), country, redundancy)
 
     round_work = search.best.junction_count + _ROUND_OVERHEAD_NODES
-    most_rounds = min(_LEAST_ROUNDS + len(search.best.edges), _MOST_ROUNDS)
+    most_rounds = min(_LEAST_ROUNDS + min(len(search.best.edges), len(trouble)), _MOST_ROUNDS)
     rounds = min(max(_DEFAULT_WORK // round_work, _LEAST_ROUNDS), most_rounds)
     left_s = None if time_s is None else max(time_s - (time.monotonic() - started_s), 1e-9)
     effort = Effort(rounds, left_s, country.reporter)
