@@ -2,7 +2,7 @@
 
     python benchmarks/coverage_speed.py [SRTM.tif] [--radius-km 50] [--nodes 1] [--many 50]
 
-SRTM.tif has 3 arc-second cells in degrees; without it, the hills are made up. The nodes stand near its middle.
+SRTM.tif has 3 arc-second cells in degrees; without it, the hills are made up. Nodes stand near its middle.
 Both programs are timed whole, from their start to the written map. Then the map is compared with paths
 traced one by one, and a map of many nodes is made for its peak memory. Needs Debian's `splat`.
 """

@@ -110,7 +110,7 @@ class _Knots:
 
     def spread(self, at_knots: Floats) -> Floats:
         """The function at every cell, row after row."""
-        values = at_knots.astype(np.float32)
+        values: Floats = at_knots.astype(np.float32)
         shares = np.arange(self._cells, dtype=np.float32)[:, None] / self._cells
         for count in (self.grid.columns, self.grid.rows):
             at_rows = np.ascontiguousarray(values.T)[:, None]

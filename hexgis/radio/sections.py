@@ -17,7 +17,7 @@ _PIECE_M = 1000.0  # over this much, a geodesic is straight on any raster to wit
 _LEAST_PIECES = 8
 # The Fresnel zone is thinnest beside an antenna, where even the curve within a cell counts.
 _NEAR_ENDS_M = np.array([10.0, 20.0, 40.0, 80.0])
-POINTS_BESIDE_CROSSINGS = 2 * (_LEAST_PIECES + 2 * len(_NEAR_ENDS_M))
+_POINTS_BESIDE_CROSSINGS = 2 * (_LEAST_PIECES + 2 * len(_NEAR_ENDS_M))
 _POINTS_AT_ONCE = 80_000
 
 
@@ -69,7 +69,7 @@ def trace_in_batches(terrain: Terrain, lonlat: Floats, pairs: Ints) -> Iterator[
     ends, pixels = ends.reshape(-1, 2), terrain.lonlat_to_pixel(lonlat[used])
     known = np.flatnonzero(np.isfinite(terrain.sample_m(pixels))[ends].all(axis=1))
     crossings = np.abs(terrain.pixel_steps(*pixels[ends[known].T])).sum(axis=1)
-    for batch in batches(2 * crossings + POINTS_BESIDE_CROSSINGS, _POINTS_AT_ONCE):
+    for batch in batches(2 * crossings + _POINTS_BESIDE_CROSSINGS, _POINTS_AT_ONCE):
         yield known[batch], trace(terrain, lonlat[pairs[known[batch]]])
 
 
