@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from .api.checking import Check, check
     from .api.covering import Coverage, coverage
     from .api.linking import Link, link
-    from .api.planning import plan, read_plan
+    from .api.planning import plan
     from .api.radios import radios
-    from .api.result import Plan
+    from .api.result import Plan, read_plan
 
 __all__ = [
     "AuditError",
@@ -41,7 +41,7 @@ __all__ = [
 # Loaded on first use, so that `hexgis --help` and the engine inside QGIS never import geopandas.
 _MODULE_OF = {
     "plan": ".api.planning",
-    "read_plan": ".api.planning",
+    "read_plan": ".api.result",
     "Plan": ".api.result",
     "check": ".api.checking",
     "Check": ".api.checking",

@@ -24,8 +24,7 @@ from ..options import OPTIONS, Settings, as_list
 from ..planfile.layers import WGS84
 from ..planfile.nodes import nodes_of
 from ..read.ground import is_path
-from .planning import read_plan
-from .result import Plan
+from .result import Plan, read_plan
 
 
 class Check:

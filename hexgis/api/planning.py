@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import os
 import warnings
 from pathlib import Path
 from typing import Any, cast
@@ -17,10 +16,9 @@ from ..ground.places import Places
 from ..options import DEFAULT_LATTICE, DEFAULT_LEEWAY_M, Inputs, as_list
 from ..planfile.existing import relays_of_plan
 from ..planfile.layers import network_to_layers
-from ..planfile.saved import load_plan
 from ..read import parse_crs, read_sites
 from ..read.ground import Points, is_path, label_of, load_ground
-from .result import Plan
+from .result import Plan, input_paths
 
 
 def plan(
@@ -103,16 +101,3 @@ def plan(
         warnings.warn(text, HexgisWarning, stacklevel=2)
     layers = network_to_layers(network, places, table.attributes, loaded.relay_attributes)
     return Plan(record, layers, ground=loaded.ground, inputs=input_paths(sites, *inputs.files().values()))
-
-
-def read_plan(path: str | os.PathLike[str]) -> Plan:
-    """Read a plan back from a GeoPackage, a GeoJSON file or a folder of layers."""
-    return Plan(*load_plan(Path(path)), folder=Path(path).resolve().parent)
-
-
-def input_paths(*sources: Any) -> tuple[Path, ...]:
-    """The files among some inputs and lists of inputs, which no output may overwrite."""
-    flat = (
-        each for source in sources for each in (source if isinstance(source, (list, tuple)) else [source])
-    )
-    return tuple(Path(source).resolve() for source in flat if is_path(source))

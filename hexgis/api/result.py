@@ -12,6 +12,8 @@ from ..engine.record import Record
 from ..engine.summary import summary_lines
 from ..ground.constraints import Ground
 from ..planfile.layers import PlanLayers
+from ..planfile.saved import load_plan
+from ..read.ground import is_path
 from ..write.export import Export
 from ..write.from_layers import briefing_from
 
@@ -64,3 +66,16 @@ class Plan(PlanLayers):
         return "\n".join(
             ["hexgis.Plan", *(f"  {key:<17}{text}" for key, text in summary_lines(self.summary()))]
         )
+
+
+def read_plan(path: str | os.PathLike[str]) -> Plan:
+    """Read a plan back from a GeoPackage, a GeoJSON file or a folder of layers."""
+    return Plan(*load_plan(Path(path)), folder=Path(path).resolve().parent)
+
+
+def input_paths(*sources: Any) -> tuple[Path, ...]:
+    """The files among some inputs and lists of inputs, which no output may overwrite."""
+    flat = (
+        each for source in sources for each in (source if isinstance(source, (list, tuple)) else [source])
+    )
+    return tuple(Path(source).resolve() for source in flat if is_path(source))

@@ -17,8 +17,7 @@ from ..ground.terrain import Terrain
 from ..options import Settings, as_list
 from ..planfile.nodes import nodes_of
 from ..read.elevation import open_terrain
-from .planning import read_plan
-from .result import Plan
+from .result import Plan, read_plan
 
 
 @dataclass(frozen=True)

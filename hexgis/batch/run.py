@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Callable
 
-from ..api import planning
+from ..api.result import read_plan
 from ..common.progress import Progress
 from ..errors import InputError
 from ..options import whole
@@ -169,7 +169,7 @@ class _Batch:
             if file_digest(path) == entry.plan_digest:
                 return True
             # Styled or edited in a GIS, it is still this plan; damaged or replaced, it is not.
-            summary = planning.read_plan(path).summary()
+            summary = read_plan(path).summary()
         except (InputError, OSError):
             return False
         return all(summary[key] == entry.summary.get(key) for key in _IDENTITY)

@@ -29,15 +29,15 @@ def export(
     """
     with progress_bar() as progress:
         from ..analysis.verdict import fault_lines, headline
-        from ..api import planning
+        from ..api.result import input_paths, read_plan
         from ..write.export import Export
         from ..write.from_layers import briefing_from
         from ..write.relinking import relinked
 
         progress(Update("Reading", 0.0))
-        saved = planning.read_plan(plan)
+        saved = read_plan(plan)
         given = {"avoid": avoid, "only_at": only_at, "dem": dem}
-        inputs = planning.input_paths(_files_of(saved, Path(plan)), *given.values())
+        inputs = input_paths(_files_of(saved, Path(plan)), *given.values())
         checked = Export.to(outputs, to_crs, inputs)
         briefing = briefing_from(saved, progress, **given)
         progress(Update("Writing", 0.0))

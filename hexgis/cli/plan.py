@@ -33,10 +33,11 @@ def plan(
     said: list[str] = []
     with progress_bar(said) as progress:
         from ..api import planning
+        from ..api.result import input_paths
         from ..engine.summary import cannot_be_reached, summary_lines, unreached_lines
         from ..write.export import Export
 
-        inputs = planning.input_paths(sites, *Inputs.of(options).files().values())
+        inputs = input_paths(sites, *Inputs.of(options).files().values())
         export = Export.to(outputs, to_crs, inputs)
         result = planning.plan(sites, **options, progress=progress)
         progress(Update("Writing", 0.0))
