@@ -10,6 +10,8 @@ from hexgis.cli import app
 from tests.oracles import sites_at
 
 REQUIRED = inspect.Parameter.empty
+RADIO = ["radio", "power_dbm", "gain_dbi", "sensitivity_dbm", "fade_margin_db", "max_loss_db"]
+OF_A_PATH = [*RADIO, "frequency_mhz", "mast_m", "dem", "dem_unit", "progress"]
 ARGUMENTS = {
     "plan": {
         **{"sites": REQUIRED, "range_m": None},
@@ -18,6 +20,9 @@ ARGUMENTS = {
         **dict.fromkeys(
             ["cluster_range_m", "avoid", "only_at", "dem", "mast_m", "frequency_mhz", "progress"]
         ),
+        **{"leeway_m": 30, "sea": "avoid", "relay_cost": 1},
+        **dict.fromkeys([*RADIO, "dem_unit", "mast_field", "encoding"]),
+        **dict.fromkeys(["existing", "hubs", "cost", "hub_cost", "max_hops", "budget", "weight"]),
     },
     "read_plan": {"path": REQUIRED},
     "check": {
@@ -25,6 +30,11 @@ ARGUMENTS = {
         "trials": 1000,
         **dict.fromkeys(["drift_m", "avoid", "only_at", "dem", "progress"]),
     },
+    "link": {
+        **dict.fromkeys(["start", "end"], REQUIRED),
+        **dict.fromkeys([*OF_A_PATH, "plan", "from_mast_m", "to_mast_m", "range_m"]),
+    },
+    "coverage": {"plan": REQUIRED, "receiver_m": 2, **dict.fromkeys([*OF_A_PATH, "radius_m", "cell_m"])},
     "Plan.to_file": {"self": REQUIRED, "path": REQUIRED, "crs": None},
     "Plan.plot": {"self": REQUIRED, "ax": None},
     "Plan.to_networkx": {"self": REQUIRED},
@@ -32,21 +42,29 @@ ARGUMENTS = {
 PLANNING_FLAGS = """
     -o --output --json --to-crs --range --drift --shape --redundancy --method --seed --time --lattice
     --crs --layer --x --y --name --cluster-by --cluster-range --avoid --only-at --dem --mast --frequency
+    --radio --power --gain --sensitivity --fade-margin --max-loss --leeway --sea --dem-unit --mast-field
+    --encoding --existing --hubs --cost --relay-cost --hub-cost --max-hops --budget --weight
 """
+RADIO_FLAGS = "--frequency --mast --power --gain --fade-margin --json "
 FLAGS = {
     "plan": PLANNING_FLAGS,
     "batch": PLANNING_FLAGS + "--format -j --jobs --scheduler",
     "check": "--drift --trials --avoid --only-at --dem --json",
+    "export": "-o --output --to-crs --avoid --only-at --dem --json",
+    "link": RADIO_FLAGS + "-o --output --radio --sensitivity --max-loss --from-mast --to-mast --range --dem",
+    "coverage": RADIO_FLAGS + "-o --output --radio --sensitivity --max-loss --receiver --radius --cell --dem",
+    "radios": RADIO_FLAGS,
     "reproduce": "-o --output --quick --jobs",
 }
 PLAN_KEYS = """
     gateways relays links members longest_link_m least_margin_m least_clearance_m smt_relays relays_saved
     unreached unknown_ground_share range_m drift_m reach_m shape method redundancy seed stopped_early
-    columns warnings
+    columns warnings new_relays relays_at_sea hubs most_hops cost lower_bound budget weight_served weight_total
+    least_margin_db least_leeway_m over_budget on_terrain leeway_m sea radio credits
 """
 CHECK_KEYS = """
     holds too_long blocked cut_off at_risk in_no_go_zone off_allowed_places single_points unreached
-    stray_relays survival weak_points
+    stray_relays survival weak_points at_sea too_many_hops past_budget cost files
 """
 
 
@@ -67,7 +85,7 @@ def test_flags_stay(command):
 
 
 def test_results_keep_their_keys():
-    plan = hexgis.plan(sites_at([(0, 0), (0.1, 0)]), range_m=9100)
+    plan = hexgis.plan(sites_at([(20, 10), (20.1, 10)]), range_m=9100)
     check = hexgis.check(plan, trials=1)
     assert isinstance(plan, hexgis.Plan) and isinstance(check, hexgis.Check)
     assert set(PLAN_KEYS.split()) <= plan.summary().keys()
