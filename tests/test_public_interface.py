@@ -59,8 +59,8 @@ FLAGS = {
 PLAN_KEYS = """
     gateways relays links members longest_link_m least_margin_m least_clearance_m smt_relays relays_saved
     unreached unknown_ground_share range_m drift_m reach_m shape method redundancy seed stopped_early
-    columns warnings new_relays relays_at_sea hubs most_hops cost lower_bound budget weight_served weight_total
-    least_margin_db least_leeway_m over_budget on_terrain leeway_m sea radio credits
+    columns warnings new_relays relays_at_sea hubs most_hops cost lower_bound budget weight_served
+    weight_total least_margin_db least_leeway_m over_budget on_terrain leeway_m sea radio credits
 """
 CHECK_KEYS = """
     holds too_long blocked cut_off at_risk in_no_go_zone off_allowed_places single_points unreached
