@@ -108,6 +108,13 @@ def test_a_budget_is_a_knapsack_of_chains(budget, served):
     assert all(site["over_budget"] for site in plan.summary()["unreached"])
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_hub_goes_to_a_site_where_that_costs_no_more(seed):
+    sites = sites_at(moved(STEPPE, 90, [0, 9000, 18_000]), name=["West", "Middle", "East"])
+    plan = hexgis.plan(sites, **RADIO, shape="circle", hub_cost=9, max_hops=3, seed=seed)
+    assert plan.nodes["name"][plan.nodes["hub"]].tolist() == ["Middle"]
+
+
 def test_a_budget_with_no_hubs_builds_where_it_serves_the_most():
     sites = sites_at(moved(STEPPE, 90, [0, 40_000, 49_000, 58_000]), people=[70, 30, 30, 30])
     served = [

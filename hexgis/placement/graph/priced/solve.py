@@ -15,6 +15,7 @@ from ...effort import Effort
 from .arcs import Arcs, hop_arcs, mesh_arcs, tree_arcs
 from .bound import Bound, DualAscent
 from .first import serve_all
+from .hubs import with_hubs_at_sites
 from .improve import LEAST_PIECES, Supply, improve, is_finished, suspects_of
 from .starts import from_fewest_hubs, lone_networks, with_nothing_built, within_budget
 from .task import NO_LIMIT, Plan, is_within
@@ -140,7 +141,7 @@ class Search:
         if time_s is not None:
             time_s = share * max(time_s - (time.monotonic() - self._started_s), 1e-6)
         effort = Effort(work, time_s, plan.graph.reporter)
-        return improve(plan, self.supply, effort, self.rng, bound, self.trouble_m)
+        return with_hubs_at_sites(improve(plan, self.supply, effort, self.rng, bound, self.trouble_m))
 
 
 def _favouring(plan: Plan, favourites: Bools) -> Floats:
