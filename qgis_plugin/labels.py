@@ -13,6 +13,7 @@ LABELS = {
     **{name: each.label for name, each in PARAMETERS.items()},
     **{"INPUT": "Sites", "DOWNLOAD": "Download elevation", "KEEP": "Relays to keep"},
 }
+ESSENTIALS = ("RADIO", "RANGE", "FREQUENCY", "MAST", "DEM")  # what a first plan asks for, after its sites
 DOWNLOADS = {"auto": "Download for this area", "glo30": "Download at 30 m", "glo90": "Download at 90 m"}
 EXPORTS = {"REPORT": ".html", "PICTURE": ".png", "KML": ".kml", "GPX": ".gpx", "SCHEDULE": ".csv"}
 

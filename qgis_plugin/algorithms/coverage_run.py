@@ -28,15 +28,14 @@ class Mapping:
         self._plan = SavedPlan(inputs, OF_PATHS)
         self._plan.ground.refuse_lost("dem")
         self._options = CoverageOptions(**inputs.options(options_of(CoverageOptions).values()))
-        self._destination = inputs.algorithm.parameterAsOutputLayer(
-            inputs.parameters, "OUTPUT", inputs.context
-        )
-        if Path(self._destination).suffix.lower() not in (".tif", ".tiff"):
-            raise InputError(f"The coverage is a GeoTIFF. End the name {self._destination} with .tif.")
-        check_replaceable(Path(self._destination))
 
     def run(self, outputs: Outputs) -> None:
-        plan, settings, path = self._plan.read(outputs), self._plan.settings, Path(self._destination)
+        destination = outputs.raster_destination("OUTPUT")
+        path = Path(destination)
+        if path.suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(f"The coverage is a GeoTIFF. End the name {path} with .tif.")
+        check_replaceable(path)
+        plan, settings = self._plan.read(outputs), self._plan.settings
         terrain = plan.ground.terrain
         if terrain is not None and str(path.resolve()) in terrain.sources:
             raise InputError(f"{path} is the elevation, and would be overwritten. Choose another output.")
@@ -49,10 +48,10 @@ class Mapping:
             _write_geotiff(coverage, raster, [] if terrain is None else terrain.credits)
             style.write_text(coverage_qml(), encoding="utf-8")
         title = group_title("Coverage", self._plan.source.name, settings)
-        outputs.written = Written(title, destinations={"coverage": self._destination})
+        outputs.written = Written(title, destinations={"coverage": destination})
         outputs.report(coverage_lines(coverage.summary()), plan.warnings + coverage.warnings)
         outputs.give_summary(coverage.summary())
-        outputs.results["OUTPUT"] = self._destination
+        outputs.results["OUTPUT"] = destination
 
 
 def _write_geotiff(coverage: CoverageMap, path: Path, credits: list[str]) -> None:

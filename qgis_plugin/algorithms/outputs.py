@@ -57,6 +57,10 @@ class Outputs:
         """Whether a layer that is not written by default was asked for."""
         return bool(self._parameters.get(name))
 
+    def raster_destination(self, name: str) -> str:
+        parameters = {name: QgsProcessing.TEMPORARY_OUTPUT, **self._parameters}
+        return self._algorithm.parameterAsOutputLayer(parameters, name, self._context)
+
     def give_summary(self, summary: dict[str, Any]) -> None:
         self.results["SUMMARY"] = json.dumps(summary)
 

@@ -10,10 +10,10 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
-from hexgis.options import OPTIONS
+from hexgis.options import OPTIONS, Option
 from hexgis.options.option import GROUND, GROUPS, RADIOS
 
-from ..labels import DOWNLOADS, LABELS, PARAMETERS
+from ..labels import DOWNLOADS, ESSENTIALS, LABELS, PARAMETERS
 from .base import Algorithm, Job
 from .inputs import Inputs
 from .parameters import (
@@ -47,6 +47,11 @@ _KEEP_HELP = "Relays of an earlier plan that stay where they are. Only those wit
 _DOWNLOAD_HELP = "The Copernicus DEM, in place of rasters of your own. Its tiles are kept for later runs."
 
 
+def _place_in_dialog(option: Option) -> int:
+    order = (*ESSENTIALS, *GROUPS)
+    return order.index(option.parameter if option.parameter in ESSENTIALS else option.group)
+
+
 class PlaceRelays(Algorithm):
     def name(self) -> str:
         return "placerelays"
@@ -66,7 +71,7 @@ class PlaceRelays(Algorithm):
     def initAlgorithm(self, configuration: Any = None) -> None:
         sites = QgsProcessingParameterFeatureSource("INPUT", LABELS["INPUT"], [POINT, POLYGON, TABLE])
         self.addParameter(explained(sites, "Points or polygons in any CRS, or a table of coordinates."))
-        for option in sorted(PARAMETERS.values(), key=lambda option: GROUPS.index(option.group)):
+        for option in sorted(PARAMETERS.values(), key=_place_in_dialog):
             parameter = parameter_for(option)
             self.addParameter(parameter if option.group in (RADIOS, GROUND) else advanced(parameter))
             if option is OPTIONS["dem"]:

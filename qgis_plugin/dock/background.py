@@ -89,7 +89,7 @@ class Runner(QObject):
         log.stage_changed.connect(self.stage_changed)
         log.progressChanged.connect(self.progress_changed)
         task.executed.connect(self._finish)
-        self._task, self._then = task, then
+        self._task, task.then = task, then  # which may hold layers too, and so must end with it
         QgsApplication.taskManager().addTask(task)
         self.state_changed.emit()
 
@@ -114,5 +114,5 @@ class Runner(QObject):
             outcome.results = results
             made = [part for part in (*PLAN_PARTS, *MARKS) if part.upper() in results]
             outcome.layers = {part: task.context.takeResultLayer(results[part.upper()]) for part in made}
-        self._then(outcome)
+        task.then(outcome)
         self.state_changed.emit()

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsProject, QgsRasterLayer
 from qgis.gui import QgsRubberBand
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtGui import QColor
 
@@ -24,9 +25,9 @@ from .tools import Tools
 class Extras(QObject):
     def __init__(self, iface: Any, body: Body, runner: Runner, tools: Tools, parent: QObject) -> None:
         super().__init__(parent)
-        self._canvas, self._body, self._runner, self._tools = iface.mapCanvas(), body, runner, tools
+        self._body, self._runner, self._tools = body, runner, tools
         self.link_runner = Runner(self)
-        self._highlight = QgsRubberBand(self._canvas)
+        self._highlight = QgsRubberBand(iface.mapCanvas())
         self._highlight.setColor(QColor(255, 225, 0, 130))
         self._highlight.setWidth(9)
         body.profile_button.clicked.connect(self._pick_links)
@@ -36,7 +37,7 @@ class Extras(QObject):
 
     def shut_down(self) -> None:
         self.link_runner.abandon()
-        self._canvas.scene().removeItem(self._highlight)
+        sip.delete(self._highlight)  # now, and not on whichever thread next collects garbage
 
     def start_afresh(self) -> None:
         """With a new plan, a click on a link works at once."""

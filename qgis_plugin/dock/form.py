@@ -31,12 +31,11 @@ from hexgis.options import OPTIONS, as_list, kinds
 from hexgis.options.option import GROUPS, LINK_BUDGET, RADIOS
 from hexgis.options.settings import RADIO_OPTIONS
 
-from ..labels import LABELS, PARAMETERS, in_qgis_words
+from ..labels import ESSENTIALS, LABELS, PARAMETERS, in_qgis_words
 from .fields import input_for
 from .layer_widgets import Sites
 
-_IN_VIEW = ("RADIO", "RANGE", "FREQUENCY", "MAST", "DEM")
-_FOLDED = [name for name in PARAMETERS if name not in _IN_VIEW]
+_FOLDED = [name for name in PARAMETERS if name not in ESSENTIALS]
 _OF_FILES = ["INPUT", *(name for name, each in PARAMETERS.items() if isinstance(each.kind, kinds.File))]
 # These have a value at first, and are passed on only with a radio or a terrain.
 _OF_ANTENNAS = {"MAST": 15, "FREQUENCY": 868}
@@ -153,7 +152,7 @@ class Form(QWidget):
         in_view.setContentsMargins(0, 0, 0, 0)
         in_view.setVerticalSpacing(3)
         in_view.addRow(LABELS["INPUT"], sites)
-        for name in _IN_VIEW:
+        for name in ESSENTIALS:
             in_view.addRow(LABELS[name], self.inputs[name])
 
         folded = QVBoxLayout(self.more)

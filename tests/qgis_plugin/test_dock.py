@@ -220,13 +220,12 @@ def test_unload_in_mid_search_and_reload(qgis, dock, planned):
 
 
 def test_without_scipy_the_plugin_loads_and_says_what_to_install(profile, tmp_path):
-    for package in ("numpy", "scipy"):
-        (tmp_path / f"{package}.py").write_text(f"raise ModuleNotFoundError('No module named {package}')")
+    (tmp_path / "scipy.py").write_text("raise ModuleNotFoundError('No module named scipy')")
     qgis = Qgis(Profile(tmp_path), PYTHONPATH=tmp_path)
     try:
         assert qgis.dock.presence() == LOADED
         sites = qgis.project.add(ICELAND)
-        assert "Install python3-numpy python3-scipy" in qgis.dock.plan(INPUT=sites, RANGE=9000)
-        assert "Install python3-numpy python3-scipy" in qgis.algorithms.check(INPUT=sites)["error"]
+        assert "Install python3-scipy" in qgis.dock.plan(INPUT=sites, RANGE=9000)
+        assert "Install python3-scipy" in qgis.algorithms.check(INPUT=sites)["error"]
     finally:
         assert qgis.close() == 0

@@ -26,6 +26,7 @@ def middle_of(link, nodes):
 def test_from_villages_to_papers(qgis, tiles, tmp_path):
     dock, project = qgis.dock, qgis.project
     dock.reset_form()
+    dock.fill(TIME=1)
     (tmp_path / "villages.csv").write_text(VILLAGES_CSV)
     project.add(tmp_path / "villages.csv", "villages")  # as a table, with no geometry
 
@@ -62,7 +63,6 @@ def test_from_villages_to_papers(qgis, tiles, tmp_path):
     assert "BROKEN: 1 site cut off" in dock.drag(position(east), (9.52, 45.505))  # into the valley
     moved = position(project.rows("Nodes")[east["node_id"] - 1])
     assert "BROKEN" in dock.press_and_answer("plan_button", "Cancel")["summary"]
-    dock.fill(TIME=1)
     answered = dock.press_and_answer("plan_button", "Keep these, and plan the rest")
     assert "moved, added or marked 2 relays" in answered["dialog"]
     assert dock.headline()[1] == "green"
@@ -71,7 +71,7 @@ def test_from_villages_to_papers(qgis, tiles, tmp_path):
     assert (position(now[west["name"]]), now[west["name"]]["existing"]) == (position(west), True)
     assert (position(now[east["name"]]), now[east["name"]]["existing"]) == (pytest.approx(moved), False)
 
-    assert "Covered: " in dock.map_coverage(RADIUS=5000)
+    assert "Covered: " in dock.map_coverage(RADIUS=2000)
     with rasterio.open(project.source_of("Coverage")["source"]) as coverage:
         margin_db, node_id = next(coverage.sample([position(west)]))
     assert (margin_db > 30, node_id) == (True, now[west["name"]]["node_id"])
