@@ -44,7 +44,7 @@ def check_headline(outcome: Outcome, nodes: QgsVectorLayer) -> Headline:
 def _qualified(text: str, colour: str, summary: dict[str, Any], nodes: QgsVectorLayer) -> Headline:
     doubts, offers = [], {}
     if summary["relays_at_sea"]:
-        text += f" ({summary['relays_at_sea']:,} on water)"
+        doubts.append(f"{counted(summary['relays_at_sea'], 'relay')} would stand on water")
     if not summary["on_terrain"]:
         doubts.append("Terrain was not considered, so a hill may block any link")
         under = [
@@ -55,7 +55,7 @@ def _qualified(text: str, colour: str, summary: dict[str, Any], nodes: QgsVector
         elif under:
             offers = {f"Plan on the {len(under)} loaded rasters": {"DEM": [layer.id() for layer in under]}}
         offers[f"{DOWNLOADS['auto']}, and plan on that"] = {"DEM": ["auto"]}
-    is_doubtful = colour == GOOD and (doubts or summary["relays_at_sea"])
+    is_doubtful = colour == GOOD and doubts
     return Headline(
         ". ".join([text, *doubts]) + "." * bool(doubts), CAUTION if is_doubtful else colour, offers
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import json
 from typing import Any
 
@@ -36,11 +37,12 @@ def is_scratch(layer: QgsMapLayer) -> bool:
 def store_features(layer: QgsMapLayer, element: Any, document: Any) -> None:
     """For the project's signal `writeMapLayer`. Edits that are under way are stored too."""
     if is_scratch(layer) and layer.customProperty(_STORED):
-        names = layer.dataProvider().fields().names()
-        rows = [
-            [feature.geometry().asWkt(), *(plain(feature[name]) for name in names)]
-            for feature in layer.getFeatures()
-        ]
+        indices = [layer.fields().indexOf(name) for name in layer.dataProvider().fields().names()]
+        rows = []
+        for feature in layer.getFeatures():
+            values = [*feature.attributes(), None]  # the last is for a field that is being deleted
+            shape = base64.b64encode(bytes(feature.geometry().asWkb())).decode()
+            rows.append([shape, *(values[index] for index in indices)])
         stored = element.appendChild(document.createElement(_ELEMENT))
         stored.appendChild(document.createTextNode(json.dumps(rows, default=_as_text)))
 
@@ -51,10 +53,13 @@ def restore_features(layer: QgsMapLayer, element: Any) -> None:
     if not text or not is_scratch(layer):
         return
     features = []
-    for wkt, *values in json.loads(text):
-        features.append(QgsFeature(layer.dataProvider().fields()))
-        features[-1].setGeometry(QgsGeometry.fromWkt(wkt))
-        features[-1].setAttributes(values)
+    for shape, *values in json.loads(text):
+        feature, geometry = QgsFeature(), QgsGeometry()
+        if shape:
+            geometry.fromWkb(base64.b64decode(shape))
+        feature.setGeometry(geometry)
+        feature.setAttributes(values)
+        features.append(feature)
     layer.dataProvider().addFeatures(features)
     layer.updateExtents()
 
@@ -92,7 +97,7 @@ def refill(layer: QgsVectorLayer, fresh: QgsVectorLayer) -> None:
     layer.triggerRepaint()
 
 
-def _as_text(value: Any) -> str:
+def _as_text(value: Any) -> str | None:
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate)
-    return str(value)
+    return None if plain(value) is None else str(value)

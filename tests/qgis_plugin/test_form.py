@@ -73,6 +73,16 @@ def test_a_flat_plan_points_to_the_raster_under_it(qgis, dock, tmp_path):
     assert "Terrain" not in qgis.project.tree()  # it is on the map already
 
 
+def test_relays_on_water_are_in_the_headline(qgis, dock):
+    islands = qgis.project.add_scratch(
+        "Point", [("POINT(14.45 35.9)", "Malta"), ("POINT(14.8 36.8)", "Sicily")]
+    )
+    dock.plan(INPUT=islands, RANGE=40_000)
+    assert dock.headline()[0].startswith(
+        "Every site is joined, with 2 relays. 2 relays would stand on water."
+    )
+
+
 def test_several_tiles_are_one_terrain(qgis, dock, tmp_path):
     with rasterio.open(write_ridge(tmp_path / "ridge.tif")) as whole:
         for name, window in (("west", Window(0, 0, 60, 60)), ("east", Window(60, 0, 60, 60))):

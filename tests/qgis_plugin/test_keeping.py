@@ -99,6 +99,15 @@ def test_a_project_reopens_with_its_plan_and_its_clicked_sites(qgis, dock, tmp_p
     assert [node["name"] for node in qgis.project.rows("Nodes")] == ["Site 1", "Site 2", "Relay 1"]
 
 
+def test_a_project_stores_every_kind_of_attribute(qgis, dock, tmp_path):
+    fields = ["name:string", "seen:date", "people:integer", "share:double"]
+    rows = [(PAIR[0][0], "<Ölmühle & ]]>", "2024-02-29", 7, 0.5), (PAIR[1][0], "East", None, None, None)]
+    dock.plan(INPUT=qgis.project.add_scratch("Point", rows, fields=fields))
+    before = qgis.project.rows("Nodes")
+    qgis.project.save_and_reopen(tmp_path / "project.qgs")
+    assert qgis.project.rows("Nodes") == before
+
+
 def test_open_fills_the_form_from_a_plan_that_was_moved_with_its_files(qgis, dock, tmp_path):
     made, moved = tmp_path / "made", tmp_path / "moved"
     made.mkdir()
