@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..analysis.verdict import at_sea_warning, short_leeway_warning
+from ..analysis.named_findings import at_sea_warning, short_leeway_warning
 from ..radio.budget import radio_summary
 from .network import Network
 from .summary import most_hops

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..analysis.costs import exact_sum, node_costs
 from ..analysis.findings import DEFAULT_TRIALS, Findings, check_network
-from ..analysis.verdict import summarise_findings
+from ..analysis.named_findings import summarise_findings
 from ..common.progress import Progress
 from ..geo.geodesics import azimuth_and_length
 from ..ground.constraints import Ground

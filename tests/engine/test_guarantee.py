@@ -14,7 +14,18 @@ from hexgis.ground.places import Places
 from hexgis.ground.zones import Zones
 from hexgis.options import METHODS, Settings
 from hexgis.placement.plane import tree
-from tests.oracles import GEOD, assert_guarantee, lengths_m, link_rows, moved, relays_of, scatter, sites_at
+from hexgis.read.elevation import open_terrain
+from tests.oracles import (
+    GEOD,
+    assert_guarantee,
+    lengths_m,
+    link_rows,
+    moved,
+    relays_of,
+    scatter,
+    sites_at,
+    write_raster,
+)
 
 anywhere = st.tuples(
     st.just(180.0) | st.floats(-180, 180), st.sampled_from([90.0, -89.9]) | st.floats(-90, 90)
@@ -83,17 +94,24 @@ def test_linked_hexagons_touch_and_lattice_relays_stand_at_cell_centres():
     assert (relays_of(plan)[["hcs_x", "hcs_y"]] % 1 == 0).all().all()
 
 
-def test_the_audit_catches_each_kind_of_fault():
+def test_the_audit_catches_each_kind_of_fault(tmp_path):
     sites = Places(np.array([[10, 50], [10.3, 50.0]]), ["A", "B"])
     network = plan_network(sites, Settings(9100, 200, method="smt"))
     everywhere = Zones([[np.array([[0, 0], [20, 0], [20, 60], [0, 60], [0, 0]])]])
     redundant = dataclasses.replace(network.record, settings=Settings(9100, 200, redundancy=2))
+    plain = write_raster(tmp_path / "plain.tif", np.full((50, 50), 300, "int16"), (9.9, 49.9, 10.4, 50.1))
+    on_low_masts = {
+        "record": dataclasses.replace(
+            network.record, settings=Settings(9100, 200, mast_m=2, frequency_mhz=868)
+        ),
+        "node_figures": {**network.node_figures, "mast_m": np.full(len(network.lonlat), 2.0)},
+    }
     for change, ground, fault in [
         ({"lonlat": network.lonlat * [1.5, 1]}, Ground(), "the reach is 8700"),
         ({"links": network.links[1:]}, Ground(), "do not join"),
         ({"connected": np.arange(len(network.lonlat)) > 0}, Ground(), "outside the network"),
         ({"record": redundant}, Ground(), "single point"),
-        ({"clearance_m": np.array([1, np.nan, 1])}, Ground(), "terrain"),
+        (on_low_masts, Ground(terrain=open_terrain([plain])), "terrain"),
         ({}, Ground(avoid=everywhere), "may not"),
     ]:
         with pytest.raises(hexgis.AuditError, match=fault):
@@ -102,9 +120,9 @@ def test_the_audit_catches_each_kind_of_fault():
 
 def test_far_sites_bring_a_warning_and_then_a_refusal():
     with pytest.warns(hexgis.HexgisWarning, match="cost relays"):
-        hexgis.plan(sites_at([(0, 0), (30, 0)]), range_m=2e5, method="smt")
+        hexgis.plan(sites_at([(10, 10), (41, 10)]), range_m=2e5, method="smt")
     with pytest.raises(hexgis.InputError, match=r"Stray .* is 7,\d\d\d km from the centre"):
-        hexgis.plan(sites_at([(0, 0)] * 3 + [(85, 0)], name=[*"abc", "Stray"]), range_m=2e5)
+        hexgis.plan(sites_at([(10, 2)] * 3 + [(95, 2)], name=[*"abc", "Stray"]), range_m=2e5)
 
 
 def test_a_callback_cancels_work_that_has_no_plan_yet():

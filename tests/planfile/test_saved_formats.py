@@ -30,3 +30,31 @@ def test_version_1(name):
         3,
     )
     assert [site["name"] for site in summary["unreached"]] == ["Far"]
+
+
+def test_version_1_promises_no_leeway_and_took_water_for_land():
+    summary = hexgis.read_plan(FORMATS / "1" / "plan.gpkg").summary()
+    assert [summary[key] for key in ("leeway_m", "sea", "on_terrain", "cost")] == [None, "allow", True, 2]
+
+
+@pytest.mark.parametrize("name", ["plan.gpkg", "plan.geojson", "layers"])
+def test_version_2(name):
+    plan = hexgis.read_plan(FORMATS / "2" / name)
+    nodes, summary = plan.nodes.set_index("name"), plan.summary()
+    assert nodes.index.tolist() == ["007", "Nadī", "Far", "Old mast", "Exchange", "Relay 1"]
+    assert nodes["connected"].tolist() == [True, True, False, True, True, True]
+    assert nodes["existing"].tolist() == [False, False, False, True, True, False]
+    assert nodes["hub"].tolist() == [False, False, False, False, True, False]
+    assert nodes["hops"].fillna(-1).tolist() == [2, 2, -1, 1, 0, 1]
+    assert nodes.loc["Relay 1", ["leeway_m", "build_order", "node_cost", "on_land"]].tolist() == [
+        30,
+        1,
+        250,
+        True,
+    ]
+    assert (plan.links["loss_db"] + plan.links["margin_db"]).round(1).tolist() == [142] * 4
+    assert [summary[key] for key in ("cost", "budget", "weight_served", "over_budget")] == [250, 300, 52, 1]
+    assert (summary["radio"]["name"], len(plan.members)) == ("meshtastic-longfast", 4)
+    # Its raster lies beside it, and no longer where it was made.
+    check = hexgis.check(FORMATS / "2" / name, trials=5).summary()
+    assert (check["holds"], check["cost"], check["most_hops"]) == (True, 250, 2)
