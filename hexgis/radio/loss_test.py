@@ -41,12 +41,12 @@ class LossTest:
         return self.losses(lonlat, mast_m, pairs).spare_db(self.max_loss_db)
 
     def figures(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> dict[str, Floats]:
-        loss_db = self.losses(lonlat, mast_m, pairs).total_db
-        figures = {"loss_db": loss_db, "margin_db": self.max_loss_db - loss_db}
+        losses = self.losses(lonlat, mast_m, pairs)
+        figures = {"loss_db": losses.total_db, "margin_db": self.max_loss_db - losses.total_db}
         if self.terrain is None:
             return figures
         sight = FresnelTest(self.terrain, self.model.frequency_mhz)
-        return {**sight.figures(lonlat, mast_m, pairs), **figures}
+        return {**sight.figures(lonlat, mast_m, pairs), **figures, "obstruction_db": losses.obstruction_db}
 
     def profile(self, ends_lonlat: Floats, masts_m: Floats, samples: int = 200) -> Profile:
         if self.terrain is not None:

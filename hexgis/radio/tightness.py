@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..common.arrays import Floats, Ints
+from .loss import MAX_OBSTRUCTION_DB
 
 # A link with no more than one of these to spare is tight. styles/links.qml repeats them, and a test compares.
 TIGHT_SHARE_OF_RANGE = 0.1
@@ -21,14 +22,17 @@ def slack(range_m: float, length_m: Floats, figures: Mapping[str, Floats | None]
     """What each link has to spare, in multiples of what is tight. `figures` are a link test's.
 
     Over unknown ground it is minus infinity. A link that is judged by its loss may bend over an obstacle,
-    which that loss counts already, so its clearance has no say.
+    so its obstruction has the say in place of its clearance.
     """
-    by_length = (1 - length_m / range_m) / TIGHT_SHARE_OF_RANGE
+    least = (1 - length_m / range_m) / TIGHT_SHARE_OF_RANGE
+    obstruction_db = figures.get("obstruction_db")
+    if obstruction_db is not None:
+        least = np.fmin(least, (MAX_OBSTRUCTION_DB - obstruction_db) / TIGHT_MARGIN_DB)
     for name, tight in (("margin_db", TIGHT_MARGIN_DB), ("clearance_m", TIGHT_CLEARANCE_M)):
         spare = figures.get(name)
         if spare is not None:
-            return np.minimum(by_length, np.where(np.isnan(spare), -np.inf, spare / tight))
-    return by_length
+            return np.minimum(least, np.where(np.isnan(spare), -np.inf, spare / tight))
+    return least
 
 
 def grades(slacks: Floats) -> Ints:

@@ -25,7 +25,7 @@ from .saved_links import recorded_links
 from .weights import weights_of
 
 _MOVED_M = 1.0
-_LINK_FIGURES = ("clearance_m", "loss_db", "margin_db")
+_LINK_FIGURES = ("clearance_m", "loss_db", "margin_db", "obstruction_db")
 
 
 def _testable_settings(record: Record, ground: Ground) -> Settings:

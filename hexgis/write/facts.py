@@ -82,6 +82,8 @@ def link_facts(briefing: Briefing) -> list[list[str]]:
         facts = [fault] if fault else []
         if "margin_db" in own:
             facts += [f"loss {own['loss_db']:.1f} dB", f"margin {own['margin_db']:.1f} dB"]
+            if own.get("obstruction_db", 0) >= 0.05:
+                facts.append(f"obstruction {own['obstruction_db']:.1f} dB")
         elif "clearance_m" in own:
             clearance = f"{abs(own['clearance_m']):.1f} m"
             facts = (

@@ -23,7 +23,9 @@ def colours(qgis, plan, layer, folder):
     return [(symbol["shape"], *symbol["rgba"]) for symbol in qgis.project.symbols(layer)]
 
 
-@pytest.mark.parametrize("names", [["clearance_m"], ["clearance_m", "margin_db"]])
+@pytest.mark.parametrize(
+    "names", [["clearance_m"], ["clearance_m", "margin_db"], ["margin_db", "obstruction_db"]]
+)
 def test_the_tightest_figure_colours_a_link(qgis, plan, tmp_path, names):
     cases = np.array(
         list(itertools.product([6900, 7100, 8900, 9100], *[[0.8, 2.9, 3.1, 8.9, 9.1]] * len(names)))

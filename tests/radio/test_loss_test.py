@@ -96,9 +96,10 @@ def test_a_plan_crosses_a_ridge_with_links_that_dense_profiles_bear_out(tmp_path
     terrain, sites = terrain_of(tmp_path, ridge_m(60)), sites_at(moved(CENTRE, [90, 270], 3000))
     plan = hexgis.plan(sites, **LONGFAST, dem=tmp_path / "dem.tif", leeway_m=0)
     assert len(relays_of(plan)) == 1 and hexgis.check(plan, trials=0)
-    for ends, loss_db in zip(plan.nodes.get_coordinates().to_numpy()[link_rows(plan)], plan.links["loss_db"]):
+    for ends, link in zip(plan.nodes.get_coordinates().to_numpy()[link_rows(plan)], plan.links.itertuples()):
         losses = MODEL.over(Sections.of_profile(*dense_profile(terrain, *ends, 0.5)), np.full((2, 1), 15.0))
-        assert losses.total_db == pytest.approx(loss_db, abs=0.3) and losses.obstruction_db < 15.3
+        assert losses.total_db == pytest.approx(link.loss_db, abs=0.3) and link.obstruction_db <= 15
+        assert losses.obstruction_db == pytest.approx(link.obstruction_db, abs=0.3)
 
 
 def test_unknown_ground_makes_no_link_and_spoils_no_other(tmp_path):

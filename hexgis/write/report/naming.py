@@ -129,7 +129,8 @@ def _explanations(
         yield "Prices are in brackets."
     if has_figures:
         figure = "margin" if "margin_db" in scene.briefing.link_figures else "clearance"
-        yield f"Beside a link is its {figure}; its colour counts its length too."
+        more = " and its obstruction" * ("obstruction_db" in scene.briefing.link_figures)
+        yield f"Beside a link is its {figure}; its colour counts its length{more} too."
     if len(relays) < relay_count:
         unnamed = counted(relay_count - len(relays), "relay")
         yield f"There is no room to name {unnamed}: the report's map names all."
