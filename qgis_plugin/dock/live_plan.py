@@ -11,7 +11,7 @@ from ..layers.legend import MARKS
 from ..layers.record import copy_record
 from .background import Outcome, Runner
 from .edits import note_state_before_edits
-from .plan_layers import add_part, leave_file, plan_layers, update_nodes
+from .plan_layers import add_part, mark_plan_as_saved, plan_layers, update_nodes
 from .scratch import is_scratch, refill, scratch_copy
 
 MARK_OUTPUTS = {part.upper(): QgsProcessing.TEMPORARY_OUTPUT for part in MARKS}
@@ -84,7 +84,6 @@ class LivePlan(QObject):
         ]
 
     def _prepare_for_edits(self) -> None:
-        leave_file()
         note_state_before_edits(plan_layers()["nodes"])
 
     def _note_move(self, feature_id: int, geometry: Any) -> None:
@@ -93,6 +92,7 @@ class LivePlan(QObject):
 
     def _note_edit(self, *_: Any) -> None:
         self._is_edited, self.edit_count = True, self.edit_count + 1
+        mark_plan_as_saved(None)
         QgsProject.instance().setDirty(True)
         self.edited.emit()
         self.check_soon()

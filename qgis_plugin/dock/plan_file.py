@@ -14,10 +14,10 @@ from hexgis.options import as_list
 from hexgis.styles import embed_styles
 from hexgis.write.targets import check_replaceable, faults_named, staged
 
-from ..layers.legend import PLAN_PARTS, is_docks
+from ..layers.legend import PLAN_PARTS
 from ..layers.record import attach_record, copy_record, file_of, folder_of, record_of, write_record
 from .edits import edits_of, mark_as_kept
-from .plan_layers import leave_file, plan_layers, point_at_file
+from .plan_layers import mark_plan_as_saved, plan_layers, remember_file
 from .scratch import is_scratch, scratch_copy
 
 _KEPT_KEY = "qgis_kept"  # beside the record's own keys: the ids of the relays that the user placed
@@ -28,9 +28,8 @@ def record_in(nodes: QgsVectorLayer) -> Record:
 
 
 def save_plan(path: Path) -> None:
-    """With the edits that are under way. The map then shows the file. A failure leaves the old one whole."""
+    """With the edits that are under way. A failure leaves the old one whole."""
     _check_replaceable(path)
-    leave_file()
     layers = {part: layer for part, layer in plan_layers().items() if part in PLAN_PARTS}
     nodes = layers["nodes"]
     record = record_in(nodes).saved_in(path.resolve().parent, folder_of(nodes)).to_dict()
@@ -42,8 +41,9 @@ def save_plan(path: Path) -> None:
             _write_layer(layer if is_scratch(layer) else scratch_copy(layer), draft, part)
         write_record(draft, "nodes", record)
         embed_styles(draft, layers)
-    attach_record(nodes, record)
-    point_at_file(path)
+    attach_record(nodes, record, path.resolve().parent)
+    mark_plan_as_saved(path.resolve())
+    remember_file(path)
 
 
 def open_plan(path: Path) -> tuple[dict[str, QgsVectorLayer], Record]:
@@ -74,7 +74,7 @@ def _check_replaceable(path: Path) -> None:
     if not path.exists():
         return
     for layer in QgsProject.instance().mapLayers().values():
-        if not is_docks(layer) and (file := file_of(layer)) and file.samefile(path):
+        if (file := file_of(layer)) and file.samefile(path):
             raise InputError(
                 f"{path} is open as the layer “{layer.name()}”. Remove it, or choose another file."
             )

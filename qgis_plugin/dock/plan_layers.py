@@ -1,4 +1,4 @@
-"""The dock's plan in the project: one group of layers, which are scratch layers until they are saved."""
+"""The dock's plan in the project: one group of scratch layers."""
 
 from __future__ import annotations
 
@@ -21,14 +21,12 @@ from ..layers.legend import (
     put_in_group,
     take_from_dock,
 )
-from ..layers.record import copy_record, file_of
 from .edits import WORKED_OUT
-from .scratch import is_scratch, keep_in_project, make_scratch, repoint
+from .scratch import is_scratch, keep_in_project, mark_as_saved
 
 if TYPE_CHECKING:
     from hexgis.engine.record import Record
 
-_SAVED = "hexgis/saved"  # on a layer that the dock has pointed at the plan's file
 _LAST_FILE = ("hexgis", "plan_file")
 _NEXT_ID = "coalesce(maximum(node_id), 0) + 1"
 _NEW_RELAY = {
@@ -81,12 +79,6 @@ def remove_part(part: str) -> None:
         _remove(plan_layers()[part])
 
 
-def saved_file() -> Path | None:
-    """The file that holds the plan exactly as the map shows it."""
-    nodes = plan_layers().get("nodes")
-    return file_of(nodes) if nodes is not None and nodes.customProperty(_SAVED) else None
-
-
 def last_file() -> Path | None:
     """Where the project's plan was last saved or exported, as a GeoPackage's name."""
     path = QgsProject.instance().readEntry(*_LAST_FILE)[0]
@@ -97,24 +89,10 @@ def remember_file(path: Path) -> None:
     QgsProject.instance().writeEntry(*_LAST_FILE, str(path.with_suffix(".gpkg")))
 
 
-def point_at_file(path: Path) -> None:
-    remember_file(path)
+def mark_plan_as_saved(path: Path | None) -> None:
     for part, layer in plan_layers().items():
-        if part in PLAN_PARTS and is_scratch(layer):
-            layer.commitChanges()
-            repoint(layer, f"{path}|layername={part}", "ogr")
-            layer.setCustomProperty(_SAVED, True)
-
-
-def leave_file() -> None:
-    """Before an edit, so that the file changes only when it is saved."""
-    for part, layer in plan_layers().items():
-        if layer.customProperty(_SAVED):
-            if part == "nodes":
-                copy_record(layer, layer)
-            layer.removeCustomProperty(_SAVED)
-            layer.commitChanges()
-            make_scratch(layer)
+        if part in PLAN_PARTS:
+            mark_as_saved(layer, path)
 
 
 def update_nodes(nodes: QgsVectorLayer, checked: QgsVectorLayer, moved_ids: set[int]) -> None:
@@ -158,7 +136,7 @@ def _remove(layer: Any) -> None:
         file = layer.source()
         QgsProject.instance().removeMapLayer(layer.id())
         QgsProject.instance().removeAttachedFile(file)
-    elif is_scratch(layer) or layer.customProperty(_SAVED):
+    elif is_scratch(layer):
         layer.rollBack()
         QgsProject.instance().removeMapLayer(layer.id())
     else:  # the user has made it permanent

@@ -21,10 +21,11 @@ from .edits import edits_of
 from .extras import Extras
 from .kept import layer_to_keep, mark_kept_in
 from .live_plan import MARK_OUTPUTS, LivePlan
-from .plan_layers import last_file, plan_layers, remember_file, replace_plan, saved_file
+from .plan_layers import last_file, plan_layers, remember_file, replace_plan
+from .scratch import saved_as
 from .summary import BAD, CAUTION, Headline
 from .tools import Tools
-from .view import bring_into_view
+from .view import View
 
 
 class Planner(QObject):
@@ -34,6 +35,7 @@ class Planner(QObject):
         super().__init__(parent)
         self._iface, self.body, self.form = iface, body, body.form
         self.runner, self.plan, self.tools = Runner(self), LivePlan(self), Tools(iface, self)
+        self._view = View(iface.mapCanvas(), self)
         self.extras = Extras(iface, body, self.runner, self.tools, self)
 
     def start_planning(self) -> None:
@@ -74,7 +76,8 @@ class Planner(QObject):
 
         try:
             layers, record = open_plan(path)
-            has_unsaved_edits = saved_file() is None and edits_of(plan_layers().get("nodes"))
+            nodes = plan_layers().get("nodes")
+            has_unsaved_edits = nodes is not None and saved_as(nodes) is None and edits_of(nodes)
             if has_unsaved_edits and not questions.ask_to_discard(self.body):
                 return
             values, warnings = form_values(record, layers)
@@ -85,7 +88,7 @@ class Planner(QObject):
         self.form.put(values)
         self.form.remember_in_project()
         remember_file(path)
-        self._take_plan(layers, snapshot_of(self.form))
+        self._take_plan(layers, snapshot_of(self.form), is_opened=True)
         self.body.say(" ".join(warnings), CAUTION)
         self.plan.check_soon(add_marks=True)
 
@@ -123,7 +126,9 @@ class Planner(QObject):
         self.body.summary.show_result(plan_headline(outcome.summary, nodes), outcome)
         self.body.say("")
 
-    def _take_plan(self, layers: dict[str, QgsVectorLayer], made_with: str) -> None:
+    def _take_plan(
+        self, layers: dict[str, QgsVectorLayer], made_with: str, *, is_opened: bool = False
+    ) -> None:
         from .plan_file import record_in
         from .terrain import show_terrain
 
@@ -133,8 +138,8 @@ class Planner(QObject):
         self.plan.stop_watching()
         replace_plan(layers, record)
         self.body.summary.forget_result(is_coming=True)
-        bring_into_view(layers["nodes"], self._iface.mapCanvas())
         show_terrain(record, folder_of(layers["nodes"]))
+        self._view.show_plan(always=is_opened or not self._iface.mapCanvas().layers())
         self.plan.watch()
         self.extras.start_afresh()
         self.show_differences()

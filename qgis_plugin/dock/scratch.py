@@ -1,9 +1,14 @@
-"""The dock's scratch layers, whose features are stored in the project. QGIS itself would store none."""
+"""The dock's scratch layers, whose features are stored in the project. QGIS itself would store none.
+
+A saved plan's layers stay scratch layers, so that its file changes only when it is saved. In the project's
+file alone they name that file, which is what a QGIS without the plugin then shows.
+"""
 
 from __future__ import annotations
 
 import base64
 import json
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -19,9 +24,12 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..compat import plain
+from ..layers.legend import part_of
+from ..layers.record import file_of, folder_of, set_folder
 from ..layers.source import wgs84
 
 _STORED = "hexgis/stored"
+_SAVED_AS = "hexgis/saved_as"
 _ELEMENT = "hexgis-features"
 
 
@@ -34,6 +42,16 @@ def is_scratch(layer: QgsMapLayer) -> bool:
     return layer.providerType() == "memory"
 
 
+def mark_as_saved(layer: QgsVectorLayer, path: Path | None) -> None:
+    """With None, it differs from any file."""
+    layer.setCustomProperty(_SAVED_AS, str(path or ""))
+
+
+def saved_as(layer: QgsMapLayer) -> Path | None:
+    path = layer.customProperty(_SAVED_AS)
+    return Path(path) if path and Path(path).is_file() else None
+
+
 def store_features(layer: QgsMapLayer, element: Any, document: Any) -> None:
     """For the project's signal `writeMapLayer`. Edits that are under way are stored too."""
     if is_scratch(layer) and layer.customProperty(_STORED):
@@ -43,17 +61,28 @@ def store_features(layer: QgsMapLayer, element: Any, document: Any) -> None:
             values = [*feature.attributes(), None]  # the last is for a field that is being deleted
             shape = base64.b64encode(bytes(feature.geometry().asWkb())).decode()
             rows.append([shape, *(values[index] for index in indices)])
-        stored = element.appendChild(document.createElement(_ELEMENT))
+        stored = element.appendChild(document.createElement(_ELEMENT)).toElement()
+        stored.setAttribute("uri", layer.dataProvider().dataSourceUri())
         stored.appendChild(document.createTextNode(json.dumps(rows, default=_as_text)))
+        if path := saved_as(layer):
+            uri = f"{QgsProject.instance().writePath(str(path))}|layername={part_of(layer)}"
+            for tag, text in (("datasource", uri), ("provider", "ogr")):
+                element.firstChildElement(tag).firstChild().setNodeValue(text)
 
 
 def restore_features(layer: QgsMapLayer, element: Any) -> None:
     """For the project's signal `readMapLayer`."""
-    text = element.firstChildElement(_ELEMENT).text()
-    if not text or not is_scratch(layer):
+    stored = element.firstChildElement(_ELEMENT)
+    if stored.isNull():
         return
+    if not is_scratch(layer):
+        mark_as_saved(layer, file_of(layer))  # the project may have been moved, with its files
+        set_folder(layer, folder_of(layer))
+        layer.setDataSource(
+            stored.attribute("uri"), layer.name(), "memory", QgsDataProvider.ProviderOptions()
+        )
     features = []
-    for shape, *values in json.loads(text):
+    for shape, *values in json.loads(stored.text()):
         feature, geometry = QgsFeature(), QgsGeometry()
         if shape:
             geometry.fromWkb(base64.b64decode(shape))
@@ -71,17 +100,6 @@ def scratch_copy(layer: QgsVectorLayer, request: QgsFeatureRequest | None = None
     copy.dataProvider().deleteAttributes(layer.primaryKeyAttributes())
     copy.updateFields()
     return copy
-
-
-def make_scratch(layer: QgsVectorLayer) -> None:
-    """In place, so that the layer keeps its style and its place in the project."""
-    copy = scratch_copy(layer)
-    repoint(layer, copy.dataProvider().dataSourceUri(), "memory")
-    refill(layer, copy)
-
-
-def repoint(layer: QgsVectorLayer, uri: str, provider: str) -> None:
-    layer.setDataSource(uri, layer.name(), provider, QgsDataProvider.ProviderOptions())
 
 
 def refill(layer: QgsVectorLayer, fresh: QgsVectorLayer) -> None:

@@ -4,16 +4,34 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer
+
+from .plan_layers import plan_layers
 
 _LEAST_SHARE_OF_VIEW = 0.15
 
 
-def bring_into_view(nodes: QgsVectorLayer, canvas: Any) -> None:
-    """Someone who has zoomed in on a part of it stays there."""
-    plan, view = canvas.mapSettings().layerExtentToOutputExtent(nodes, nodes.extent()), canvas.extent()
-    is_large = max(plan.width(), plan.height()) >= _LEAST_SHARE_OF_VIEW * view.height()
-    if not (is_large and view.intersects(plan)):
-        plan.scale(1.3)
-        canvas.setExtent(plan)
-        canvas.refresh()
+class View(QObject):
+    def __init__(self, canvas: Any, parent: QObject) -> None:
+        super().__init__(parent)
+        self._canvas, self._is_forced = canvas, False
+        # It waits its turn: QGIS zooms to all of a map's first layers, a moment after they come.
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._move)
+
+    def show_plan(self, *, always: bool) -> None:
+        """Unless `always`, someone who has zoomed in on a part of it stays there."""
+        self._is_forced = always
+        self._timer.start(0)
+
+    def _move(self) -> None:
+        nodes, view = plan_layers().get("nodes"), self._canvas.extent()
+        if nodes is None:
+            return
+        plan = self._canvas.mapSettings().layerExtentToOutputExtent(nodes, nodes.extent())
+        is_large = max(plan.width(), plan.height()) >= _LEAST_SHARE_OF_VIEW * view.height()
+        if self._is_forced or not (is_large and view.intersects(plan)):
+            plan.scale(1.3)
+            self._canvas.setExtent(plan)
+            self._canvas.refresh()

@@ -16,19 +16,22 @@ _ITEM = "hexgis"  # the command line's name for it, in both formats
 _GEOJSON_START = '{"type":"FeatureCollection","hexgis":'
 
 
-def attach_record(layer: QgsMapLayer, record: dict[str, Any]) -> None:
+def attach_record(layer: QgsMapLayer, record: dict[str, Any], folder: Path | None = None) -> None:
+    """Its relative paths start from `folder`."""
     layer.setCustomProperty(_PROPERTY, json.dumps(record))
+    set_folder(layer, folder)
+
+
+def set_folder(layer: QgsMapLayer, folder: Path | None) -> None:
+    layer.setCustomProperty(_FOLDER, str(folder or ""))
 
 
 def copy_record(layer: QgsMapLayer, to: QgsMapLayer) -> None:
-    """With the folder that its paths start from."""
-    record, folder = record_of(layer), folder_of(layer)
-    attach_record(to, record)
-    to.setCustomProperty(_FOLDER, str(folder or ""))
+    attach_record(to, record_of(layer), folder_of(layer))
 
 
 def folder_of(layer: QgsMapLayer) -> Path | None:
-    """That of the plan's file, or of the file that a scratch plan was opened from."""
+    """That of the plan's file, or of the file that a scratch plan was opened from or saved to."""
     file, came_from = file_of(layer), layer.customProperty(_FOLDER)
     return file.parent if file else Path(came_from) if came_from else None
 

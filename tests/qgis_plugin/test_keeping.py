@@ -87,7 +87,16 @@ def test_a_project_reopens_with_its_plan_and_its_clicked_sites(qgis, dock, tmp_p
     qgis.project.save_and_reopen(tmp_path / "project.qgz")
     assert "Guarantee holds" in dock.settle()
     assert {name: qgis.project.rows(name) for name in before} == before
-    assert qgis.project.source_of("Nodes")["provider"] == ("ogr" if is_saved else "memory")
+    if is_saved:
+        qgis.project.clear()
+        dock.unload()
+        qgis.project.reopen(tmp_path / "project.qgz")
+        without_plugin = qgis.project.rows("Nodes")
+        qgis.project.clear()
+        dock.load()
+        qgis.window.arrange(1366, 768)
+        qgis.project.reopen(tmp_path / "project.qgz")
+        assert list(map(position, without_plugin)) == list(map(position, before["Nodes"]))
 
     (relay,) = places(qgis).values()
     qgis.project.look_at("Ranges")

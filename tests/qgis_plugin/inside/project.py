@@ -41,6 +41,10 @@ def clear():
 
 def save_and_reopen(path):
     QgsProject.instance().write(path)
+    reopen(path)
+
+
+def reopen(path):
     clear()
     QgsProject.instance().read(path)
 
@@ -134,7 +138,7 @@ def is_in_view(name):
     canvas, layer = iface.mapCanvas(), find(name)
     pause(0.1)
     extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
-    return canvas.extent().contains(extent) and extent.width() > 0.3 * canvas.extent().width()
+    return canvas.extent().contains(extent) and extent.width() > 0.6 * canvas.extent().width()
 
 
 def labels():
