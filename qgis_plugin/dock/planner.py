@@ -33,7 +33,7 @@ class Planner(QObject):
 
     def __init__(self, iface: Any, body: Body, parent: QObject) -> None:
         super().__init__(parent)
-        self._iface, self.body, self.form = iface, body, body.form
+        self.body, self.form = body, body.form
         self.runner, self.plan, self.tools = Runner(self), LivePlan(self), Tools(iface, self)
         self._view = View(iface.mapCanvas(), self)
         self.extras = Extras(iface, body, self.runner, self.tools, self)
@@ -136,10 +136,11 @@ class Planner(QObject):
         keep_snapshot(layers["nodes"], made_with)
         self.tools.put_down()
         self.plan.stop_watching()
+        was_blank = not any(layer.isSpatial() for layer in QgsProject.instance().mapLayers().values())
         replace_plan(layers, record)
         self.body.summary.forget_result(is_coming=True)
         show_terrain(record, folder_of(layers["nodes"]))
-        self._view.show_plan(always=is_opened or not self._iface.mapCanvas().layers())
+        self._view.show_plan(always=is_opened or was_blank)
         self.plan.watch()
         self.extras.start_afresh()
         self.show_differences()
