@@ -12,7 +12,7 @@ from ..placement.effort import Effort
 from ..placement.graph.ears import MeshRebuilder
 from ..placement.graph.graph import BLOCKED
 from ..placement.graph.rebuild import TreeRebuilder
-from ..placement.graph.trusting import TrustingMeshRebuilder
+from ..placement.graph.rebuild_mesh import WindowMeshRebuilder
 from ..scouting.links import LinkGraph
 from ..scouting.prospects import fresh_spots
 from ..scouting.relief import Relief
@@ -21,8 +21,8 @@ from .job import Job
 
 _WINDOW_RELAYS = 30
 _WINDOW_SCALES = 8.0
-_TREE_STEPS_A_RELAY = 16
-_MESH_STEPS_A_RELAY = 18
+_STEPS_A_RELAY = 16
+_MOST_MESH_MEMBERS = 3000  # for a window that holds them all
 _MOST_VISITS = 8  # to each window of a small plan
 _LEAST_VISITS = 2
 _PATIENCE = 6  # windows in a row that gain nothing
@@ -60,10 +60,11 @@ def improve_plan(job: Job, plan: LinkGraph, trouble_m: Floats | None) -> LinkGra
 def _window_count(job: Job, suspects: int) -> float:
     """How many windows a plan of this size deserves in all."""
     small, large = min(_MOST_VISITS, 1 + suspects), _LEAST_VISITS * suspects / _WINDOW_RELAYS
-    if job.relief is None or job.problem.redundancy > 1:
+    if job.relief is None:
         return max(small, math.ceil(large))
     # On terrain the best spots are rare, and a window of few relays is cheap.
-    return max(small * np.clip(_WINDOW_RELAYS / suspects, 1, 2), 2 * large)
+    cheapness = np.clip(job.problem.redundancy * _WINDOW_RELAYS / suspects, 1, 2 * job.problem.redundancy)
+    return max(small * cheapness, 2 * large)
 
 
 def _price(plan: LinkGraph) -> float:
@@ -77,7 +78,7 @@ def _is_settled(job: Job, plan: LinkGraph, fruitless_windows: int) -> bool:
     if job.relief is None or job.problem.time_s is not None:
         return False
     relays = len(plan) - plan.site_count
-    return fruitless_windows >= max(_PATIENCE, 2 * relays / _WINDOW_RELAYS)
+    return fruitless_windows >= max(_PATIENCE * job.problem.redundancy, 2 * relays / _WINDOW_RELAYS)
 
 
 def _suspects(plan: LinkGraph, trouble_m: Floats | None, reach_m: float) -> Ints:
@@ -109,15 +110,17 @@ def _rebuilt(
     job: Job, graph: LinkGraph, member_count: int, free: Ints, effort: Effort, work: float
 ) -> LinkGraph:
     members, rng = np.arange(len(graph)) < member_count, job.scout.rng
-    rebuilder: TreeRebuilder | MeshRebuilder | TrustingMeshRebuilder
+    rebuilder: TreeRebuilder | MeshRebuilder
+    steps = _STEPS_A_RELAY * len(free)
     if job.problem.redundancy == 1:
-        rebuilder, steps = TreeRebuilder(graph, members, free, rng), _TREE_STEPS_A_RELAY * len(free)
+        rebuilder = TreeRebuilder(graph, members, free, rng)
+    elif job.link_test is not None and member_count <= _MOST_MESH_MEMBERS:
+        # A step of a mesh's search looks at the whole network, so a large one gets fewer.
+        rebuilder = WindowMeshRebuilder(graph, members, free, rng)
+        steps = math.ceil(steps * min(2, 200 / member_count))
     else:
-        rebuilder = (MeshRebuilder if job.link_test is None else TrustingMeshRebuilder)(
-            graph, members, free, rng
-        )
-        # A step of the mesh's search looks at the whole network, so a large one gets fewer.
-        steps = math.ceil(_MESH_STEPS_A_RELAY * len(free) * min(0.5, 50 / member_count))
+        rebuilder = MeshRebuilder(graph, members, free, rng)
+        steps = math.ceil(steps * min(0.56, 56 / member_count))
     staying = member_count - graph.site_count - len(free)
     for _ in range(steps):
         if not effort.remains(staying + rebuilder.relay_count):

@@ -37,6 +37,8 @@ def short_search(monkeypatch):
     monkeypatch.setattr(tree, "_DEFAULT_WORK", 5000)
     monkeypatch.setattr(mesh, "_EXCHANGES_A_CHAIN", (10, 30))
     monkeypatch.setattr(improve, "_MOST_VISITS", 2)
+    monkeypatch.setattr(improve, "_STEPS_A_RELAY", 6)
+    monkeypatch.setattr(improve, "_PATIENCE", 1)
     monkeypatch.setattr(prospects, "_MOST_SPOTS", 300)
 
 

@@ -32,7 +32,7 @@ class TreeRebuilder:
         staying = members.copy()
         staying[free] = False
         self._graph, self._rng = graph, rng
-        self._window = window = Window(graph, staying)
+        self._window = window = self._window_on(graph, staying)
         self._prices: list[float] = window.prices.tolist()
         self._cheap = sum(1 << node for node in np.flatnonzero(window.tolls == 1).tolist())
         # Among equals, a spot that sees more groups is likelier to make another relay needless.
@@ -61,6 +61,12 @@ class TreeRebuilder:
         if relays is not None:
             self._consider(relays)
 
+    def _window_on(self, graph: Graph, staying: Bools) -> Window:
+        return Window(graph, staying)
+
+    def _is_whole(self, relays: list[int]) -> bool:
+        return len(self._window.parts(self._window.bits_with(relays))) == 1
+
     def _consider(self, relays: list[int]) -> None:
         self._current, saving = relays, self._price(self._best) - self._price(relays)
         if saving > 0:
@@ -70,10 +76,9 @@ class TreeRebuilder:
 
     def _keep_if_sound(self, relays: list[int], most: float) -> None:
         """Test the plan's links, and mend it where they fail, for as long as it costs no more than `most`."""
-        window = self._window
         for _ in range(_MENDING_ROUNDS):
-            hurt = window.confirm(relays)
-            if len(window.parts(window.bits_with(relays))) == 1:
+            hurt = self._window.confirm(relays)
+            if self._is_whole(relays):
                 self._best = relays
                 break
             tries = (self._changed(relays, self._one_of(hurt or relays), most) for _ in range(_MENDING_TRIES))
@@ -86,6 +91,10 @@ class TreeRebuilder:
     def _price(self, relays: list[int]) -> float:
         return math.fsum([self._prices[relay] for relay in relays])
 
+    def _dearest_last(self, relays: list[int]) -> list[int]:
+        luck = dict(zip(relays, self._rng.random(len(relays)).tolist()))
+        return sorted(relays, key=lambda relay: (self._prices[relay], luck[relay]))
+
     def _one_of(self, options: list[int] | tuple[int, ...]) -> int:
         return options[int(self._rng.random() * len(options))]
 
@@ -97,15 +106,18 @@ class TreeRebuilder:
         recreated = self._pruned(recreated)
         return recreated if self._price(recreated) <= most else None
 
-    def _ruined(self, relays: list[int], centre: int) -> list[int]:
-        """Less a few relays that stand near one another, and those that then lead nowhere."""
+    def _split_by_ruin(self, relays: list[int], centre: int) -> tuple[list[int], list[int]]:
+        """A few relays that stand near the `centre`, and the others."""
         points_m = self._graph.points_m[self._window.spots_of(relays)]
         gaps_m = np.hypot(*(points_m - points_m[relays.index(centre)]).T)
-        order = np.argsort(gaps_m * self._rng.uniform(1, 3, len(gaps_m))).tolist()
-        count, beside_lost = self._one_of(_RUIN_SIZES), 0
-        for row in order[:count]:
-            beside_lost |= self._window.beside[relays[row]]
-        return self._pruned([relays[row] for row in order[count:]], suspects=beside_lost)
+        by_gap = [relays[row] for row in np.argsort(gaps_m * self._rng.uniform(1, 3, len(gaps_m))).tolist()]
+        count = self._one_of(_RUIN_SIZES)
+        return by_gap[:count], by_gap[count:]
+
+    def _ruined(self, relays: list[int], centre: int) -> list[int]:
+        """Less a few relays, and those that then lead nowhere."""
+        lost, kept = self._split_by_ruin(relays, centre)
+        return self._pruned(kept, suspects=self._window.around(sum(1 << relay for relay in lost)))
 
     def _recreated(self, relays: list[int], most: float) -> list[int] | None:
         """Klein and Ravi's greedy, with noise: add whatever joins the most parts for its price."""
@@ -115,7 +127,7 @@ class TreeRebuilder:
             spare = most - self._price(relays)
             if spare < window.least_price:
                 return None
-            added = self._star_of_one_part(parts) or self._star(parts, self._cheap)
+            added = self._star([around for _, around in parts])
             if not added and spare >= 2 * window.least_price:
                 added = self._half_bridge(parts) or self._spider(parts, spare)
             added = [
@@ -131,26 +143,32 @@ class TreeRebuilder:
                 parts = [*(each for each in parts if not each[0] & part), (part, around)]
         return relays
 
-    def _star_of_one_part(self, parts: list[tuple[int, int]]) -> list[int]:
-        """Often, a star that serves a part drawn by lot: plain greed leaves the awkward parts for last."""
-        if len(parts) < 3 or self._rng.random() > _ONE_PART_CHANCE:
-            return []
-        return self._star(parts, self._cheap & parts[int(self._rng.random() * len(parts))][1])
+    def _star(self, arounds: list[int]) -> list[int]:
+        """A cheap spot that alone joins parts. Often a part is drawn by lot, as greed shuns the awkward."""
+        if len(arounds) > 2:
+            chance = self._rng.random()
+            if chance < _SPIDER_CHANCE:
+                return []
+            if chance < _ONE_PART_CHANCE:
+                star = self._beside_most(arounds, self._cheap & self._one_of(arounds), least=2)
+                if star:
+                    return star
+        return self._beside_most(arounds, self._cheap, least=2)
 
-    def _star(self, parts: list[tuple[int, int]], options: int) -> list[int]:
-        """One of the options that alone joins parts, and as many as any or nearly; else nothing."""
-        beside_at_least = [options]  # by the number of parts
-        for _, around in parts:
-            if beside_at_least[-1] & around:
-                beside_at_least.append(0)
-            for count in range(len(beside_at_least) - 1, 0, -1):
-                beside_at_least[count] |= beside_at_least[count - 1] & around
-        count, chance = len(beside_at_least) - 1, self._rng.random()
-        if count < 2 or (count < len(parts) and chance < _SPIDER_CHANCE):
+    def _beside_most(self, sets: list[int], options: int, least: int) -> list[int]:
+        """One of the options that is in as many of the sets as any, or nearly; nothing if that is too few."""
+        in_at_least = [options]  # by the number of sets
+        for nodes in sets:
+            if in_at_least[-1] & nodes:
+                in_at_least.append(0)
+            for count in range(len(in_at_least) - 1, 0, -1):
+                in_at_least[count] |= in_at_least[count - 1] & nodes
+        count = len(in_at_least) - 1
+        if count < least:
             return []
-        if 2 < count < len(parts) and chance < _SECOND_BEST_CHANCE:
+        if least < count < len(sets) and self._rng.random() < _SECOND_BEST_CHANCE:
             count -= 1
-        return [self._favourite(self._window.nodes_in(beside_at_least[count]))]
+        return [self._favourite(self._window.nodes_in(in_at_least[count]))]
 
     def _half_bridge(self, parts: list[tuple[int, int]]) -> list[int]:
         """Mostly, one of the cheapest spots beside a part from which a second would reach others."""
@@ -208,8 +226,7 @@ class TreeRebuilder:
             if suspects >> relay & 1
             and (not beside[relay] & on_one_relay or _is_leaf(beside[relay] & members))
         ]
-        luck = dict(zip(waiting, self._rng.random(len(waiting)).tolist()))
-        waiting.sort(key=lambda relay: (self._prices[relay], luck[relay]))
+        waiting = self._dearest_last(waiting)
         while waiting:
             relay = waiting.pop()
             if members >> relay & 1 and window.is_spare(relay, members):

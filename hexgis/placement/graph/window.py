@@ -16,11 +16,16 @@ _MOST_TOLL = 100
 
 
 class Window:
-    """Has a node for each connected group of staying members, and then one for each other spot."""
+    """Has a node for each connected group of staying members, and then one for each other spot.
 
-    def __init__(self, graph: Graph, staying: Bools) -> None:
+    For a mesh, each staying member is a group of its own.
+    """
+
+    def __init__(self, graph: Graph, staying: Bools, for_mesh: bool = False) -> None:
         self._graph, self._staying, self._spots = graph, staying, np.flatnonzero(~staying)
-        groups = component_labels(len(graph), confirmed_forest(graph, staying))
+        self._confirmed = Graph.links_among if for_mesh else confirmed_forest
+        links = self._confirmed(graph, staying)
+        groups = np.arange(len(graph)) if for_mesh else component_labels(len(graph), links)
         self.node_of = np.empty(len(graph), dtype=np.int64)
         self.node_of[staying] = np.unique(groups[staying], return_inverse=True)[1]
         self.group_count = int(self.node_of[staying].max()) + 1
@@ -73,6 +78,41 @@ class Window:
             parts.append((part, around))
         return parts
 
+    def around(self, nodes: int) -> int:
+        around, beside = 0, self.beside
+        for node in each_node(nodes):
+            around |= beside[node]
+        return around
+
+    def blocks(self, members: int) -> list[int]:
+        """The biconnected parts of the members, by a depth-first walk. A lone node is one too."""
+        found: list[int] = []
+        beside = self.beside
+        while members:
+            node = members.bit_length() - 1
+            members ^= 1 << node
+            # Of the node in hand: its ancestors, what is beside its subtree, and its block so far.
+            above, around, block = 0, beside[node], 1 << node
+            trail, found_before = [], len(found)
+            while True:
+                if onward := beside[node] & members:
+                    trail.append((node, above, around, block))
+                    above, node = above | 1 << node, onward.bit_length() - 1
+                    around, block = beside[node], 1 << node
+                    members ^= block
+                    continue
+                if not trail:
+                    break
+                child_around, child_block = around, block
+                node, above, around, block = trail.pop()
+                if child_around & above:
+                    around, block = around | child_around, block | child_block
+                else:
+                    found.append(child_block | 1 << node)
+            if len(found) == found_before:
+                found.append(block)
+        return found
+
     def is_spare(self, relay: int, members: int) -> bool:
         """Whether the relay's neighbours among the members stay joined without it."""
         beside, unseen = self.beside, members ^ (1 << relay)
@@ -85,12 +125,14 @@ class Window:
             unseen, frontier = unseen ^ fresh, frontier ^ (1 << node) | fresh
         return not sought & unseen
 
-    def steps_from(self, part: int, most: int) -> Ints:
+    def steps_from(self, part: int, most: int, closed: int = 0) -> Ints:
         """To each node: one, and the tolls of those between. `FAR` where that is over `most`."""
         steps = np.full(self.size, FAR, dtype=np.int16)
         due = steps.copy()  # when each node that is reached will have been passed
         sources = self.nodes_in(part)
         steps[sources], due[sources], level = 0, 1, 1
+        if closed:
+            steps[self.nodes_in(closed)] = FAR + 1  # never entered
         while level <= min(most, FAR - 1):
             frontier = (due == level).nonzero()[0]
             words = np.bitwise_or.reduce(self._words.take(frontier, axis=0))
@@ -101,7 +143,7 @@ class Window:
         return steps
 
     def confirm(self, relays: list[int]) -> list[int]:
-        """Test enough hoped-for links to join the members. Gives the relays that have lost a link."""
+        """Test the hoped-for links that the members need. Gives the relays that have lost a link."""
         graph, members = self._graph, self.members_with(relays)
         rows, near, far = graph.rows_at(self.spots_of(relays))
         rows, near, far = (
@@ -109,7 +151,7 @@ class Window:
             self.node_of[near[members[far]]],
             self.node_of[far[members[far]]],
         )
-        confirmed_forest(graph, members)
+        self._confirmed(graph, members)
         is_open = graph.states[rows] != BLOCKED
         ends = list(zip(near.tolist(), far.tolist()))
         # A group may have several ways to a spot.
