@@ -67,6 +67,12 @@ class LinkGraph(Graph):
     def prices(self) -> Floats:
         return self.spots.price
 
+    def rule_out(self, rows: Ints) -> None:
+        if self.link_test is not None:
+            self.reporter.pulse()
+            spare = self.link_test.spare(self.spots.lonlat, self.spots.mast_m, self.pairs[rows])
+            self.states[rows[~(spare > 0)]] = BLOCKED
+
     def are_clear(self, pairs: Ints) -> Bools:
         """By the audit's own test, and with each end moved round its leeway."""
         if self.link_test is None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..common.arrays import Bools, Floats
+from ..common.arrays import Bools, Floats, Ints
 from ..common.graphs import blocks, component_labels
 from ..placement.graph.ears import add_ears, drop_spare_relays
 from ..placement.graph.graph import BLOCKED, HOPED
@@ -92,7 +92,7 @@ def _confirmed_network(
 
 def _tree(graph: LinkGraph, seeds: Bools) -> Bools | None:
     """Each pass keeps what proved clear, and joins it up again round what did not."""
-    members, tests_an_end = seeds, 2
+    members, passes = seeds, 0
     while True:
         graph.reporter.pulse()
         grown = join_by_shortest_paths(graph, members)
@@ -104,7 +104,13 @@ def _tree(graph: LinkGraph, seeds: Bools) -> Bools | None:
         if is_stuck and not len(failed):
             return None
         # What was blocked once is often blocked again: settle ever more doubts of the nodes involved.
+        passes += 1
         for node in np.unique(failed):
-            rows = graph.rows_at(node[None])[0]
-            graph.confirm(rows[graph.states[rows] == HOPED][:tests_an_end])
-        tests_an_end = min(3 * tests_an_end, len(graph))
+            graph.rule_out(_doubts_at(graph, node)[: 3 ** min(passes, 10)])
+            if node < graph.site_count:
+                graph.confirm(_doubts_at(graph, node)[:passes])
+
+
+def _doubts_at(graph: LinkGraph, node: int) -> Ints:
+    rows = graph.rows_at(np.array([node]))[0]
+    return rows[graph.states[rows] == HOPED]

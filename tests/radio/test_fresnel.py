@@ -49,7 +49,7 @@ def test_no_crest_is_stepped_over_on_jagged_ground(tmp_path, crs, bounds, centre
 
 def test_unknown_ground_is_not_clear(tmp_path):
     heights = np.zeros((100, 100), "int16")
-    heights[:50, 50] = -9999
+    heights[:50, 50:55] = -9999
     dem = write_raster(tmp_path / "void.tif", heights, (9.9, 44.9, 10.1, 45.1), nodata=-9999)
     assert np.isnan(clearance_m(dem, (9.98, 45.05), (10.02, 45.05), 50))
     assert np.isnan(clearance_m(dem, (9.98, 45.05), (9.8, 45.05), 50))

@@ -36,6 +36,10 @@ class Graph:
         """The exact test, for pairs that were only hoped clear."""
         raise NotImplementedError
 
+    def rule_out(self, rows: Ints) -> None:
+        """Mark as blocked those of these pairs that a cheap part of the exact test finds so."""
+        self.confirm(rows)
+
     def __len__(self) -> int:
         return len(self.points_m)
 
