@@ -67,6 +67,11 @@ class LinkGraph(Graph):
     def prices(self) -> Floats:
         return self.spots.price
 
+    def screen_again(self, relief: Relief) -> None:
+        hoped = np.flatnonzero(self.states == HOPED)
+        likely = likely_links(self.spots, self.spots, self.pairs[hoped], self.rule, relief)
+        self.states[hoped[~likely]] = BLOCKED
+
     def rule_out(self, rows: Ints) -> None:
         if self.link_test is not None:
             self.reporter.pulse()

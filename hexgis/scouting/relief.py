@@ -32,6 +32,7 @@ class Relief:
     ) -> None:
         """Covers the box between two corners, less any margin that the raster does not."""
         self.link_test, self.reporter = link_test, reporter
+        self.has_thin_walls = False  # set once the usual screening has proved too sparse for this ground
         self._terrain, self._projection = terrain, projection
         self._origin_m, high_m, raster_cell_m = self._covered_box(low_m, high_m)
         self._finest_m = raster_cell_m / _CELLS_A_RASTER_CELL

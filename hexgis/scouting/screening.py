@@ -16,6 +16,7 @@ _SAMPLES_AT_ONCE = 40_000  # so that the work stays in the processor's cache
 _SHORT_PATH_M = 600.0  # its far end is too close for the horizon to say anything
 _CELLS_BETWEEN_SAMPLES = 6
 _MOST_CELLS_FOR_A_CLOSE_LOOK = 300
+_CLOSER_FOR_THIN_WALLS = 3
 _LEAST_SAMPLES, _MOST_SAMPLES = 16, 128
 
 
@@ -114,8 +115,9 @@ class _Paths:
         """Halve the gaps between the samples, again and again while they are wide."""
         self.drop_blocked_at(_column(*np.arange(1, _LEAST_SAMPLES) / _LEAST_SAMPLES))
         count = _LEAST_SAMPLES
-        while count < _MOST_SAMPLES:
-            wide = np.flatnonzero(self._table[8] > count * gap_cells)
+        closeness = _CLOSER_FOR_THIN_WALLS if self._relief.has_thin_walls else 1
+        while count < _MOST_SAMPLES * closeness**2:
+            wide = np.flatnonzero(self._table[8] > count * gap_cells / closeness)
             if not len(wide):
                 return
             passes = np.ones(len(self.rows), dtype=bool)

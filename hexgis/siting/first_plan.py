@@ -14,7 +14,10 @@ from ..placement.graph.graph import BLOCKED, HOPED
 from ..placement.graph.trees import confirmed_forest, join_by_shortest_paths, without_dead_ends
 from ..scouting.links import LinkGraph
 from ..scouting.looks import Looks
+from ..scouting.relief import Relief
 from .job import Job
+
+_PASSES_OF_TRUST = 20  # more than an honest screening needs
 
 
 class FirstPlan(NamedTuple):
@@ -43,7 +46,7 @@ def find_first_plan(job: Job, graph: LinkGraph, trouble_m: Floats) -> FirstPlan:
         if more is not None:
             graph = graph.extended(more, relief)
             continue
-        members = _confirmed_network(graph, usable, seed_count, redundancy, scout.rng)
+        members = _confirmed_network(job, graph, usable, seed_count)
         if members is not None:
             return FirstPlan(graph, members)
 
@@ -73,15 +76,13 @@ def _stranded_m(graph: LinkGraph, usable: Bools) -> Floats:
     return graph.spots.points_m[cut_off]
 
 
-def _confirmed_network(
-    graph: LinkGraph, usable: Bools, seed_count: int, redundancy: int, rng: np.random.Generator
-) -> Bools | None:
+def _confirmed_network(job: Job, graph: LinkGraph, usable: Bools, seed_count: int) -> Bools | None:
     """The members of a network over the usable spots; None if hoped-for links proved blocked."""
-    part = graph.restricted(usable)
+    part, redundancy, rng = graph.restricted(usable), job.problem.redundancy, job.scout.rng
     rows = np.flatnonzero(usable[graph.pairs].all(axis=1) & (graph.states != BLOCKED))
     seeds = np.arange(len(part)) < usable[:seed_count].sum()
     seeds = without_dead_ends(part.site_count, seeds, part.links_among(seeds))[0]
-    members = _tree(part, seeds)
+    members = _tree(part, seeds, job.relief)
     if members is not None and redundancy > 1:
         members = add_ears(part, members | seeds, rng)
         if members is not None:
@@ -90,7 +91,7 @@ def _confirmed_network(
     return None if members is None else np.isin(np.arange(len(graph)), np.flatnonzero(usable)[members])
 
 
-def _tree(graph: LinkGraph, seeds: Bools) -> Bools | None:
+def _tree(graph: LinkGraph, seeds: Bools, relief: Relief | None) -> Bools | None:
     """Each pass keeps what proved clear, and joins it up again round what did not."""
     members, passes = seeds, 0
     while True:
@@ -105,6 +106,9 @@ def _tree(graph: LinkGraph, seeds: Bools) -> Bools | None:
             return None
         # What was blocked once is often blocked again: settle ever more doubts of the nodes involved.
         passes += 1
+        if passes == _PASSES_OF_TRUST and relief is not None and not relief.has_thin_walls:
+            relief.has_thin_walls = True
+            graph.screen_again(relief)
         for node in np.unique(failed):
             graph.rule_out(_doubts_at(graph, node)[: 3 ** min(passes, 10)])
             if node < graph.site_count:

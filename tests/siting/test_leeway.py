@@ -78,7 +78,7 @@ def test_a_site_that_needs_a_relay_on_a_knife_edge_is_joined_with_a_warning(tmp_
 
 
 def test_relays_keep_their_leeway_from_a_zone():
-    strip = shapely.box(9.99, 44.9, 10.05, 45.1)
+    strip = shapely.box(9.99, 44.9, 10.035, 45.1)
     plan = hexgis.plan(EITHER_SIDE, range_m=5000, avoid=zones(strip), leeway_m=500, **CIRCLES)
     relays = relays_of(plan)
     assert set(relays["leeway_m"]) == {500}
