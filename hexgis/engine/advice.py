@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ..analysis.named_findings import at_sea_warning, short_leeway_warning
 from ..radio.budget import radio_summary
+from ..radio.presets import PRESETS
 from .network import Network
 from .summary import most_hops
 
@@ -21,7 +22,8 @@ def advice_on(network: Network) -> Iterator[str]:
     if radio is not None and (carried := radio["most_hops"]) is not None:
         hops = most_hops(network.record, nodes, network.link_columns()) or 0
         if hops > carried:
+            label = PRESETS[radio["name"]].label
             yield (
-                f"The longest way over the planned links is {hops:,} hops, and {radio['name']} carries a "
+                f"The longest way over the planned links is {hops:,} hops, and {label} carries a "
                 f"packet over at most {carried}. --max-hops {carried} plans within that."
             )

@@ -23,6 +23,7 @@ from ..options import Settings
 
 # Which field of `Ground` holds the places of each option.
 GROUND_FIELDS = {"only_at": "towers", "existing": "existing", "hubs": "hubs"}
+_WIDEST_MARGIN_M = 20_000.0
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,11 @@ def places_to_cover(lonlat_by_option: Mapping[str, Floats], range_m: float) -> F
             gaps_m = cKDTree(unit_vectors(covered[0])).query(unit_vectors(lonlat))[0] * EARTH_RADIUS_M
             covered.append(lonlat[gaps_m <= max(2 * range_m, gaps_m.min() if name == "hubs" else 0)])
     return np.concatenate(covered)
+
+
+def download_margin_m(settings: Settings) -> float:
+    """How far beyond those places to look for relays. A radio's cap of 50 km would make every area large."""
+    return min(settings.range_m, _WIDEST_MARGIN_M)
 
 
 def _has(table: Table, field: str | None) -> bool:

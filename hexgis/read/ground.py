@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..common.arrays import Floats
 from ..common.progress import Progress, Reporter
-from ..engine.listing import GROUND_FIELDS, Listed, places_by_option, places_to_cover
+from ..engine.listing import GROUND_FIELDS, Listed, download_margin_m, places_by_option, places_to_cover
 from ..engine.record import Record
 from ..ground.constraints import Ground
 from ..ground.places import Places
@@ -81,7 +81,7 @@ def load_ground(
         terrain = open_terrain(
             as_list(inputs.dem),
             around_lonlat=around_lonlat,
-            range_m=settings.range_m,
+            range_m=download_margin_m(settings),
             unit=settings.dem_unit,
             reporter=Reporter(progress),
         )

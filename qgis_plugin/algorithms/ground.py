@@ -11,7 +11,7 @@ from qgis.core import QgsMapLayer
 
 from hexgis.common.arrays import Floats
 from hexgis.common.progress import Progress, Reporter
-from hexgis.engine.listing import GROUND_FIELDS, Listed, places_by_option, places_to_cover
+from hexgis.engine.listing import GROUND_FIELDS, Listed, download_margin_m, places_by_option, places_to_cover
 from hexgis.engine.record import Record
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
@@ -102,7 +102,7 @@ class GroundLayers:
             terrain = open_terrain(
                 self._rasters,
                 around_lonlat=sites,
-                range_m=settings.range_m,
+                range_m=download_margin_m(settings),
                 unit=settings.dem_unit,
                 reporter=Reporter(progress),
                 fetch=fetch,

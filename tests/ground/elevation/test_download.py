@@ -15,7 +15,7 @@ from hexgis.ground.elevation.copernicus import Area
 from hexgis.read.elevation import open_terrain
 from tests.ground.elevation.rasters import slope, write
 from tests.ground.elevation.tile_server import ground_m, serving
-from tests.oracles import scatter
+from tests.oracles import scatter, sites_at
 
 CORNER = np.array([[102.97, 45.98], [103.04, 46.03]])  # where four tiles meet
 WITHIN = np.array([[103.4, 45.4], [103.5, 45.5]])
@@ -68,6 +68,18 @@ def test_a_plan_downloads_once_and_then_works_offline(server, tmp_path):
     assert "Downloading" not in second.stderr
     assert hexgis.check(tmp_path / "plan.gpkg").holds
     assert len(server.paths) == 4
+
+
+def test_a_radio_keeps_a_small_area_small_and_its_plan_serves_every_command(server, tmp_path):
+    radio = {"radio": "meshtastic-longfast", "frequency_mhz": 868, "mast_m": 30}
+    plan = hexgis.plan(sites_at(WITHIN), **radio, dem="auto")
+    (saved,) = plan.to_file(tmp_path / "plan.gpkg")
+    first, second = plan.links[["from_id", "to_id"]].iloc[0].tolist()
+    assert hexgis.link(first, second, plan=saved).works
+    assert np.nanmax(hexgis.coverage(saved, radius_m=1000).margin_db) > 0
+    (kml,) = hexgis.read_plan(saved).to_file(tmp_path / "crew.kml")
+    assert "Copernicus WorldDEM-30" in kml.read_text(encoding="utf-8")
+    assert asked(server) == ["30 N45E103"]
 
 
 def test_check_downloads_only_when_it_is_asked_to(server, tmp_path, monkeypatch):
