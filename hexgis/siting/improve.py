@@ -25,7 +25,7 @@ _STEPS_A_RELAY = 16
 _MOST_MESH_MEMBERS = 3000  # for a window that holds them all
 _MOST_VISITS = 8  # to each window of a small plan
 _LEAST_VISITS = 2
-_PATIENCE = 6  # windows in a row that gain nothing
+_PATIENCE = 8  # windows in a row that gain nothing
 _FINER = 0.6  # a window gets a relief of its own if the cells would shrink to this share
 
 
@@ -64,7 +64,7 @@ def _window_count(job: Job, suspects: int) -> float:
         return max(small, math.ceil(large))
     # On terrain the best spots are rare, and a window of few relays is cheap.
     cheapness = np.clip(job.problem.redundancy * _WINDOW_RELAYS / suspects, 1, 2 * job.problem.redundancy)
-    return max(small * cheapness, 2 * large)
+    return max(small * cheapness, 4 * large)
 
 
 def _price(plan: LinkGraph) -> float:
@@ -78,7 +78,7 @@ def _is_settled(job: Job, plan: LinkGraph, fruitless_windows: int) -> bool:
     if job.relief is None or job.problem.time_s is not None:
         return False
     relays = len(plan) - plan.site_count
-    return fruitless_windows >= max(_PATIENCE * job.problem.redundancy, 2 * relays / _WINDOW_RELAYS)
+    return fruitless_windows >= max(_PATIENCE * job.problem.redundancy, 4 * relays / _WINDOW_RELAYS)
 
 
 def _suspects(plan: LinkGraph, trouble_m: Floats | None, reach_m: float) -> Ints:
