@@ -46,7 +46,7 @@ def hop_arcs(plan: Plan, sites: Ints) -> Arcs:
 
 
 def mesh_arcs(plan: Plan) -> Arcs:
-    """Links are free, and each node is an arc. With no single point of failure, a plan uses two of each moat."""
+    """Links are free, and each node is an arc. A plan with two routes uses two of each moat."""
     (tails, heads), count = _both_ways(plan), len(plan.graph)
     costs = np.append(np.zeros(len(tails)), 2 * _costs(plan))
     nodes = np.arange(count)

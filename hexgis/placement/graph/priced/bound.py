@@ -45,7 +45,8 @@ class DualAscent:
         self._is_stop = np.zeros(self._root + 1, dtype=bool)
         self._is_stop[root] = True
         sites = self._sites[self._sites != root]
-        self._is_stop[sites] = not self._arcs.counts_hops  # a moat gives way to that of a site that can feed it
+        # A moat gives way to that of a site that can feed it.
+        self._is_stop[sites] = not self._arcs.counts_hops
         moats = {}
         for site in sites.tolist():
             copies = site + self._count * np.arange(self._layers)
