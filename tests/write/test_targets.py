@@ -119,7 +119,7 @@ def test_a_folder_that_only_looks_writable_is_refused_before_the_search(tmp_path
     def deny(*_, **__):
         raise PermissionError(13, "Access is denied")
 
-    monkeypatch.setattr(os, "mkdir", deny)
+    monkeypatch.setattr(type(tmp_path), "mkdir", deny)
     assert "no permission to write" in refusal_before_the_search(tmp_path / "plan.gpkg", monkeypatch)
 
 
