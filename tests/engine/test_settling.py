@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 
@@ -118,12 +120,12 @@ def test_with_no_raster_a_sites_own_mast_may_shorten_the_range(masts_m, budget_d
     assert (plan.links["margin_db"] >= 0).all()
 
 
-def test_a_saved_plan_keeps_its_budget_when_its_preset_changes_or_goes(tmp_path, monkeypatch):
+def test_a_saved_plan_keeps_its_budget_when_its_preset_changes_or_goes(tmp_path):
     path = tmp_path / "plan.geojson"
     hexgis.plan(sites_at(moved(CENTRE, [90, 270], 12_000)), **LONGFAST).to_file(path)
     margin_db = hexgis.link(1, 2, plan=path).margin_db
     deaf = presets.PRESETS["meshtastic-longfast"]._replace(sensitivity_dbm=-90)
-    monkeypatch.setitem(presets.PRESETS, deaf.name, deaf)
-    assert hexgis.check(path, trials=0) and hexgis.link(1, 2, plan=path).margin_db == margin_db
-    monkeypatch.delitem(presets.PRESETS, deaf.name)
-    assert hexgis.check(path, trials=0) and hexgis.link(1, 2, plan=path).margin_db == margin_db
+    with mock.patch.dict(presets.PRESETS, {deaf.name: deaf}):  # monkeypatch would not restore their order
+        assert hexgis.check(path, trials=0) and hexgis.link(1, 2, plan=path).margin_db == margin_db
+        del presets.PRESETS[deaf.name]
+        assert hexgis.check(path, trials=0) and hexgis.link(1, 2, plan=path).margin_db == margin_db
