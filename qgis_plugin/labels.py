@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from hexgis.analysis.coverage_options import CoverageOptions
+from hexgis.coverage_map.options import CoverageOptions
 from hexgis.options import OPTIONS, Option, kinds, options_of
 from hexgis.radio.presets import PRESETS
 

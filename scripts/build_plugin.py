@@ -14,7 +14,7 @@ PLUGIN, LIBRARY = PROJECT / "qgis_plugin", PROJECT / "hexgis"
 TOP_FOLDER = "hexgis_qgis"
 VENDORED = (
     *("errors.py", "version.py", "common", "options", "hcs", "placement", "geo", "ground", "radio"),
-    *("scouting", "siting", "analysis", "engine", "styles", "write"),
+    *("scouting", "siting", "elevation", "tables", "network", "coverage_map", "engine", "styles", "write"),
 )
 NEEDS_PANDAS = "\nfrom ..planfile"  # in the writers that take a plan as data frames, which are left out
 TEXT_SUFFIXES = (".py", ".qml", ".svg", ".txt", ".html", ".css", ".js")

@@ -12,14 +12,14 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..analysis.findings import DEFAULT_TRIALS, Findings
-from ..analysis.verdict import verdict_lines
 from ..common.progress import Progress, Reporter
 from ..engine.nodes import Nodes
 from ..engine.rechecking import check_nodes, checked_link_columns, summarise_check
 from ..errors import HexgisWarning, InputError
 from ..geo.outlines import link_outlines
 from ..ground.constraints import Ground
+from ..network.findings import DEFAULT_TRIALS, Findings
+from ..network.verdict import verdict_lines
 from ..options import OPTIONS, Settings, as_list
 from ..planfile.layers import WGS84
 from ..planfile.nodes import nodes_of

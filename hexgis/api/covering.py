@@ -7,9 +7,9 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from ..analysis.coverage import CoverageMap, coverage_lines, map_coverage
-from ..analysis.coverage_options import DEFAULT_RECEIVER_M, CoverageOptions
 from ..common.progress import Progress, Reporter
+from ..coverage_map.margins import CoverageMap, coverage_lines, map_coverage
+from ..coverage_map.options import DEFAULT_RECEIVER_M, CoverageOptions
 from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
 from ..options.settings import RADIO_OPTIONS

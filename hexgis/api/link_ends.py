@@ -11,7 +11,7 @@ import shapely
 
 from ..common.wording import listed
 from ..errors import InputError
-from ..ground.positions.angles import parse_angle, split_pair
+from ..tables.positions.angles import parse_angle, split_pair
 from .saved_radios import OpenedPlan
 
 _HOW = "Give latitude and longitude, such as 51.05,-114.07 or 51.05N,114.07W"

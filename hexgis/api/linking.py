@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis.path import PathReport, report_path
-from ..analysis.path_lines import path_lines, position_text
 from ..common.arrays import Floats
 from ..common.progress import Progress
 from ..common.units import format_length
-from ..engine.settling import settings_of
+from ..engine.resolve_settings import settings_of
 from ..errors import HexgisWarning, InputError
 from ..geo.geodesics import azimuth_and_length, travel
 from ..ground.places import Places
 from ..ground.terrain import Terrain
 from ..options import MAX_RANGE_M, Settings, as_list, positive
 from ..options.settings import RADIO_OPTIONS
+from ..radio.path import PathReport, report_path
+from ..radio.path_lines import path_lines, position_text
 from ..radio.regions import power_warnings
 from .link_ends import End, end_of
 from .result import Plan

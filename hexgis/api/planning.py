@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from ..common.progress import Progress, Reporter
 from ..engine.pipeline import plan_network
-from ..engine.settling import settings_of
+from ..engine.resolve_settings import settings_of
 from ..engine.summary import cannot_be_reached
 from ..errors import HexgisWarning
 from ..ground.places import Places

@@ -10,7 +10,7 @@ from typing import Any
 from ..common.arrays import Floats
 from ..common.progress import Progress, Reporter
 from ..engine.nodes import Nodes
-from ..engine.settling import overridden
+from ..engine.resolve_settings import overridden
 from ..errors import InputError
 from ..ground.sources import locate
 from ..ground.terrain import Terrain

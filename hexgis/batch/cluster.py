@@ -10,7 +10,7 @@ from collections.abc import Generator, Iterator
 from typing import Any, Callable
 
 from ..errors import HexgisError, InputError
-from .courier import Courier
+from .file_transfer import FileTransfer
 from .job import Job, Outcome, run_job
 from .recipe import Recipe
 
@@ -77,7 +77,7 @@ class _Pool:
         self._client, self._work, self._recipe = client, work, recipe
         self.waiting = collections.deque(range(len(work)))
         self.running: dict[str, tuple[int, Any]] = {}  # by worker: the place in `work`, and the future
-        self._couriers: dict[str, Courier] = {}
+        self._transfers: dict[str, FileTransfer] = {}
         self._losses: collections.Counter[int] = collections.Counter()
         self._demand: Any = None
 
@@ -90,9 +90,9 @@ class _Pool:
             if worker in self.running or not self.waiting or len(self.running) >= most:
                 continue
             index = self.waiting.popleft()
-            courier = self._couriers.setdefault(worker, Courier(self._client, worker))
+            transfer = self._transfers.setdefault(worker, FileTransfer(self._client, worker))
             try:
-                delivered = courier.deliver(self._work[index], self._recipe)
+                delivered = transfer.deliver(self._work[index], self._recipe)
             except InputError as error:
                 yield index, Outcome(str(error))
             except Exception as error:  # whatever a worker raises, or the way to it
@@ -122,12 +122,12 @@ class _Pool:
     def close(self) -> None:
         for _, future in self.running.values():
             future.release()
-        for courier in self._couriers.values():
+        for transfer in self._transfers.values():
             with contextlib.suppress(Exception):  # its worker may be gone, and its folder with it
-                courier.tidy()
+                transfer.tidy()
 
     def _try_again(self, index: int, worker: str, failure: Outcome) -> Iterator[tuple[int, Outcome]]:
-        del self._couriers[worker]
+        del self._transfers[worker]
         self._losses[index] += 1
         if self._losses[index] < _ATTEMPTS:
             self.waiting.append(index)

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..elevation import cache_folder, cached_files
 from ..errors import InputError
-from ..ground.elevation import cache_folder, cached_files
 from ..read.elevation import raster_files
 from ..read.files import dataset_files, local_path
 

@@ -14,9 +14,9 @@ from typing import Any
 from ..api import planning
 from ..api.result import Plan
 from ..common.progress import Progress
+from ..elevation import using_cache
 from ..engine.record import Record
 from ..errors import HexgisError, HexgisWarning
-from ..ground.elevation import using_cache
 from ..options import as_list
 from ..version import __version__
 from ..write.drafts import draft_folder

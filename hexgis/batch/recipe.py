@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ..common.progress import Progress
+from ..elevation import OPEN_SEA, is_download, is_request
 from ..engine.limits import check_options
-from ..engine.settling import settings_of
+from ..engine.resolve_settings import settings_of
 from ..errors import InputError
-from ..ground.elevation import OPEN_SEA, is_download, is_request
 from ..options import OPTIONS, Inputs, as_list
 from ..options.kinds import File
 from ..planfile.existing import relays_of_plan

@@ -36,8 +36,8 @@ def check(
     """
     drift_m = None if drift is None else parse_length_m(drift, "--drift", zero_allowed=True)
     with progress_bar() as progress:
-        from ..analysis.verdict import verdict_lines
         from ..api import checking
+        from ..network.verdict import verdict_lines
 
         summary = checking.check(
             plan,

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..analysis.coverage_options import CoverageOptions
 from ..common.progress import Update
+from ..coverage_map.options import CoverageOptions
 from ..errors import HexgisWarning
 from ..options import options_of
 from ..options.settings import RADIO_OPTIONS
@@ -60,8 +60,8 @@ def coverage(
         if typed is not None:
             options[name] = _DECLARED[name].kind.parsed(typed, _DECLARED[name].flag)
     with progress_bar() as progress:
-        from ..analysis.coverage import coverage_lines
         from ..api import covering
+        from ..coverage_map.margins import coverage_lines
         from ..write.coverage_files import checked_outputs
 
         checked = checked_outputs(outputs)

@@ -28,8 +28,8 @@ def export(
     Example: hexgis export plan.gpkg -o report.html -o crew.kml -o schedule.csv
     """
     with progress_bar() as progress:
-        from ..analysis.verdict import fault_lines, headline
         from ..api.result import input_paths, read_plan
+        from ..network.verdict import fault_lines, headline
         from ..write.export import Export
         from ..write.from_layers import briefing_from
         from ..write.relinking import relinked

@@ -59,8 +59,8 @@ def link(
     for name, flag, typed in (("from_mast_m", "--from-mast", from_mast), ("to_mast_m", "--to-mast", to_mast)):
         options[name] = None if typed is None else parse_length_m(typed, flag)
     with progress_bar() as progress:
-        from ..analysis.path_lines import path_lines
         from ..api import linking
+        from ..radio.path_lines import path_lines
         from ..write.path_picture import checked_pictures
 
         pictures = checked_pictures(outputs or [])

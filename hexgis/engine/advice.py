@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..analysis.named_findings import at_sea_warning, short_leeway_warning
+from ..network.named_findings import at_sea_warning, short_leeway_warning
 from ..radio.budget import radio_summary
 from ..radio.presets import PRESETS
 from .network import Network

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.costs import exact_sum, node_costs
 from ..common.arrays import Bools, Floats, Ints
 from ..ground.land import CREDIT
 from ..ground.places import Places
+from ..network.costs import exact_sum, node_costs
 from ..radio.choice import link_test_of
 from ..siting.job import Job, Siting
 from ..siting.leeway import relay_leeways_m
 from .building import order_building
+from .existing_nodes import Sourced
 from .network import Columns, Network
 from .record import Record
-from .standing import Sourced
 
 OVER_BUDGET = "The budget does not stretch to it."
 
@@ -59,7 +59,14 @@ def _with_accounts(network: Network, job: Job, hubs: Ints | None, is_given_hub: 
     is_new_relay = (rows >= site_count) & ~network.node_figures["existing"]
     is_hub = np.isin(rows, [] if hubs is None else hubs)
     is_bought_hub = is_hub & ~is_given_hub
-    costs = node_costs(network.lonlat, is_new_relay, is_bought_hub, job.settings, job.ground.towers)
+    costs = node_costs(
+        network.lonlat,
+        is_new_relay,
+        is_bought_hub,
+        job.settings,
+        job.ground,
+        network.node_figures.get("mast_m"),
+    )
     weights = np.zeros(len(rows))
     weights[:site_count] = 1 if job.sites.weights is None else job.sites.weights
 

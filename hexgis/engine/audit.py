@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..analysis.hops import hops_to_hubs
 from ..common.graphs import blocks, component_labels
 from ..errors import AuditError
 from ..geo.geodesics import length_m
 from ..ground.constraints import Ground
+from ..network.hops import hops_to_hubs
 from ..radio.choice import link_test_of
 from .network import Network
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.hops import hops_to_hubs
 from ..common.arrays import Bools, Floats, Ints
+from ..network.hops import hops_to_hubs
 from ..placement.graph.priced import build_order
 
 

@@ -15,11 +15,11 @@ from ..common.column_names import find_column
 from ..errors import InputError
 from ..geo.geodesics import EARTH_RADIUS_M
 from ..geo.projection import unit_vectors
-from ..ground.listed_places import places_in
 from ..ground.places import Places
-from ..ground.table import Table
 from ..ground.terrain import Terrain
 from ..options import Settings
+from ..tables.listed_places import places_in
+from ..tables.table import Table
 
 # Which field of `Ground` holds the places of each option.
 GROUND_FIELDS = {"only_at": "towers", "existing": "existing", "hubs": "hubs"}

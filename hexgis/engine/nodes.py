@@ -13,7 +13,7 @@ from ..common.arrays import Bools, Floats, Ints
 from ..common.units import counted
 from ..common.wording import listed
 from ..errors import InputError
-from ..ground.masts import parse_masts_m
+from ..tables.masts import parse_masts_m
 from .network import own_node_fields
 from .record import Record
 

@@ -22,9 +22,9 @@ from . import limits
 from .advice import advice_on
 from .assembly import assemble
 from .audit import audit
+from .existing_nodes import standing_of, with_budget_left
 from .network import Network
-from .settling import with_own_masts
-from .standing import standing_of, with_budget_left
+from .resolve_settings import with_own_masts
 
 
 def plan_network(

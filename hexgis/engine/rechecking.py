@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.costs import exact_sum, node_costs
-from ..analysis.findings import DEFAULT_TRIALS, Findings, check_network
-from ..analysis.named_findings import summarise_findings
 from ..common.progress import Progress
 from ..geo.geodesics import azimuth_and_length
 from ..ground.constraints import Ground
+from ..network.costs import exact_sum, node_costs
+from ..network.findings import DEFAULT_TRIALS, Findings, check_network
+from ..network.named_findings import summarise_findings
 from ..options import Settings
 from .network import Columns, own_node_fields
 from .nodes import Nodes
@@ -48,7 +48,7 @@ def check_nodes(
         return findings
     is_bought_hub = None if nodes.is_hub is None else nodes.is_hub & ~nodes.is_given_hub
     is_new_relay = ~nodes.is_gateway & ~nodes.is_existing
-    cost = exact_sum(node_costs(nodes.lonlat, is_new_relay, is_bought_hub, settings, ground.towers))
+    cost = exact_sum(node_costs(nodes.lonlat, is_new_relay, is_bought_hub, settings, ground, nodes.mast_m))
     over = settings.budget is not None and cost > settings.budget
     return dataclasses.replace(findings, cost=cost, over_budget=over)
 

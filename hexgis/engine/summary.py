@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.hops import hops_to_farthest_site
-from ..analysis.promises import margin_in_words, promise_lines, promise_of
 from ..common.arrays import Bools, Floats
 from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
+from ..network.hops import hops_to_farthest_site
+from ..network.promises import margin_in_words, promise_lines, promise_of
 from .network import own_node_fields
 from .record import Record
 

@@ -20,10 +20,9 @@ class Places:
     cluster_keys: Sequence[Hashable | None] | None = None
     prices: Floats | None = None  # of towers, with --cost
     weights: Floats | None = None  # of sites, with --weight
-    is_unbuilt: Bools | None = (
-        None  # of existing relays: those whose spot is settled, but that are yet to pay for
-    )
+    is_unbuilt: Bools | None = None  # of existing relays: those whose spot is settled, but not yet paid for
     rotation_deg: float | None = None  # of a plan's relays: how its hexagons lie
+    repeats: Bools | None = None  # of sites: whether each passes packets on. None if all do
 
     def take(self, rows: Ints, noun: str = "Site") -> Places:
         """These rows, each with a name, and no longer clustered."""
@@ -31,7 +30,8 @@ class Places:
         masts_m, prices, weights = (
             None if each is None else each[rows] for each in (self.mast_m, self.prices, self.weights)
         )
-        return Places(self.lonlat[rows], names, masts_m, None, prices, weights)
+        repeats = None if self.repeats is None else self.repeats[rows]
+        return Places(self.lonlat[rows], names, masts_m, None, prices, weights, repeats=repeats)
 
     def name_of(self, row: int, noun: str = "Site") -> str:
         return self.names[row] or f"{noun} {row + 1}"

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.survival import survival
 from ..common.arrays import Floats
 from ..common.progress import Reporter
 from ..hcs import Grid, range_cells
+from ..network.survival import survival
 from ..placement.lattice import CellField, egdo, gdo
 from ..placement.methods import METHODS
 from ..placement.problem import Problem

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..analysis.survival import survival
+from ..network.survival import survival
 from . import published
 from .charts import BLACK, BLUE, GREEN, ORANGE, PINK, add_legends, curve, panels
 from .fields import Case, Field

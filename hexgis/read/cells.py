@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..common.cell_text import GAPS, is_gap
 from ..common.column_names import guess_name_column
-from ..ground.positions.sheet import float_or_nan
+from ..tables.positions.sheet import float_or_nan
 
 _NUMBER_BYTES = b"0123456789+-.,eE\n"
 _CODE = re.compile(r"\n(?:\+|-?0\d|-0\n)")  # telephone numbers and 007

@@ -13,8 +13,8 @@ from typing import Any, BinaryIO, Callable
 
 from ..common.arrays import Floats
 from ..common.progress import Reporter
+from ..elevation import Adapter, assemble_terrain, file_on_disk, rasters_in, refuse_remote
 from ..errors import InputError
-from ..ground.elevation import Adapter, assemble_terrain, file_on_disk, rasters_in, refuse_remote
 from ..ground.terrain import Terrain
 from ..version import __version__
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Bools
 from ..common.cell_text import is_gap
 from ..common.column_names import words_of
-from ..ground.positions.angles import parse_angle
+from ..tables.positions.angles import parse_angle
 from .cells import text_of
 from .records import Records
 

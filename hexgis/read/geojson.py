@@ -16,7 +16,7 @@ import shapely.geometry
 
 from ..common.cell_text import quoted
 from ..errors import InputError
-from ..ground.positions.nesting import DEEPEST
+from ..tables.positions.nesting import DEEPEST
 from .cells import frame_of, text_of
 from .crs import declared_crs
 from .json_rows import read_json_rows

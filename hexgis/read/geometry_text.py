@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..ground.positions.nesting import refuse_deep_shapes
-from ..ground.positions.sheet import HEX_SHAPE
+from ..tables.positions.nesting import refuse_deep_shapes
+from ..tables.positions.sheet import HEX_SHAPE
 from .crs import declared_crs
 from .records import Records
 

@@ -11,7 +11,7 @@ import shapely
 from ..common.arrays import Floats
 from ..common.cell_text import quoted
 from ..errors import InputError
-from ..ground.positions.sheet import plain_numbers
+from ..tables.positions.sheet import plain_numbers
 from .markup import parse_xml, records_of, text_at
 from .records import Records, Request, check_count, choose_layer
 

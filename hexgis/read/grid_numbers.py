@@ -8,9 +8,9 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.cell_text import is_gap, quoted
-from ..ground.positions.angles import parse_angle
-from ..ground.positions.names import meaning_of
-from ..ground.positions.sheet import looks_like_number, plain_numbers
+from ..tables.positions.angles import parse_angle
+from ..tables.positions.names import meaning_of
+from ..tables.positions.sheet import looks_like_number, plain_numbers
 from .records import Records, Request
 
 _GRID_DRESSING = re.compile(r"(?<=\d)['’ \xa0\u202f](?=\d{3}(?!\d))|(?<=\d)\s?m?\s?[EN]?$")

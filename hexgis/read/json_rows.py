@@ -11,9 +11,9 @@ import numpy as np
 from ..common.cell_text import is_gap
 from ..common.column_names import name_rank, vocabulary, words_of
 from ..errors import InputError
-from ..ground.positions.names import meaning_of
-from ..ground.positions.scaled import stated_power
-from ..ground.positions.sheet import float_or_nan
+from ..tables.positions.names import meaning_of
+from ..tables.positions.scaled import stated_power
+from ..tables.positions.sheet import float_or_nan
 from .cells import frame_of, text_of
 from .records import Records, Request, check_count, choose_layer
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..common.cell_text import quoted
 from ..common.column_names import find_column
-from ..ground.table import Table
+from ..tables.table import Table
 from .sites import Sites
 
 

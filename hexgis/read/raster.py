@@ -15,8 +15,8 @@ import rasterio
 from rasterio.errors import RasterioError
 
 from ..common.arrays import Floats
+from ..elevation import OFFLINE_OPTIONS, Band, Crs, Window, keeping_few_open
 from ..errors import InputError
-from ..ground.elevation import OFFLINE_OPTIONS, Band, Crs, Window, keeping_few_open
 
 _GDAL_CACHE_MB = 128  # the default is a share of all memory, and the engine keeps its own tiles
 

@@ -10,9 +10,9 @@ from ..common.arrays import Ints
 from ..common.cell_text import quoted
 from ..common.units import counted
 from ..errors import InputError
-from ..ground.positions.angles import parse_angle
-from ..ground.positions.names import meaning_of
-from ..ground.positions.sheet import looks_like_number, looks_like_shape
+from ..tables.positions.angles import parse_angle
+from ..tables.positions.names import meaning_of
+from ..tables.positions.sheet import looks_like_number, looks_like_shape
 from .footers import is_footer_label
 from .layout import Layout
 from .records import Records

@@ -16,7 +16,7 @@ import pandas as pd
 from ..common.arrays import Floats, Ints
 from ..common.column_names import mesh_program
 from ..errors import InputError
-from ..ground.fixes import NO_FIX, lack_a_fix
+from ..tables.fixes import NO_FIX, lack_a_fix
 from .cells import name_column, natural_types, texts_of, unique_names
 from .crs import declared_crs, parse_crs, source_crs, to_lonlat
 from .encoding import parse_encoding, refuse_encoding
@@ -24,8 +24,8 @@ from .files import local_path
 from .formats import read_file
 from .plans import note_relays
 from .records import Records, Request, check_count
+from .row_outliers import check_outliers
 from .shapes import drop_missing, site_points
-from .slips import check_outliers
 from .table import locate
 
 

@@ -9,20 +9,20 @@ from ..common.arrays import Bools, Floats
 from ..common.cell_text import quoted
 from ..common.column_names import mesh_program, words_of
 from ..errors import InputError
-from ..ground.amounts import decimal_mark_in
-from ..ground.positions.columns import choose_columns, position_roles, why_unread
-from ..ground.positions.degrees import read_axes, read_pairs
-from ..ground.positions.names import counts_backwards, meaning_of, old_datum_in
-from ..ground.positions.parts import part_columns, warn_of_unused_parts
-from ..ground.positions.scaled import unscaled
 from ..options import MAX_SITES
+from ..tables.amounts import decimal_mark_in
+from ..tables.positions.columns import choose_columns, position_roles, why_unread
+from ..tables.positions.degrees import read_axes, read_pairs
+from ..tables.positions.names import counts_backwards, meaning_of, old_datum_in
+from ..tables.positions.parts import part_columns, warn_of_unused_parts
+from ..tables.positions.scaled import unscaled
 from .cells import text_of, texts_of
 from .crs import WGS84
 from .footers import rows_without_sites
 from .geometry_text import read_shapes
 from .grid_numbers import holds_grid_numbers, read_grid_numbers
 from .records import Records, Request, check_count
-from .slips import check_slipped_cells, check_split_decimals
+from .row_outliers import check_slipped_cells, check_split_decimals
 
 _MARK_ROWS = 100
 

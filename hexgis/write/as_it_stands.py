@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.costs import node_costs
-from ..analysis.hops import hops_to_hubs
 from ..common.arrays import Floats, Ints
 from ..common.progress import Progress
 from ..engine.building import order_building
@@ -17,6 +15,8 @@ from ..engine.nodes import Nodes
 from ..engine.rechecking import check_nodes
 from ..engine.record import Record
 from ..ground.constraints import Ground
+from ..network.costs import node_costs
+from ..network.hops import hops_to_hubs
 from ..options import Settings
 from ..options.settings import RADIO_OPTIONS
 from ..radio.choice import link_test_of
@@ -135,7 +135,12 @@ class AsItStands:
             return self._saved("node_cost")
         is_bought_hub = None if nodes.is_hub is None else nodes.is_hub & ~nodes.is_given_hub
         return node_costs(
-            nodes.lonlat, ~nodes.is_gateway & ~nodes.is_existing, is_bought_hub, settings, towers
+            nodes.lonlat,
+            ~nodes.is_gateway & ~nodes.is_existing,
+            is_bought_hub,
+            settings,
+            self._ground,
+            nodes.mast_m,
         )
 
     def _add_hops_and_order(self, hubs: Ints) -> None:

@@ -12,8 +12,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.findings import Findings
-from ..analysis.verdict import headline
 from ..common.arrays import Bools, Floats, Ints
 from ..common.progress import Progress
 from ..engine.network import Columns, own_node_fields
@@ -22,12 +20,14 @@ from ..engine.rechecking import summarise_check
 from ..engine.record import Record
 from ..geo.geodesics import azimuth_and_length, length_m
 from ..ground.constraints import Ground
+from ..network.findings import Findings
+from ..network.verdict import headline
 from ..radio.tightness import slack
 from .as_it_stands import AsItStands
 from .fields import Fields
 
 if TYPE_CHECKING:
-    from ..analysis.coverage import CoverageMap
+    from ..coverage_map.margins import CoverageMap
 
 _LAYER_FIELDS = ("fid", "layer")
 _UNTESTED_WITHOUT = {

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis.coverage import NO_NODE, CoverageMap, coverage_lines
-from ..analysis.coverage_style import coverage_qml
+from ..coverage_map.margins import NO_NODE, CoverageMap, coverage_lines
+from ..coverage_map.style import coverage_qml
 from ..errors import HexgisWarning, InputError
 from ..planfile.layers import WGS84, PlanLayers
 from ..version import __version__

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csgraph
 
-from ..analysis.promises import promise_lines, promise_of
-from ..analysis.verdict import fault_lines
 from ..common.arrays import Ints
 from ..common.graphs import adjacency
 from ..common.units import counted, format_amount, format_length
 from ..ground.land import CREDIT
+from ..network.promises import promise_lines, promise_of
+from ..network.verdict import fault_lines
 from .briefing import Briefing
 
 EDITED = "The plan has been edited, so its links were worked out afresh from where the nodes now stand."

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis.path import PathReport
-from ..analysis.path_lines import path_lines, verdict_of
 from ..errors import InputError
 from ..radio.link_test import Profile
+from ..radio.path import PathReport
+from ..radio.path_lines import path_lines, verdict_of
 from .targets import check_replaceable, faults_named, staged
 
 if TYPE_CHECKING:

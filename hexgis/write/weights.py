@@ -7,9 +7,9 @@ import numpy as np
 from ..common.arrays import Floats
 from ..engine.nodes import Nodes
 from ..errors import InputError
-from ..ground.amounts import read_amounts
-from ..ground.table import Table
 from ..options import Settings
+from ..tables.amounts import read_amounts
+from ..tables.table import Table
 from .fields import Fields
 
 

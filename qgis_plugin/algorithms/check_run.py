@@ -5,12 +5,12 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterable
 
-from hexgis.analysis.findings import Findings
-from hexgis.analysis.verdict import verdict_lines
 from hexgis.engine.network import range_outlines
 from hexgis.engine.rechecking import check_nodes, checked_link_columns, checked_node_columns, summarise_check
 from hexgis.engine.record import Record
 from hexgis.geo.outlines import circle_outlines
+from hexgis.network.findings import Findings
+from hexgis.network.verdict import verdict_lines
 from hexgis.options import Option
 from hexgis.write.saved_links import recorded_links
 

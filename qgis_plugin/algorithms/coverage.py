@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputString, QgsProcessingParameterRasterDestination
 
-from hexgis.analysis.coverage_options import CoverageOptions
+from hexgis.coverage_map.options import CoverageOptions
 from hexgis.options import options_of
 
 from .base import Algorithm, Job

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from hexgis.analysis.coverage import CoverageMap, coverage_lines, map_coverage
-from hexgis.analysis.coverage_options import CoverageOptions
-from hexgis.analysis.coverage_style import coverage_qml
+from hexgis.coverage_map.margins import CoverageMap, coverage_lines, map_coverage
+from hexgis.coverage_map.options import CoverageOptions
+from hexgis.coverage_map.style import coverage_qml
 from hexgis.errors import InputError
 from hexgis.options import options_of
 from hexgis.write.targets import check_replaceable, faults_named, staged

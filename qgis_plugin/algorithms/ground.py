@@ -11,11 +11,11 @@ from qgis.core import QgsMapLayer
 
 from hexgis.common.arrays import Floats
 from hexgis.common.progress import Progress, Reporter
+from hexgis.elevation import is_request
 from hexgis.engine.listing import GROUND_FIELDS, Listed, download_margin_m, places_by_option, places_to_cover
 from hexgis.engine.record import Record
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
-from hexgis.ground.elevation import is_request
 from hexgis.ground.places import Places
 from hexgis.ground.zones import Zones
 from hexgis.options import OPTIONS, Settings

@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from hexgis.analysis.path import report_path
-from hexgis.analysis.path_lines import path_lines
 from hexgis.engine.nodes import Nodes
 from hexgis.errors import InputError
 from hexgis.radio.link_test import Profile
+from hexgis.radio.path import report_path
+from hexgis.radio.path_lines import path_lines
 
 from ..layers.places import text_of
 from .inputs import Inputs

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexgis.analysis.findings import Findings
-from hexgis.analysis.hops import hops_to_farthest_site, hops_to_hubs
 from hexgis.common.arrays import Bools, Ints
 from hexgis.engine.nodes import Nodes
+from hexgis.network.findings import Findings
+from hexgis.network.hops import hops_to_farthest_site, hops_to_hubs
 from hexgis.options import Settings
 from hexgis.radio.budget import radio_summary
 

@@ -9,7 +9,7 @@ from hexgis.common.units import counted
 from hexgis.engine.network import Network
 from hexgis.engine.pipeline import plan_network
 from hexgis.engine.rechecking import check_nodes
-from hexgis.engine.settling import settings_of
+from hexgis.engine.resolve_settings import settings_of
 from hexgis.engine.summary import summarise, summary_lines, unreached_lines
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground

@@ -12,7 +12,7 @@ from qgis.core import QgsFeatureRequest
 from hexgis.common.progress import Update
 from hexgis.engine.nodes import Nodes
 from hexgis.engine.record import Record
-from hexgis.engine.settling import overridden, settings_of
+from hexgis.engine.resolve_settings import overridden, settings_of
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places

@@ -11,7 +11,7 @@ from qgis.core import QgsProject
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLabel, QLineEdit, QWidget
 
-from hexgis.analysis.coverage_options import CoverageOptions
+from hexgis.coverage_map.options import CoverageOptions
 from hexgis.options import options_of
 from hexgis.write.field_files import FORMATS, missing_libraries
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsProject, QgsRasterLayer, QgsVectorLayer
 
-from hexgis.analysis.verdict import fault_lines
 from hexgis.common.units import counted
 from hexgis.engine.summary import cannot_be_reached
+from hexgis.network.verdict import fault_lines
 
 from ..labels import DOWNLOADS, in_qgis_words
 from ..layers.raster import looks_like_heights

@@ -7,10 +7,10 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsProject, QgsVectorLayer
 
+from hexgis.elevation import is_download
 from hexgis.engine.network import own_node_fields
 from hexgis.engine.record import Record
-from hexgis.engine.settling import given_values
-from hexgis.ground.elevation import is_download
+from hexgis.engine.resolve_settings import given_values
 from hexgis.options import kinds
 
 from ..labels import PARAMETERS, quoted_label

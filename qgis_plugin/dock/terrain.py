@@ -16,9 +16,9 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
+from hexgis.elevation import cache_folder, downloaded_files, is_download, rasters_in, refuse_remote
 from hexgis.engine.record import Record
 from hexgis.errors import InputError
-from hexgis.ground.elevation import cache_folder, downloaded_files, is_download, rasters_in, refuse_remote
 
 from ..layers.legend import give_to_dock, is_docks
 from ..layers.recorded import recorded_rasters

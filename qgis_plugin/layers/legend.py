@@ -8,8 +8,8 @@ from typing import Any
 from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject
 from qgis.PyQt.QtXml import QDomDocument
 
-from hexgis.analysis.coverage_style import coverage_qml
 from hexgis.common.units import format_length
+from hexgis.coverage_map.style import coverage_qml
 from hexgis.options import Settings
 from hexgis.radio.presets import PRESETS
 from hexgis.styles import style_path

@@ -10,14 +10,14 @@ from qgis.core import QgsGeometry, QgsPointXY
 from hexgis.common.cell_text import is_gap, quoted
 from hexgis.common.column_names import mesh_program
 from hexgis.errors import InputError
-from hexgis.ground.amounts import decimal_mark_in
-from hexgis.ground.positions.columns import choose_columns, position_roles, why_unread
-from hexgis.ground.positions.degrees import read_axes, read_pairs
-from hexgis.ground.positions.names import old_datum_in
-from hexgis.ground.positions.nesting import refuse_deep_shapes
-from hexgis.ground.positions.parts import part_columns, warn_of_unused_parts
-from hexgis.ground.positions.scaled import unscaled
-from hexgis.ground.table import Table
+from hexgis.tables.amounts import decimal_mark_in
+from hexgis.tables.positions.columns import choose_columns, position_roles, why_unread
+from hexgis.tables.positions.degrees import read_axes, read_pairs
+from hexgis.tables.positions.names import old_datum_in
+from hexgis.tables.positions.nesting import refuse_deep_shapes
+from hexgis.tables.positions.parts import part_columns, warn_of_unused_parts
+from hexgis.tables.positions.scaled import unscaled
+from hexgis.tables.table import Table
 
 _LOAD_WITH_CRS = "Load it with Layer > Add Layer > Add Delimited Text Layer, and give its CRS there."
 

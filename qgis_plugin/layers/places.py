@@ -15,8 +15,8 @@ from hexgis.common.arrays import Floats
 from hexgis.common.column_names import guess_name_column
 from hexgis.common.units import counted
 from hexgis.errors import InputError
-from hexgis.ground.fixes import NO_FIX, lack_a_fix
-from hexgis.ground.table import Table
+from hexgis.tables.fixes import NO_FIX, lack_a_fix
+from hexgis.tables.table import Table
 
 from ..compat import plain
 from .source import LINES, POINTS, POLYGONS, Source, parts_of

@@ -13,11 +13,11 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
+from hexgis import elevation
 from hexgis.common.arrays import Floats
 from hexgis.common.progress import Reporter
+from hexgis.elevation import Band, Crs, Window
 from hexgis.errors import InputError
-from hexgis.ground import elevation
-from hexgis.ground.elevation import Band, Crs, Window
 from hexgis.ground.terrain import Terrain
 
 

@@ -23,7 +23,7 @@ from qgis.core import (
 from hexgis.common.units import counted
 from hexgis.common.wording import listed
 from hexgis.errors import Cancelled, InputError
-from hexgis.ground.positions.names import names_a_position
+from hexgis.tables.positions.names import names_a_position
 
 from ..compat import plain
 
@@ -108,7 +108,7 @@ class Source:
             yield feature
 
     def _located(self, for_zones: bool) -> list[QgsFeature]:
-        from hexgis.ground.table import Table  # these need numpy, which the dock must start without
+        from hexgis.tables.table import Table  # these need numpy, which the dock must start without
 
         from .located import locate
 

@@ -11,11 +11,11 @@ import shapely
 
 import hexgis
 from hexgis.batch import cluster as cluster_module
-from hexgis.batch import courier
-from hexgis.batch.courier import Courier
+from hexgis.batch import file_transfer
+from hexgis.batch.file_transfer import FileTransfer
 from hexgis.batch.run import run_batch
 from hexgis.errors import HexgisError
-from tests.ground.elevation.tile_server import downloading_from_loopback
+from tests.elevation.tile_server import downloading_from_loopback
 
 distributed = pytest.importorskip("distributed")
 
@@ -57,16 +57,16 @@ def ground():
 @pytest.fixture
 def no_shared_disk(monkeypatch):
     """Gives the size of each block that is sent, by the file's name."""
-    sent, run = collections.defaultdict(list), Courier._run
+    sent, run = collections.defaultdict(list), FileTransfer._run
 
     def run_and_note(self, function, *arguments, **options):
-        if function is courier._write:
+        if function is file_transfer._write:
             sent[Path(arguments[0]).name].append(len(arguments[2]))
         return run(self, function, *arguments, **options)
 
-    monkeypatch.setattr(Courier, "_shares", lambda self, paths: False)
-    monkeypatch.setattr(Courier, "_run", run_and_note)
-    monkeypatch.setattr(courier, "_BLOCK_BYTES", 5000)
+    monkeypatch.setattr(FileTransfer, "_shares", lambda self, paths: False)
+    monkeypatch.setattr(FileTransfer, "_run", run_and_note)
+    monkeypatch.setattr(file_transfer, "_BLOCK_BYTES", 5000)
     return sent
 
 

@@ -12,8 +12,8 @@ from hexgis.batch import run
 from hexgis.batch.datasets import Dataset
 from hexgis.batch.job import Job, run_job
 from hexgis.batch.recipe import Recipe
-from tests.ground.elevation.rasters import slope, thirds, vrt, zipped
-from tests.ground.elevation.tile_server import downloading_from_loopback
+from tests.elevation.rasters import slope, thirds, vrt, zipped
+from tests.elevation.tile_server import downloading_from_loopback
 
 SIGHT = ["--method", "optimize", "--shape", "circle", "--mast", "30m", "--frequency", "868MHz"]
 

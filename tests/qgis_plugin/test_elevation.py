@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from tests.ground.elevation.rasters import CASES, Case, slope, thirds
-from tests.ground.elevation.remote_rasters import REMOTE
-from tests.ground.elevation.tile_server import serving
+from tests.elevation.rasters import CASES, Case, slope, thirds
+from tests.elevation.remote_rasters import REMOTE
+from tests.elevation.tile_server import serving
 
 _AS_LAYERS = [
     name for name in CASES if name.startswith(("alpha", "gap", "grid", "hill", "several", "a_fine"))

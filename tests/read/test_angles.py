@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hexgis.ground.positions.angles import parse_angle, split_pair
+from hexgis.tables.positions.angles import parse_angle, split_pair
 
 SPELLINGS = [
     "{d}°{m:02}'{s}\"{side}",

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from hexgis.errors import InputError
-from hexgis.ground.listed_places import places_in
 from hexgis.ground.terrain import Raster, Terrain
 from hexgis.read import read_sites
 from hexgis.read.places import table_of
+from hexgis.tables.listed_places import places_in
 
 
 def plateau(height_m):

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from hexgis.errors import InputError
-from hexgis.ground.fixes import warn_of_blur
 from hexgis.read import read_points, read_sites
 from hexgis.read.places import table_of
 from hexgis.read.zones import read_allowed_places
+from hexgis.tables.fixes import warn_of_blur
 
 NODES = {"Kererū 🐦": (172.6362, -43.5321), 'Tūī "top"': (172.7011, -43.6104), "Weka": (172.5508, -43.4877)}
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.colors import to_rgba
 
-from ...analysis.coverage import CoverageMap
-from ...analysis.coverage_style import BANDS
+from ...coverage_map.margins import CoverageMap
+from ...coverage_map.style import BANDS
 from ...geo.projection import Projection
 from .frame import Frame
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import jinja2
 
-from ...analysis.coverage import coverage_lines
-from ...analysis.verdict import fault_lines, headline
 from ...common.units import counted, format_amount, format_length
+from ...coverage_map.margins import coverage_lines
+from ...network.verdict import fault_lines, headline
 from ...radio.tightness import TIGHT_CLEARANCE_M, TIGHT_MARGIN_DB, TIGHT_SHARE_OF_RANGE
 from ..briefing import Briefing
 from ..facts import EDITED, credits_of, link_facts, promises

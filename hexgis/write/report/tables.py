@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.cuts import sites_lost
-from ...analysis.hops import hops_to_farthest_site
 from ...common.arrays import Ints
 from ...common.units import format_amount, format_length
 from ...engine.rechecking import check_nodes
+from ...network.cuts import sites_lost
+from ...network.hops import hops_to_farthest_site
 from ...radio.choice import link_test_of
 from ..briefing import Briefing
 from ..facts import link_facts, node_facts

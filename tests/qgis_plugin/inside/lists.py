@@ -1,8 +1,8 @@
 """Layers through the plugin's adapters, as far as the engine's places and zones."""
 
 import numpy as np
-from hexgis_qgis.hexgis.ground.listed_places import places_in
 from hexgis_qgis.hexgis.ground.zones import Zones
+from hexgis_qgis.hexgis.tables.listed_places import places_in
 from hexgis_qgis.layers.places import Listing, read_listing
 from hexgis_qgis.layers.source import Source
 from hexgis_qgis.layers.zones import read_allowed

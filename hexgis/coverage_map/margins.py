@@ -1,0 +1,128 @@
+"""Where a receiver hears a plan's nodes: for each cell, the best margin and the node that gives it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Bools, Floats, Ints
+from ..common.progress import Progress, Reporter
+from ..common.units import counted, format_length
+from ..common.wording import listed
+from ..errors import InputError
+from ..ground.places import Places
+from ..ground.terrain import Terrain
+from ..options import MAX_RANGE_M, Settings
+from ..radio.budget import radio_summary
+from ..radio.choice import loss_test_of
+from .grid import CellGrid, grid_round
+from .options import CoverageOptions
+from .view import View
+
+NO_NODE = 0
+_STAGE = "Mapping the coverage"
+
+
+@dataclass(frozen=True)
+class CoverageMap:
+    """The arrays have a row for each row of `grid`, from the north."""
+
+    margin_db: Floats  # NaN out of range, and behind ground of unknown height
+    node_id: Ints  # 0 where the margin is NaN
+    grid: CellGrid
+    settings: Settings
+    receiver_m: float
+    radius_m: float
+    on_terrain: bool
+    warnings: list[str]
+
+    @property
+    def geotransform(self) -> tuple[float, ...]:
+        """GDAL's six numbers, in degrees of WGS84."""
+        return self.grid.geotransform
+
+    def summary(self) -> dict[str, Any]:
+        areas_km2 = self.grid.row_areas_km2()
+        return {
+            "covered_km2": round(float((self.margin_db >= 0).sum(axis=1) @ areas_km2), 3),
+            "mapped_km2": round(float(np.isfinite(self.margin_db).sum(axis=1) @ areas_km2), 3),
+            "receiver_m": self.receiver_m,
+            "radius_m": self.radius_m,
+            "cell_m": round(self.grid.cell_m, 2),
+            "rows": self.grid.rows,
+            "columns": self.grid.columns,
+            "on_terrain": self.on_terrain,
+            "radio": radio_summary(self.settings),
+            "warnings": list(self.warnings),
+        }
+
+
+def coverage_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    covered_km2, mapped_km2 = summary["covered_km2"], summary["mapped_km2"]
+    decimals, share = 0 if mapped_km2 >= 100 else 2, covered_km2 / max(mapped_km2, 1e-9)
+    mapped = f"{mapped_km2:,.{decimals}f} mapped within {format_length(summary['radius_m'])} of a node"
+    yield "Covered", f"{covered_km2:,.{decimals}f} sq km: {share:.0%} of the {mapped}"
+    ground = "the raster's ground" if summary["on_terrain"] else "a smooth Earth, with no hills"
+    yield "Receiver", f"{format_length(summary['receiver_m'])} above {ground}"
+    yield "Radio", summary["radio"]["text"]
+    yield "Cells", f"{summary['columns']:,} x {summary['rows']:,}, of {format_length(summary['cell_m'])}"
+
+
+def map_coverage(
+    nodes: Places,
+    node_ids: Sequence[int] | Ints,
+    settings: Settings,
+    terrain: Terrain | None,
+    options: CoverageOptions | None = None,
+    progress: Progress | None = None,
+) -> CoverageMap:
+    options, reporter = options or CoverageOptions(), Reporter(progress)
+    test = loss_test_of(settings, terrain)
+    radius_m = options.radius_m or settings.range_m
+    if radius_m > MAX_RANGE_M:
+        raise InputError(
+            f"--radius {format_length(radius_m)} is over the limit of {format_length(MAX_RANGE_M)}."
+        )
+    reporter.step(_STAGE)
+    rows, warnings = _on_known_ground(nodes, terrain)
+    grid = grid_round(nodes.lonlat[rows], radius_m, options.cell_m, terrain)
+    margin_db = np.full((grid.rows, grid.columns), -np.inf, dtype=np.float32)
+    id_type = np.int32 if np.abs(node_ids).max() < 2**31 else np.int64
+    node_id = np.full(margin_db.shape, NO_NODE, dtype=id_type)
+    masts_m = nodes.masts_or(settings.mast_m or 0.0)
+    for done, row in enumerate(rows.tolist()):
+        reporter.step(_STAGE, done / len(rows))
+        view = View(test, nodes.lonlat[row], float(masts_m[row]), options.receiver_m, radius_m, reporter)
+        for window in grid.windows_round(nodes.lonlat[row], radius_m):
+            heard_db = view.margins_db(grid.part(*window), margin_db[window])
+            is_better = heard_db > margin_db[window]
+            margin_db[window][is_better], node_id[window][is_better] = heard_db[is_better], node_ids[row]
+
+    margin_db[np.isinf(margin_db)] = np.nan
+    window = _window_of(~np.isnan(margin_db))
+    warnings += [] if terrain is None else terrain.notes()
+    cells = margin_db[window], node_id[window], grid.part(*window)
+    return CoverageMap(*cells, settings, options.receiver_m, radius_m, terrain is not None, warnings)
+
+
+def _window_of(is_mapped: Bools) -> tuple[slice, slice]:
+    rows, columns = (np.flatnonzero(is_mapped.any(axis=axis)).tolist() for axis in (1, 0))
+    if not rows:
+        raise InputError(
+            "No cell's centre is in range of a node. Give a smaller --cell or a longer --radius."
+        )
+    return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+
+
+def _on_known_ground(nodes: Places, terrain: Terrain | None) -> tuple[Ints, list[str]]:
+    if terrain is None:
+        return np.arange(len(nodes.lonlat)), []
+    is_known = np.isfinite(terrain.elevation_m(nodes.lonlat))
+    if not is_known.any():
+        raise InputError(f"{terrain.label} has no height at any node. Is it the raster of this plan's area?")
+    names = [nodes.name_of(row, "Node") for row in np.flatnonzero(~is_known).tolist()]
+    warning = f"Left out {counted(len(names), 'node')} on ground of unknown height: {listed(names)}."
+    return np.flatnonzero(is_known), [warning] * bool(names)

@@ -1,0 +1,32 @@
+"""The one price of a new relay, by its spot and its mast, for the search and for every account."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..common.arrays import Floats
+from ..geo.geodesics import EARTH_RADIUS_M
+from ..geo.projection import unit_vectors
+from ..options import Settings
+from .constraints import AT_TOWER_M, Ground
+from .places import Places
+
+
+def relay_costs(settings: Settings, ground: Ground, lonlat: Floats, mast_m: Floats | None = None) -> Floats:
+    """What a new relay costs at each point, on these masts. NaN or None stands for the plan's own mast."""
+    costs = np.full(len(lonlat), settings.relay_cost)
+    if ground.towers is not None and ground.towers.prices is not None:
+        offers = _cheapest_offers(lonlat, ground.towers, ground.towers.prices)
+        costs = np.where(np.isfinite(offers), offers, costs)
+    return costs
+
+
+def _cheapest_offers(lonlat: Floats, towers: Places, prices: Floats) -> Floats:
+    """For each point, the lowest price of a tower there; infinite where there is none."""
+    offers = np.full(len(lonlat), np.inf)
+    if len(lonlat) and len(prices):
+        points, places = cKDTree(unit_vectors(lonlat)), cKDTree(unit_vectors(towers.lonlat))
+        near = points.sparse_distance_matrix(places, AT_TOWER_M / EARTH_RADIUS_M, output_type="ndarray")
+        np.minimum.at(offers, near["i"], prices[near["j"]])
+    return offers

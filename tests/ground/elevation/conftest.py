@@ -1,9 +1,0 @@
-import pytest
-
-from tests.ground.elevation.tile_server import downloading_from_loopback
-
-
-@pytest.fixture
-def server(monkeypatch, tmp_path):
-    with downloading_from_loopback(monkeypatch, tmp_path / "cache") as running:
-        yield running
