@@ -82,8 +82,8 @@ class Diffraction:
         term_db = self._first_term_db(length_m, first_m, second_m, radius_m)
         return np.where(is_hidden, term_db, np.maximum(shadow, 0) * np.maximum(term_db, 0))
 
-    def missed_db(self, length_m: Floats, first_m: Floats, second_m: Floats) -> Floats:
-        """One edge misses the loss of a long, round swell. This is what it misses on a bare sphere."""
+    def spherical_earth_correction_db(self, length_m: Floats, first_m: Floats, second_m: Floats) -> Floats:
+        """max(Ldsph - Lbulls, 0): what one edge misses of the loss round a bare sphere."""
         edge_db = self.bullington_db(self.smooth_skyline(length_m, first_m, second_m), length_m)
         return np.maximum(self.sphere_db(length_m, first_m, second_m) - edge_db, 0)
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
 from .diffraction import Skyline, smooth_heights_m
-from .loss import LEAST_MAST_M, LossModel
+from .loss import LEAST_MAST_M, LossModel, excess_loss_db
 from .sections import line_ends_m
 from .surroundings import Surroundings
 
@@ -115,7 +115,7 @@ class Fan:
         over_m = (horizon.take(at) - self._tilt(receiver_m, length_m)) * length_m
         odds = along_m / (length_m - along_m)
         obstruction_db = model.bullington_db(Skyline(over_m, over_m * odds, over_m * np.sqrt(odds)), length_m)
-        return model.free_space_db(length_m) + obstruction_db + self._low_antennas_db
+        return model.free_space_db(length_m) + excess_loss_db(obstruction_db, self._low_antennas_db)
 
     def loss_db(self, receivers: Receivers) -> Floats:
         ray, length_m = receivers.ray, receivers.length_m
@@ -134,11 +134,11 @@ class Fan:
         antennas_m = masts_m + np.array([np.zeros_like(end_m), end_m])
         over_fit_m = antennas_m - line_ends_m(mean_m, moment_m)
         heights_m = smooth_heights_m(masts_m, over_fit_m, np.array(skylines_m[3:]), highest_m)
-        diffraction_db = obstruction_db + model.missed_db(length_m, *heights_m)
+        diffraction_db = obstruction_db + model.spherical_earth_correction_db(length_m, *heights_m)
 
         rise_m = antennas_m[1] - antennas_m[0]
         free_space_db = model.free_space_db(np.sqrt(length_m * length_m + rise_m * rise_m))
-        return free_space_db + diffraction_db + self._low_antennas_db
+        return free_space_db + excess_loss_db(diffraction_db, self._low_antennas_db)
 
     def _seen(self, receivers: Receivers, step: Ints) -> Floats:
         """In rows: each receiver's ground, the ground's greatest height above its ray on a flat Earth,

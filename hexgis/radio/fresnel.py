@@ -35,7 +35,7 @@ class FresnelTest:
     def unit(self) -> str:
         return "m"
 
-    def room_needed_m(self, length_m: Floats, first_mast_m: Floats, second_mast_m: Floats) -> Floats:
+    def min_clearance_m(self, length_m: Floats, first_mast_m: Floats, second_mast_m: Floats) -> Floats:
         return FRESNEL_SHARE * fresnel_radius_m(length_m / 2, length_m, self.frequency_mhz)
 
     def figures(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> dict[str, Floats]:
@@ -66,7 +66,7 @@ class FresnelTest:
         arch = np.maximum(share * (1 - share), 0)
         ray_m = sections.spread(start_m) + share * sections.spread(end_m - start_m)
         gap_m = ray_m - sections.ground_m - arch * sections.spread(4 * bulge_m(length_m / 2, length_m))
-        room_scale_m = sections.spread(2 * self.room_needed_m(length_m, *masts_m))
+        room_scale_m = sections.spread(2 * self.min_clearance_m(length_m, *masts_m))
         spare_m = gap_m - np.sqrt(arch) * room_scale_m
 
         before_m, middle_m, after_m = spare_m[:-2:2], spare_m[1:-1:2], spare_m[2::2]

@@ -28,15 +28,15 @@ class LinkTest(Protocol):
     def unit(self) -> str:
         """Of `spare`: m or dB."""
 
-    def room_needed_m(self, length_m: Floats, first_mast_m: Floats, second_mast_m: Floats) -> Floats:
-        """The hopeful form: no link works unless the ground keeps this far under its ray at midpath.
+    def min_clearance_m(self, length_m: Floats, first_mast_m: Floats, second_mast_m: Floats) -> Floats:
+        """A lower bound on the clearance of a working link at midpath, for screening.
 
         Toward the ends it tapers as a Fresnel zone does. It is negative where the ground may rise above
         the ray, and infinite for a link that fails over any ground.
         """
 
     def spare(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> Floats:
-        """The exact form: negative if the link fails, and NaN over unknown ground."""
+        """What each link has to spare: negative if it fails, and NaN over unknown ground."""
 
     def figures(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> dict[str, Floats]:
         """The fields that a plan's links get, by name."""

@@ -1,4 +1,4 @@
-"""A path's loss: free space, diffraction, and the clutter round low antennas."""
+"""A path's loss: free space + sqrt(diffraction² + low antennas²)."""
 
 from __future__ import annotations
 
@@ -13,10 +13,15 @@ from .diffraction import Diffraction, Skyline, decibels, smooth_heights_m
 from .sections import LEAST_LENGTH_M, Sections
 
 LEAST_FREQUENCY_MHZ, MOST_FREQUENCY_MHZ = 30.0, 6000.0
-MAX_OBSTRUCTION_DB = 15.0  # in deeper shadow the model is least sure, and a metre matters
+MAX_OBSTRUCTION_DB = 25.0  # in deeper shadow the model is least sure, and a metre matters
 ABOVE_CLUTTER_M = 10.0
 LEAST_MAST_M = 0.01  # the formulas divide by an antenna's height
 _OFF_THE_ENDS = 1e-9
+
+
+def excess_loss_db(diffraction_db: Floats, low_antennas_db: Floats) -> Floats:
+    """The loss beyond free space. Both terms count the ground near a low antenna, so a sum overstates it."""
+    return np.sqrt(diffraction_db * diffraction_db + low_antennas_db * low_antennas_db)
 
 
 class Losses(NamedTuple):
@@ -29,7 +34,7 @@ class Losses(NamedTuple):
 
     @property
     def total_db(self) -> Floats:
-        return self.free_space_db + self.diffraction_db + self.low_antennas_db
+        return self.free_space_db + excess_loss_db(self.diffraction_db, self.low_antennas_db)
 
     def spare_db(self, max_loss_db: float) -> Floats:
         """By the tighter of a link's two rules."""
@@ -75,7 +80,7 @@ class LossModel(Diffraction):
         slopes_m = np.array([sections.greatest(above_ray_m / part) for part in (share, 1 - share)])
         over_fit_m = antennas_m - sections.fitted_ends_m()
         heights_m = smooth_heights_m(masts_m, over_fit_m, slopes_m, sections.greatest(above_ray_m))
-        diffraction_db = obstruction_db + self.missed_db(length_m, *heights_m)
+        diffraction_db = obstruction_db + self.spherical_earth_correction_db(length_m, *heights_m)
 
         free_space_db = self.free_space_db(np.hypot(length_m, rise_m))
         return Losses(free_space_db, diffraction_db, self.low_antenna_db(masts_m).sum(axis=0), obstruction_db)

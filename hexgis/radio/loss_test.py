@@ -29,13 +29,14 @@ class LossTest:
     def unit(self) -> str:
         return "dB"
 
-    def room_needed_m(self, length_m: Floats, first_mast_m: Floats, second_mast_m: Floats) -> Floats:
+    def min_clearance_m(self, length_m: Floats, first_mast_m: Floats, second_mast_m: Floats) -> Floats:
         """No point of the ground costs less as a knife edge of its own than Bullington's edge does."""
         model = self.model
         low_antennas_db = model.low_antenna_db(first_mast_m) + model.low_antenna_db(second_mast_m)
-        left_db = self.max_loss_db - model.free_space_db(length_m) - low_antennas_db
-        nu = greatest_nu(np.clip(left_db, 0, MAX_OBSTRUCTION_DB), length_m)
-        return np.where(left_db < 0, np.inf, -nu * np.sqrt(model.wavelength_m * length_m / 8))
+        left_db = self.max_loss_db - model.free_space_db(length_m)
+        diffraction_db = np.sqrt(np.maximum(left_db * left_db - low_antennas_db * low_antennas_db, 0))
+        nu = greatest_nu(np.minimum(diffraction_db, MAX_OBSTRUCTION_DB), length_m)
+        return np.where(left_db < low_antennas_db, np.inf, -nu * np.sqrt(model.wavelength_m * length_m / 8))
 
     def spare(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> Floats:
         return self.losses(lonlat, mast_m, pairs).spare_db(self.max_loss_db)

@@ -21,8 +21,7 @@ def path_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if start["tilt_deg"] is not None:
         yield "Tilts", f"{start['tilt_deg']:+.2f}° out and {end['tilt_deg']:+.2f}° back, above level"
     if summary["loss_db"] is not None:
-        terms = "{free_space_db:.1f} free space + {diffraction_db:.1f} diffraction + {low_antennas_db:.1f}"
-        yield "Loss", f"{summary['loss_db']:.1f} dB = {terms.format(**summary)} low antennas"
+        yield "Loss", _loss_text(summary)
     if summary["radio"] is not None:
         yield "Budget", summary["radio"]["text"]
     if summary["margin_db"] is not None:
@@ -55,6 +54,14 @@ def verdict_of(summary: dict[str, Any]) -> str:
 def position_text(lon: float, lat: float) -> str:
     """As `hexgis link` reads it, with no doubt of which is which."""
     return f"{abs(lat):.5f}{'NS'[lat < 0]},{abs(lon):.5f}{'EW'[lon < 0]}"
+
+
+def _loss_text(summary: dict[str, Any]) -> str:
+    excess_db = summary["loss_db"] - summary["free_space_db"]
+    return (
+        f"{summary['loss_db']:.1f} dB = {summary['free_space_db']:.1f} free space + {excess_db:.1f} from "
+        f"diffraction ({summary['diffraction_db']:.1f}) and low antennas ({summary['low_antennas_db']:.1f})"
+    )
 
 
 def _end_text(end: dict[str, Any]) -> str:

@@ -89,7 +89,7 @@ class _Paths:
     def need_room(self, start_masts_m: Floats, end_masts_m: Floats) -> None:
         length_m = self._table[8] * np.float32(self._relief.cell_m)
         self._table[6] = 4 * bulge_m(length_m / 2, length_m)
-        self._table[7] = 2 * self._relief.link_test.room_needed_m(length_m, start_masts_m, end_masts_m)
+        self._table[7] = 2 * self._relief.link_test.min_clearance_m(length_m, start_masts_m, end_masts_m)
 
     def drop_under_horizon(self, antennas: Antennas, antenna_rows: Ints, onward: int) -> None:
         """`onward` is 1 for the antennas at the starts, and -1 for those at the ends."""

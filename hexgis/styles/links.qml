@@ -7,18 +7,18 @@
       <rule key="wide" symbol="0" label="Ample margin"
             filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok'
                     AND min(margin_m / (margin_m + length_m) / 0.1,
-                        coalesce((15 - attribute($currentfeature, 'obstruction_db')) / 3, 10),
+                        coalesce((25 - attribute($currentfeature, 'obstruction_db')) / 3, 10),
                         coalesce(attribute($currentfeature, 'margin_db') / 3, attribute($currentfeature, 'clearance_m') / 3, 10)) &gt; 3"/>
       <rule key="fair" symbol="1" label="Fair margin"
             filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok'
                     AND with_variable('slack', min(margin_m / (margin_m + length_m) / 0.1,
-                        coalesce((15 - attribute($currentfeature, 'obstruction_db')) / 3, 10),
+                        coalesce((25 - attribute($currentfeature, 'obstruction_db')) / 3, 10),
                         coalesce(attribute($currentfeature, 'margin_db') / 3, attribute($currentfeature, 'clearance_m') / 3, 10)),
                         @slack &gt; 1 AND @slack &lt;= 3)"/>
       <rule key="tight" symbol="2" label="Tight: 10%, 3 m or 3 dB to spare"
             filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok'
                     AND min(margin_m / (margin_m + length_m) / 0.1,
-                        coalesce((15 - attribute($currentfeature, 'obstruction_db')) / 3, 10),
+                        coalesce((25 - attribute($currentfeature, 'obstruction_db')) / 3, 10),
                         coalesce(attribute($currentfeature, 'margin_db') / 3, attribute($currentfeature, 'clearance_m') / 3, 10)) &lt;= 1"/>
       <rule key="at-risk" symbol="3" label="Breaks under drift"
             filter="attribute($currentfeature, 'status') = 'past_reach'"/>

@@ -71,7 +71,7 @@ def test_a_link_over_a_ridge_fails_and_says_where_and_why(folder):
         [rise_deg - dip_deg, -rise_deg - dip_deg], abs=0.001
     )
     assert found["loss_db"] == pytest.approx(
-        sum(found[f"{term}_db"] for term in ("free_space", "diffraction", "low_antennas")), abs=0.02
+        found["free_space_db"] + math.hypot(found["diffraction_db"], found["low_antennas_db"]), abs=0.02
     )
     assert (found["margin_db"], found["received_dbm"]) == pytest.approx(
         (142 - found["loss_db"], 26 - found["loss_db"]), abs=0.011

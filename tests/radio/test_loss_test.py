@@ -26,12 +26,16 @@ def random_paths(count, centre=CENTRE):
 
 def test_longfast_over_a_smooth_earth():
     masts_m = np.array([[2.0, 5, 10, 15, 30]] * 2)
-    assert (LossTest(None, MODEL, 142).smooth_range_m(masts_m) // 100).tolist() == [13, 84, 240, 306, 445]
+    assert (LossTest(None, MODEL, 142).smooth_range_m(masts_m) // 100).tolist() == [35, 132, 240, 306, 445]
 
 
-def test_a_lavish_budget_is_stopped_by_the_shadow_just_past_the_horizon():
+def test_a_lavish_budget_is_stopped_by_the_shadow_past_the_horizon():
     horizon_m = 2 * np.sqrt(2 * 4 / 3 * 6_371_000 * 30)
-    assert horizon_m < LossTest(None, MODEL, 250).smooth_range_m(np.full((2, 1), 30.0))[0] < 1.15 * horizon_m
+    masts_m = np.full((2, 1), 30.0)
+    range_m = LossTest(None, MODEL, 250).smooth_range_m(masts_m)
+    losses = MODEL.over_smooth_earth(range_m, masts_m)
+    assert range_m > horizon_m and losses.total_db < 200
+    assert losses.obstruction_db == pytest.approx(25, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -68,10 +72,10 @@ def test_a_verdict_owes_nothing_to_direction_or_to_the_other_paths(tmp_path):
     assert test.spare(lonlat, masts_m, pairs[[377]]) == pytest.approx(spare_db[377], abs=1e-5)
 
 
-def test_the_hopeful_form_passes_every_link_that_works_and_few_others(tmp_path):
+def test_the_least_clearance_passes_every_link_that_works_and_few_others(tmp_path):
     terrain, (lonlat, masts_m, pairs) = terrain_of(tmp_path, hills_m(120)), random_paths(200)
     test = LossTest(terrain, MODEL, 142)
-    room_m = test.room_needed_m(lengths_m(*lonlat[pairs.T]), *masts_m[pairs.T])
+    room_m = test.min_clearance_m(lengths_m(*lonlat[pairs.T]), *masts_m[pairs.T])
     hoped = []
     for pair, needed_m in zip(pairs, room_m):
         along_m, ground_m = dense_profile(terrain, *lonlat[pair], 25)
@@ -82,7 +86,7 @@ def test_the_hopeful_form_passes_every_link_that_works_and_few_others(tmp_path):
     works = test.spare(lonlat, masts_m, pairs) >= 0
     assert np.array(hoped)[works].all() and works.sum() > 20
     assert sum(hoped) < 1.3 * works.sum()
-    assert np.isinf(test.room_needed_m(np.array([15_000.0]), np.array([2.0]), np.array([2.0])))
+    assert np.isinf(test.min_clearance_m(np.array([15_000.0]), np.array([2.0]), np.array([2.0])))
 
 
 def test_deep_shadow_fails_a_link_that_is_within_its_budget(tmp_path):
@@ -98,7 +102,7 @@ def test_a_plan_crosses_a_ridge_with_links_that_dense_profiles_bear_out(tmp_path
     assert len(relays_of(plan)) == 1 and hexgis.check(plan, trials=0)
     for ends, link in zip(plan.nodes.get_coordinates().to_numpy()[link_rows(plan)], plan.links.itertuples()):
         losses = MODEL.over(Sections.of_profile(*dense_profile(terrain, *ends, 0.5)), np.full((2, 1), 15.0))
-        assert losses.total_db == pytest.approx(link.loss_db, abs=0.3) and link.obstruction_db <= 15
+        assert losses.total_db == pytest.approx(link.loss_db, abs=0.3) and link.obstruction_db <= 25
         assert losses.obstruction_db == pytest.approx(link.obstruction_db, abs=0.3)
 
 

@@ -147,7 +147,7 @@ class Linker:
             return np.arange(len(pairs))
         ends, antennas_m = unit_vectors(spots.lonlat)[pairs.T], spots.antenna_m[pairs.T]
         lengths_m = length_m(*spots.lonlat[pairs.T])
-        room_m = link_test.room_needed_m(lengths_m, *spots.mast_m[pairs.T])
+        room_m = link_test.min_clearance_m(lengths_m, *spots.mast_m[pairs.T])
         doubt_m = 1.0 + 1e-9 * lengths_m**2  # a probe lies a little off the geodesic
         rows = np.flatnonzero(np.isfinite(antennas_m).all(axis=0) & (room_m < np.inf))
         for share in _SHARES_PROBED:
