@@ -40,11 +40,15 @@ class Zones:
         return bool(((spans_deg > 180) & (spans_deg < 360)).any())
 
     def contains(self, lonlat: Floats) -> Bools:
-        inside = self._winding(lonlat) > 0
+        return self.depth(lonlat) > 0
+
+    def depth(self, lonlat: Floats) -> Floats:
+        """How many of the polygons lie over each point."""
+        depth = self._winding(lonlat)
         for shift in (-360, 360):  # a zone drawn across the antimeridian may run on past ±180
             if (self.starts[:, 0] * np.sign(shift) > 180).any():
-                inside |= self._winding(lonlat + np.array([shift, 0])) > 0
-        return inside
+                depth += self._winding(lonlat + np.array([shift, 0]))
+        return depth
 
     def edge_pieces(self, longest_m: float) -> tuple[Floats, Floats]:
         """The edges, cut short, as starts and steps. The polygons lie to their left.

@@ -22,8 +22,13 @@ def read_gpx(text: str, label: str, request: Request) -> Records:
     check_count(text.count("<wpt"), label)
     root = parse_xml(text, label)
     layers = {name: points for name, tag in _GPX_LAYERS.items() if (points := list(root.iter(tag)))}
-    if request.for_zones and layers and "waypoints" not in layers:
-        return _gpx_lines(root, label)
+    if request.for_zones and layers.keys() - {"waypoints"}:
+        if "waypoints" not in layers:
+            return _gpx_lines(root, label)
+        if request.prefers_lines:
+            records = _gpx_lines(root, label)
+            records.warn("took its routes and tracks, and left out its waypoints.")
+            return records
     layer = "waypoints" if request.layer is None else choose_layer(list(layers), label, request)
     if layers and layer not in layers:
         flag = f", or take those with --layer {next(iter(layers))}" if request.for_sites else ""

@@ -32,6 +32,7 @@ class Request:
     for_sites: bool = True
     encoding: str | None = None
     for_zones: bool = False
+    prefers_lines: bool = False  # of a file that has both tracks and waypoints
     sites_crs: pyproj.CRS | None = None  # for another file, should it be in a grid and name none
 
     @property

@@ -44,6 +44,11 @@ def read_allowed_places(
 
 
 def _polygons(records: Records, request: Request) -> tuple[list[Rings], list[str]]:
+    polygons, warnings = zone_polygons(drawing_of(records, request))
+    return polygons, records.warnings + warnings
+
+
+def drawing_of(records: Records, request: Request) -> Drawing:
     shapes = records.geometry if records.xy is None else shapely.points(records.xy)
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     crs = source_crs(records, xy, request) if len(xy) else WGS84
@@ -56,10 +61,7 @@ def _polygons(records: Records, request: Request) -> tuple[list[Rings], list[str
             features[owner].lines.append(shapely.get_coordinates(part))
     unit_m = crs.axis_info[0].unit_conversion_factor * (_METRES_PER_RADIAN if crs.is_geographic else 1)
     moved = None if crs.equals(WGS84, ignore_axis_order=True) else functools.partial(transform, crs=crs)
-    polygons, warnings = zone_polygons(
-        Drawing(records.label, features, unit_m, moved, _is_valid, _merge_faces)
-    )
-    return polygons, records.warnings + warnings
+    return Drawing(records.label, features, unit_m, moved, _is_valid, _merge_faces)
 
 
 def _rings(polygon: Any) -> Rings:
