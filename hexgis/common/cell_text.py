@@ -6,10 +6,23 @@ from collections.abc import Sequence
 
 GAPS = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "?", "\\n"])
 _SHOWN_CHARS = 60
+_TRUTHS = {
+    **dict.fromkeys(
+        ["yes", "y", "true", "t", "1", "on", "x", "✓", "✔", "ja", "oui", "sí", "si", "sim"], True
+    ),
+    **dict.fromkeys(["wahr", "vrai", "verdadero", "vero", "waar", "-1", "tak", "да"], True),
+    **dict.fromkeys(["no", "n", "false", "f", "0", "off", "✗", "nein", "non", "não", "nee", "nej"], False),
+    **dict.fromkeys(["falsch", "faux", "falso", "onwaar", "nie", "нет"], False),
+}
 
 
 def is_gap(cell: str) -> bool:
     return cell.strip().lower() in GAPS
+
+
+def truth_of(cell: str) -> bool | None:
+    """Yes or no, as people and spreadsheets write them. None for anything else."""
+    return _TRUTHS.get(cell.strip().lower().removesuffix(".0"))
 
 
 def plain_text(value: object) -> str:

@@ -44,6 +44,16 @@ def parse_frequency_mhz(text: str, option: str) -> float:
     return _parse(text, option, _MEGAHERTZ, "868MHz or 2.4GHz", False)
 
 
+def parse_angle_deg(text: str, option: str) -> float:
+    """Degrees, or a gradient in percent."""
+    number = re.sub(r"\s*(?:°|º|deg|degrees?|%)\s*$", "", text, flags=re.I)
+    match = _QUANTITY.fullmatch(number)
+    if not match or match[2]:
+        raise InputError(f"{option} {text!r} cannot be read. Give degrees, such as 25, or a gradient: 45%.")
+    value = _parse(number, option, {"": 1.0}, "25", False)
+    return round(math.degrees(math.atan(value / 100)), 2) if "%" in text else value
+
+
 def parse_decibels(text: str, option: str, *, unit: str) -> float:
     """`unit` is dB, dBi or dBm. A power may be given in watts."""
     match = _QUANTITY.fullmatch(text.replace("−", "-"))

@@ -18,7 +18,8 @@ from ..geo.projection import unit_vectors
 from ..ground.places import Places
 from ..ground.terrain import Terrain
 from ..options import Settings
-from ..tables.listed_places import places_in
+from ..tables.listed_places import ReadPlaces, places_in
+from ..tables.roles import sites_that_repeat
 from ..tables.table import Table
 
 # Which field of `Ground` holds the places of each option.
@@ -68,11 +69,25 @@ def places_by_option(
             optional=name != "sites",
             **further.get(name, {}),
         )
+        if name == "sites":
+            read = _as_sites(read, each.table, settings)
         found.places[name] = dataclasses.replace(read.places, rotation_deg=each.rotation_deg)
         whose = "" if name == "sites" else f"{GROUND_FIELDS[name]} "
         found.columns.update({f"{whose}{role}": column for role, column in read.columns.items()})
         found.warnings.extend(read.warnings)
     return found
+
+
+def _as_sites(read: ReadPlaces, table: Table, settings: Settings) -> ReadPlaces:
+    """With --site-mast for those that have no height of their own, and with which of them repeat."""
+    sites = read.places
+    if settings.site_mast_m is not None and settings.mast_m is not None:
+        sites = dataclasses.replace(sites, mast_m=sites.masts_or(settings.site_mast_m))
+    if settings.method != "optimize" and settings.sites_repeat is None:  # the paper's methods have no leaves
+        return read._replace(places=sites)
+    repeats, column = sites_that_repeat(table, len(sites.lonlat), settings.sites_repeat)
+    columns = {**read.columns, **({} if column is None else {"repeats": column})}
+    return ReadPlaces(dataclasses.replace(sites, repeats=repeats), table.warnings, columns)
 
 
 def places_to_cover(lonlat_by_option: Mapping[str, Floats], range_m: float) -> Floats:

@@ -14,11 +14,16 @@ from .places import Places
 
 
 def relay_costs(settings: Settings, ground: Ground, lonlat: Floats, mast_m: Floats | None = None) -> Floats:
-    """What a new relay costs at each point, on these masts. NaN or None stands for the plan's own mast."""
+    """What a new relay costs at each point, on these masts. NaN or None stands for the plan's own mast.
+
+    A walk is priced in whole metres, as the plan gives it.
+    """
     costs = np.full(len(lonlat), settings.relay_cost)
     if ground.towers is not None and ground.towers.prices is not None:
         offers = _cheapest_offers(lonlat, ground.towers, ground.towers.prices)
         costs = np.where(np.isfinite(offers), offers, costs)
+    if ground.roads is not None and settings.walk_cost:
+        costs = costs + settings.walk_cost * np.rint(ground.roads.walk_m(lonlat)) / 1000
     return costs
 
 

@@ -35,6 +35,13 @@ class Inputs:
         GROUND,
         "A raster of heights, or a folder of tiles, for links to clear. auto, glo30 or glo90 downloads it.",
     )
+    roads: Any = option(
+        "--roads",
+        "Roads",
+        File("FILE", ("lines",)),
+        GROUND,
+        "Lines, an .osm.pbf or Geofabrik's zip. Relays are kept near them, and each gets its walk.",
+    )
     existing: Any = option(
         "--existing",
         "Existing relays",

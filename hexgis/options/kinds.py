@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Callable
 from ..common.units import (
     format_length,
     parse_amount,
+    parse_angle_deg,
     parse_decibels,
     parse_duration_s,
     parse_frequency_mhz,
@@ -101,8 +102,21 @@ class Field(Kind):
 
 
 @dataclass(frozen=True)
+class YesNoOrField(Kind):
+    """A yes or a no for all the sites, or the name of the column that says it for each."""
+
+    def checked(self, value: Any, option: Option) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if not isinstance(value, str) or not value.strip():
+            raise InputError(f"{option.flag} takes yes, no or the name of a field, not {value!r}.")
+        word = value.strip().lower()
+        return {"yes": "yes", "true": "yes", "no": "no", "false": "no"}.get(word, value.strip())
+
+
+@dataclass(frozen=True)
 class File(Kind):
-    holds: tuple[str, ...]  # "points", "polygons" or "heights"
+    holds: tuple[str, ...]  # "points", "lines", "polygons" or "heights"
     many: bool = False
 
     def parsed(self, typed: Any, flag: str) -> Any:
@@ -121,6 +135,7 @@ POWER = Quantity("POWER", "dBm", "22dBm", partial(parse_decibels, unit="dBm"), s
 SENSITIVITY = Quantity("POWER", "dBm", "-131dBm", partial(parse_decibels, unit="dBm"), signed=True)
 GAIN = Quantity("GAIN", "dBi", "2dBi", partial(parse_decibels, unit="dBi"), signed=True)
 LOSS = Quantity("LOSS", "dB", "142dB", partial(parse_decibels, unit="dB"), zero_allowed=True)
+ANGLE = Quantity("DEGREES", "°", "25", parse_angle_deg)
 AMOUNT = Quantity("N", "", "", parse_amount, zero_allowed=True)
 
 

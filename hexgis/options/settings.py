@@ -9,6 +9,7 @@ from ..common.units import format_length
 from ..errors import InputError
 from .kinds import (
     AMOUNT,
+    ANGLE,
     DURATION,
     FREQUENCY,
     GAIN,
@@ -21,6 +22,7 @@ from .kinds import (
     Field,
     Name,
     Whole,
+    YesNoOrField,
 )
 from .option import GROUND, LINK_BUDGET, NETWORK, RADIOS, READING, SEARCH, option, options_of
 
@@ -104,6 +106,22 @@ class Settings:
         RADIOS,
         "With a radio or a raster: the antennas' height above the ground.",
     )
+    site_mast_m: float | None = option(
+        "--site-mast",
+        "Site mast height",
+        dataclasses.replace(LENGTH, example="2m"),
+        RADIOS,
+        "The antennas' height at the sites. A site's own height wins.",
+        unset="that of --mast",
+    )
+    sites_repeat: str | None = option(
+        "--sites-repeat",
+        "Sites repeat",
+        YesNoOrField("yes|no|FIELD"),
+        RADIOS,
+        "Whether the sites pass packets on: yes, no, or the field that says it for each.",
+        unset="yes, or what a node list's roles say",
+    )
     frequency_mhz: float | None = option(
         "--frequency", "Frequency", FREQUENCY, RADIOS, "With a radio or a raster: the radios' frequency."
     )
@@ -148,6 +166,30 @@ class Settings:
         "avoid puts relays on water only where they must be, never leaves such sites unreached, "
         "and allow takes water for land.",
         default="avoid",
+    )
+    max_walk_m: float | None = option(
+        "--max-walk",
+        "Longest walk",
+        dataclasses.replace(LENGTH, example="300m"),
+        GROUND,
+        "With roads: keep relays within this straight distance of one.",
+        unset="no limit",
+    )
+    walk_cost: float | None = option(
+        "--walk-cost",
+        "Walk price",
+        AMOUNT,
+        GROUND,
+        "With roads: what each kilometre of the walk adds to a relay's price.",
+        unset="nothing",
+    )
+    max_slope_deg: float | None = option(
+        "--max-slope",
+        "Steepest slope",
+        ANGLE,
+        GROUND,
+        "With a raster: keep relays off ground that is steeper than this many degrees.",
+        unset="no limit",
     )
     dem_unit: str | None = option(
         "--dem-unit",
@@ -263,6 +305,8 @@ class Settings:
             )
         for flag in self.given_flags("time_s", "redundancy", "cost", "hub_cost", "max_hops", "budget"):
             self.require_optimize(flag)
+        if self.max_slope_deg is not None and self.max_slope_deg > 90:
+            raise InputError(f"--max-slope {self.max_slope_deg:g} is over 90 degrees. For a gradient, add %.")
         if self.sea == "never":
             self.require_optimize("--sea never")
         if self.cluster_by is not None and self.cluster_range_m is not None:

@@ -23,6 +23,7 @@ from ..ground.zones import Zones
 from ..options import Inputs, Settings, as_list
 from .elevation import open_terrain
 from .places import table_of
+from .roads import read_roads
 from .sites import Sites, read_points
 from .zones import read_allowed_places, read_zones
 
@@ -92,8 +93,11 @@ def load_ground(
     }
     places, columns, warnings = places_by_option(listed, inputs.mast_field, settings, terrain)
     parts: dict[str, Any] = {**shapes.zones, **{GROUND_FIELDS[name]: places[name] for name in shapes.tables}}
+    if inputs.roads is not None:
+        parts["roads"], said = read_roads(inputs.roads, crs=inputs.crs, encoding=inputs.encoding)
+        warnings += said
     return LoadedGround(
-        Ground(**parts, terrain=terrain, sea=settings.sea, sources=sources),
+        Ground(**parts, terrain=terrain, sources=sources).under(settings),
         places.get("sites"),
         {name: table.sites.attributes for name, table in shapes.tables.items()},
         columns,
@@ -106,7 +110,7 @@ def reopen_ground(
 ) -> Ground:
     """The ground that a plan records, but for the files given. `lonlat` is where its nodes are."""
     files = {}
-    for name in ("avoid", "only_at", "dem"):
+    for name in ("avoid", "only_at", "dem", "roads"):
         files[name] = as_list(given.get(name)) or locate(
             name, record.ground_sources, record.relative_sources, folder
         )
@@ -114,6 +118,7 @@ def reopen_ground(
         avoid=files["avoid"],
         only_at=next(iter(files["only_at"]), None),
         dem=files["dem"],
+        roads=next(iter(files["roads"]), None),
         crs=record.read_with.get("crs"),
         encoding=record.read_with.get("encoding"),
     )
