@@ -23,11 +23,15 @@ def assert_same_layer(rows, frame):
     assert shapely.hausdorff_distance(shapes, frame.geometry.to_numpy()).max() < 1e-7
 
 
-def test_the_default_plan_is_the_command_lines(qgis):
+def test_the_default_plan_is_the_engines_and_near_the_command_lines(qgis):
+    """QGIS has a numpy of its own, whose last bits may steer the search to another plan."""
     made, plan = qgis.algorithms.place(INPUT=ICELAND, RANGE=40_000), hexgis.plan(ICELAND, range_m=40_000)
-    for name in ("nodes", "ranges", "links"):
-        assert_same_layer(made[name.upper()], getattr(plan, name))
-    assert made["RELAY_COUNT"] == plan.summary()["relays"] > 0
+    towns = gpd.read_file(ICELAND).get_coordinates().to_numpy().tolist()
+    lonlat, links = qgis.algorithms.plan_with_the_engine(towns, range_m=40_000)
+    np.testing.assert_allclose(list(map(position, made["NODES"])), lonlat, rtol=0, atol=1e-9)
+    assert [[link["from_id"] - 1, link["to_id"] - 1] for link in made["LINKS"]] == links
+    assert len(valid_graph(made["NODES"], made["LINKS"], 38_400)) == len(lonlat)
+    assert made["RELAY_COUNT"] == pytest.approx(plan.summary()["relays"], abs=2)
     assert "MEMBERS" not in made
     assert {"Reading", "Auditing", "Writing"} <= set(made["stages"])
 
@@ -39,10 +43,12 @@ def test_a_national_grid_in_feet_gives_the_same_plan(qgis, tmp_path):
         path
     )
     made = qgis.algorithms.place(INPUT=path, RANGE=20_000, DRIFT=500, METHOD=SMT, SHAPE=CIRCLE)
-    expected = hexgis.plan(ICELAND, range_m=20_000, drift_m=500, method="smt", shape="circle").nodes
+    plan = hexgis.plan(ICELAND, range_m=20_000, drift_m=500, method="smt", shape="circle")  # no search
     for node in made["NODES"]:
         del node["on_land"]  # one town lies exactly between two cells of the mask
-    assert_same_layer(made["NODES"], expected.drop(columns="on_land"))
+    assert_same_layer(made["NODES"], plan.nodes.drop(columns="on_land"))
+    assert_same_layer(made["LINKS"], plan.links)
+    assert_same_layer(made["RANGES"], plan.ranges)
     valid_graph(made["NODES"], made["LINKS"], 19_000)
 
 

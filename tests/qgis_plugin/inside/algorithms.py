@@ -50,6 +50,18 @@ def run(name, **parameters):
     return _run(f"hexgis:{name}", parameters)
 
 
+def plan_with_the_engine(lonlat, **options):
+    """The nodes' positions and the links, from the zip's engine with no adapter."""
+    import numpy as np
+    from hexgis_qgis.hexgis.engine.pipeline import plan_network
+    from hexgis_qgis.hexgis.engine.resolve_settings import settings_of
+    from hexgis_qgis.hexgis.ground.places import Places
+
+    sites = Places(np.array(lonlat), [""] * len(lonlat))
+    network = plan_network(sites, settings_of(options, on_terrain=False))
+    return network.lonlat.tolist(), network.links.tolist()
+
+
 def place_selected(layer_id, **parameters):
     return _run(PLACE, {"INPUT": QgsProcessingFeatureSourceDefinition(layer_id, True), **parameters})
 
