@@ -86,9 +86,11 @@ def _loops(lines: list[tuple[int, Floats]], unit_m: float) -> list[tuple[set[int
     while strokes:
         index, line = strokes.popitem()
         chain, rows = [line], {lines[index][0]}
-        while (
-            len(pair := meeting[end := tuple(chain[-1][-1])]) == 2 and (index := sum(pair) - index) in strokes
-        ):
+        while True:
+            end = tuple(chain[-1][-1])
+            index = sum(meeting[end]) - index  # the other of two lines that meet here
+            if len(meeting[end]) != 2 or index not in strokes:
+                break
             line = strokes.pop(index)
             chain.append((line if tuple(line[0]) == end else line[::-1])[1:])
             rows.add(lines[index][0])

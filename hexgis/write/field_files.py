@@ -36,10 +36,13 @@ def missing_libraries(extension: str) -> list[str]:
     """Of those that this format needs. A QGIS may lack some."""
     libraries = _WRITERS[extension].libraries
     missing = [name for name in libraries if importlib.util.find_spec(name) is None]
-    if "matplotlib" in libraries and "matplotlib" not in missing:
-        version = getattr(importlib.import_module("matplotlib"), "__version_info__", (0,))
-        missing += ["matplotlib 3.6 or later"] * (version < (3, 6))
+    if "matplotlib" in libraries and "matplotlib" not in missing and matplotlib_version() < (3, 3):
+        missing.append("matplotlib 3.3 or later")
     return missing
+
+
+def matplotlib_version() -> tuple[int, ...]:
+    return tuple(map(int, importlib.import_module("matplotlib").__version__.split(".")[:2]))
 
 
 def write_field_files(briefing: Briefing, paths: Iterable[Path]) -> list[Path]:

@@ -76,3 +76,8 @@ def link_kinds(briefing: Briefing) -> np.ndarray:
 
 def _first_true(tests: dict[str, Bools], otherwise: str) -> np.ndarray:
     return np.select(list(tests.values()), list(tests), otherwise)
+
+
+def without_math(text: str) -> str:
+    """Escaped for matplotlib, which takes what stands between two dollar signs for a formula."""
+    return text.replace("$", r"\$")

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..radio.link_test import Profile
 from ..radio.path import PathReport
 from ..radio.path_lines import path_lines, verdict_of
+from .marks import without_math
 from .targets import check_replaceable, faults_named, staged
 
 if TYPE_CHECKING:
@@ -43,15 +44,16 @@ def write_pictures(report: PathReport, paths: Iterable[str | os.PathLike[str]]) 
 
     files = checked_pictures(paths)
     with matplotlib.style.context("default"), faults_named(files), staged(files) as drafts:
-        figure = Figure(_SIZE_IN, _DPI, layout="constrained")
+        figure = Figure(_SIZE_IN, _DPI)
         plot(report, figure.add_subplot())
-        figure.supxlabel(
-            _caption(report.summary), x=0.01, ha="left", size=9, linespacing=1.5, parse_math=False
-        )
+        caption = _caption(report.summary)
+        figure.text(0.01, 0.02, without_math(caption), size=9, linespacing=1.5)
+        caption_share = 0.02 + 14.5 * (caption.count("\n") + 1) / (72 * _SIZE_IN[1])
         with warnings.catch_warnings():
             warnings.filterwarnings(
                 "ignore", "Glyph|Matplotlib currently"
             )  # a name in a script that the font lacks
+            figure.tight_layout(rect=(0, caption_share, 1, 1))
             for file, draft in zip(files, drafts):
                 figure.savefig(draft, format=file.suffix[1:].lower())
     return files
@@ -68,15 +70,16 @@ def plot(report: PathReport, ax: Axes | None = None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=_SIZE_IN, layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=_SIZE_IN, constrained_layout=True).add_subplot()
     colour = _WORKS if summary["works"] else _FAILS
     _draw_path(ax, profile, colour)
     _mark_places(ax, profile, summary)
     title = textwrap.fill(f"The link {verdict_of(summary)}", _LINE_LETTERS * 3 // 4)
     ax.set_title(title, loc="left", color=colour, weight="bold", size=11)
     ax.set(xlabel="Distance (km)", ylabel="Height, with the Earth's bulge (m)")
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(loc="upper center", ncols=4, frameon=False, fontsize=8.5)
+    for side in ("top", "right"):
+        ax.spines[side].set_visible(False)
+    ax.legend(loc="upper center", ncol=4, frameon=False, fontsize=8.5)
     return ax
 
 
@@ -107,13 +110,8 @@ def _mark_places(ax: Axes, profile: Profile, summary: dict[str, Any]) -> None:
         ax.plot([km, km], [profile.ground_m[row], top_m], color=_INK, marker="o", markersize=4, markevery=[1])
         name = " ".join("".join(letter if letter.isprintable() else " " for letter in end["name"]).split())
         name = name if len(name) <= _NAME_LETTERS else f"{name[:_NAME_LETTERS]}…"
-        where: dict[str, Any] = {
-            "transform": ax.get_xaxis_transform(),
-            "ha": side,
-            "va": "top",
-            "parse_math": False,
-        }
-        ax.text(km, 0.92, f"{name}, {end['mast_m']:g} m mast", weight="bold", size=9.5, **where)
+        where: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "ha": side, "va": "top"}
+        ax.text(km, 0.92, f"{without_math(name)}, {end['mast_m']:g} m mast", weight="bold", size=9.5, **where)
     obstacle = summary["obstacle"]
     if obstacle is not None:
         height_m = np.interp(obstacle["along_m"], profile.along_m, profile.ray_m) + obstacle["above_ray_m"]

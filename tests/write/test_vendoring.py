@@ -49,5 +49,5 @@ def test_a_missing_library_is_named_before_anything_is_written(strait_plan, tmp_
 
 
 def test_a_matplotlib_that_is_too_old_counts_as_missing(monkeypatch):
-    monkeypatch.setattr("matplotlib.__version_info__", (3, 5, 1), raising=False)
-    assert [missing_libraries(each) for each in (".png", ".kml")] == [["matplotlib 3.6 or later"], []]
+    monkeypatch.setattr("matplotlib.__version__", "3.2.2")
+    assert [missing_libraries(each) for each in (".png", ".kml")] == [["matplotlib 3.3 or later"], []]

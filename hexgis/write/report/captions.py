@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from ...common.units import counted, format_amount, format_length
 from ..briefing import Briefing
 from ..facts import credits_of, promises
-from ..marks import COLOURS
+from ..marks import COLOURS, without_math
 from .labels import drawable, font_families
 from .scene import Scene
 
@@ -87,7 +87,7 @@ def _footnotes(briefing: Briefing, on_labels: list[str], width_pt: float) -> lis
 def _write(ax: Axes, text: str, edge: int, top_pt: float, size_pt: float, colour: str) -> None:
     """From the left of the map's foot (`edge` 0) or of its head (1)."""
     ax.annotate(
-        text,
+        without_math(text),
         (0, edge),
         (0, top_pt - 0.8 * size_pt),
         xycoords="axes fraction",
@@ -95,6 +95,5 @@ def _write(ax: Axes, text: str, edge: int, top_pt: float, size_pt: float, colour
         fontsize=size_pt,
         fontfamily=font_families(),
         color=COLOURS[colour],
-        parse_math=False,
         usetex=False,
     )

@@ -15,7 +15,8 @@ from matplotlib.textpath import text_to_path
 from scipy.ndimage import maximum_filter
 
 from ...common.arrays import Floats, ragged_range
-from ..marks import COLOURS
+from ..field_files import matplotlib_version
+from ..marks import COLOURS, without_math
 
 _HALO = patheffects.withStroke(linewidth=2, foreground=COLOURS["paper"], alpha=0.85)
 _LEADS_PT = (9, 18, 30)
@@ -39,6 +40,8 @@ class Label(NamedTuple):
 
 @cache
 def font_families() -> list[str]:
+    if matplotlib_version() < (3, 6):  # which draws all of a text in the first font
+        return ["DejaVu Sans"]
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return ["DejaVu Sans", *(family for family in _FALLBACK_FONTS if family in installed)]
 
@@ -100,7 +103,7 @@ class Labeller:
 
     def _draw(self, label: Label, font: FontProperties, offset_pt: Floats) -> None:
         self._ax.annotate(
-            label.text,
+            without_math(label.text),
             tuple(label.point_m),
             tuple(offset_pt),
             textcoords="offset points",
@@ -108,7 +111,6 @@ class Labeller:
             va="center_baseline",
             fontproperties=font,
             color=label.colour,
-            parse_math=False,
             usetex=False,
             path_effects=[_HALO],
             zorder=9,

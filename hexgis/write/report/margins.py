@@ -27,7 +27,8 @@ def draw_graticule(ax: Axes, frame: Frame, metres_per_pt: float) -> None:
         for tick in ticks or _crossings(lines, frame, along):
             if not kept or tick[0] - kept[-1][0] > spacing_pt * metres_per_pt:
                 kept.append(tick)
-        axis.set_ticks([place_m for place_m, _ in kept], [label for _, label in kept])
+        axis.set_ticks([place_m for place_m, _ in kept])
+        axis.set_ticklabels([label for _, label in kept])
     ax.grid(False)
     ax.tick_params(labelsize=7.5, labelcolor=COLOURS["faint"], color=COLOURS["grid"], length=3)
     for spine in ax.spines.values():
@@ -60,7 +61,7 @@ def draw_key(ax: Axes, entries: list[Artist], width_pt: float) -> float:
     ax.legend(
         handles=entries,
         loc="lower right",
-        ncols=-(-len(entries) // rows),
+        ncol=-(-len(entries) // rows),
         fontsize=8,
         labelcolor=COLOURS["ink"],
         facecolor="white",
