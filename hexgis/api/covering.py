@@ -10,6 +10,7 @@ from typing import Any
 from ..common.progress import Progress, Reporter
 from ..coverage_map.margins import CoverageMap, coverage_lines, map_coverage
 from ..coverage_map.options import DEFAULT_RECEIVER_M, CoverageOptions
+from ..engine.resolve_settings import masts_under
 from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
 from ..options.settings import RADIO_OPTIONS
@@ -83,7 +84,7 @@ def coverage(
         )
     settings, nodes = opened.settings_with(given, dem), opened.nodes
     terrain = terrain_of(opened.rasters(dem), settings, nodes.lonlat, radius_m or settings.range_m, progress)
-    places = Places(nodes.lonlat, nodes.names, nodes.mast_m if mast_m is None else None)
+    places = Places(nodes.lonlat, nodes.names, masts_under(given, nodes.mast_m))
     mapped = map_coverage(places, nodes.ids, settings, terrain, options, progress)
     mapped.warnings.extend(nodes.warnings + power_warnings(settings))
     for text in mapped.warnings:

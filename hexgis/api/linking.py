@@ -14,7 +14,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.progress import Progress
 from ..common.units import format_length
-from ..engine.resolve_settings import settings_of
+from ..engine.resolve_settings import masts_under, settings_of
 from ..errors import HexgisWarning, InputError
 from ..geo.geodesics import azimuth_and_length, travel
 from ..ground.places import Places
@@ -24,7 +24,7 @@ from ..options.settings import RADIO_OPTIONS
 from ..radio.path import PathReport, report_path
 from ..radio.path_lines import path_lines, position_text
 from ..radio.regions import power_warnings
-from .link_ends import End, end_of
+from .link_ends import end_of
 from .result import Plan
 from .saved_radios import OpenedPlan, terrain_of
 
@@ -98,7 +98,7 @@ def link(
     given = {name: arguments[name] for name in _OPTIONS}
     opened = None if plan is None else OpenedPlan.of(plan, "link")
     ends = [end_of(start, opened), end_of(end, opened)]
-    masts_m = _masts_m(ends, [from_mast_m, to_mast_m], has_one_for_both=mast_m is not None)
+    masts_m = _masts_m(masts_under(given, np.array([end.mast_m for end in ends])), [from_mast_m, to_mast_m])
     plans_mast_m = None if opened is None else opened.plan.settings.mast_m
     if mast_m is None and plans_mast_m is None and np.isfinite(masts_m).any():
         if np.isnan(masts_m).any():
@@ -126,9 +126,9 @@ def link(
     return Link(report)
 
 
-def _masts_m(ends: list[End], given_m: list[float | None], *, has_one_for_both: bool) -> Floats:
+def _masts_m(own_m: Floats | None, given_m: list[float | None]) -> Floats:
     """NaN for an end that takes the settings' height."""
-    own_m = [np.nan if has_one_for_both else end.mast_m for end in ends]
+    own_m = np.full(2, np.nan) if own_m is None else own_m
     return np.array(
         [own if given is None else positive(given, "mast height") for own, given in zip(own_m, given_m)]
     )

@@ -21,6 +21,7 @@ from ..radio.loss import LossModel
 from ..radio.loss_test import LossTest
 
 TERRAIN_RANGE_M = 50_000.0
+_OF_RADIOS = (*RADIO_OPTIONS, "range_m", "mast_m", "frequency_mhz")
 _LEAST_USEFUL_RANGE_M = 10.0
 _MOST_HEIGHTS_PAIRED = 40
 
@@ -64,6 +65,29 @@ def overridden(settings: Settings, changes: Mapping[str, Any], *, on_terrain: bo
     if not is_guess:
         values["range_m"] = given_values(settings)["range_m"]
     return settings_of({"dem_unit": settings.dem_unit, **values, **changes}, on_terrain=on_terrain)
+
+
+def changed(
+    settings: Settings, changes: Mapping[str, Any], *, on_terrain: bool, was_on_terrain: bool
+) -> Settings:
+    """A saved plan's settings with any options changed. Its drift and its limits stay, unless they are."""
+    changes = {name: value for name, value in changes.items() if name in options_of(Settings)}
+    derived = [name for name in settings.derived if name not in changes]
+    gains_terrain = on_terrain and not was_on_terrain
+    if changes.keys() & RADIO_OPTIONS or (
+        settings.has_radio and (changes.keys() & _OF_RADIOS or gains_terrain)
+    ):
+        of_radios = {name: changes[name] for name in changes.keys() & _OF_RADIOS}
+        radios = overridden(settings, of_radios, on_terrain=on_terrain)
+        changes.update({name: getattr(radios, name) for name in _OF_RADIOS})
+        derived = [name for name in derived if name not in _OF_RADIOS]
+        derived += [name for name in radios.derived if name in _OF_RADIOS]
+    return dataclasses.replace(settings, **changes, derived=tuple(derived))
+
+
+def masts_under(changes: Mapping[str, Any], own_m: Floats | None) -> Floats | None:
+    """The heights of a plan's nodes for a link or a coverage map. A mast that is given replaces every one."""
+    return own_m if changes.get("mast_m") is None else None
 
 
 def with_own_masts(settings: Settings, sites: Places, ground: Ground) -> tuple[Settings, list[str]]:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..common.units import counted
 from ..errors import InputError
-from .cells import texts_of
+from ..tables.site_rows import note_on_relays_as_sites
 from .records import Records, Request
 
 
@@ -19,7 +18,5 @@ def refuse_plan(layers: Iterable[str], label: str, request: Request) -> None:
 
 
 def note_relays(records: Records) -> None:
-    if "node_id" in records.fields and "role" in records.fields:
-        relays = texts_of(records.fields["role"]).count("relay")
-        if relays:
-            records.warn(f"it comes from a plan, and {counted(relays, 'relay')} of that now count as sites.")
+    if note := note_on_relays_as_sites(records.header, records.texts):
+        records.warn(note)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..common.arrays import Floats, Ints
-from ..errors import InputError
+from ..tables.site_rows import areas_that_are_sites
 from .records import Records, check_count
 
 _POINT, _POLYGON = shapely.GeometryType.POINT, shapely.GeometryType.POLYGON
@@ -30,19 +30,17 @@ def site_points(records: Records) -> Floats:
     is_area = (kinds == _POLYGON) & ~np.isin(owners, point_owners)
     area_owners, members = np.unique(owners[is_area], return_inverse=True)
     areas = shapely.multipolygons(parts[is_area], indices=members) if len(members) else parts[:0]
-    if not len(points) and not len(areas):
-        raise InputError(f"{records.label} has no sites: it holds only lines. Sites are points or polygons.")
-    lines = np.setdiff1d(np.arange(len(records.geometry)), np.concatenate([point_owners, area_owners]))
-    if len(lines):
-        records.warn(f"skipped {records.describe(lines)}: a line is not a site.")
-    if len(points) and len(areas):
+
+    def count_points_inside() -> Ints:
         enclosing = shapely.STRtree(points).query(areas, predicate="intersects")[0]
-        outline = np.bincount(enclosing, minlength=len(areas)) > 1
-        if outline.any():
-            records.warn(f"skipped {records.describe(area_owners[outline])}: an outline around other sites.")
-        areas, area_owners = areas[~outline], area_owners[~outline]
-        if len(areas):
-            records.warn(f"took a point inside {records.describe(area_owners)}, as well as its points.")
+        return np.bincount(enclosing, minlength=len(areas))
+
+    is_site, notes = areas_that_are_sites(
+        records.label, records.describe, len(records.geometry), point_owners, area_owners, count_points_inside
+    )
+    for note in notes:
+        records.warn(note)
+    areas, area_owners = areas[is_site], area_owners[is_site]
     owners = np.concatenate([point_owners, area_owners])
     order = np.argsort(owners, kind="stable")
     xy = np.vstack([shapely.get_coordinates(points), _points_inside(areas)])[order]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 
 from hexgis.common.progress import Update
-from hexgis.common.units import counted
 from hexgis.engine.network import Network
 from hexgis.engine.pipeline import plan_network
 from hexgis.engine.rechecking import check_nodes
@@ -14,13 +13,13 @@ from hexgis.engine.summary import summarise, summary_lines, unreached_lines
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
 from hexgis.options.settings import RADIO_OPTIONS
+from hexgis.tables.site_rows import note_on_relays_as_sites
 
 from ..labels import PARAMETERS
 from ..layers.legend import group_title
-from ..layers.nodes import nodes_in, texts_of
-from ..layers.places import Listing, read_listing
+from ..layers.nodes import nodes_in
+from ..layers.places import read_listing
 from ..layers.recorded import LAYERS_KEY
-from ..layers.source import Source
 from ..layers.tables import Table, attributes_of, network_tables
 from .ground import GroundLayers
 from .inputs import Inputs
@@ -42,7 +41,8 @@ class Planning:
     def run(self, outputs: Outputs) -> None:
         outputs.progress(Update("Reading", 0))
         listing = read_listing(self._sites, self._given.get("name"))
-        _warn_if_a_plan(listing, self._sites)
+        if note := note_on_relays_as_sites(listing.table.header, listing.table.texts):
+            self._sites.warn(note)
         read = self._ground.read(self._settings, listing, outputs.progress, self._given.get("mast_field"))
         ground, sites, attributes = read.ground, read.sites, read.relay_attributes
         kept = None if self._keep is None else Kept(self._keep, with_masts=self._settings.mast_m is not None)
@@ -70,12 +70,6 @@ class Planning:
         outputs.report(summary_lines(summary), unreached_lines(record.unreached) + unused + record.warnings)
         outputs.results.update(RELAY_COUNT=summary["relays"], UNREACHED_COUNT=len(record.unreached))
         outputs.give_summary(summary)
-
-
-def _warn_if_a_plan(listing: Listing, sites: Source) -> None:
-    relays = (texts_of(listing.attributes, "role") or []).count("relay")
-    if relays and listing.attributes.index_of("node_id") is not None:
-        sites.warn(f"it comes from a plan, and {counted(relays, 'relay')} of that now count as sites.")
 
 
 def _marks(network: Network, ground: Ground, outputs: Outputs) -> dict[str, Table]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +11,7 @@ from qgis.core import QgsFeatureRequest
 from hexgis.common.progress import Update
 from hexgis.engine.nodes import Nodes
 from hexgis.engine.record import Record
-from hexgis.engine.resolve_settings import overridden, settings_of
+from hexgis.engine.resolve_settings import changed, masts_under, settings_of
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
@@ -27,8 +26,6 @@ from .ground import GroundLayers
 from .inputs import Inputs
 from .outputs import Outputs
 
-_OF_RADIOS = (*RADIO_OPTIONS, "range_m", "mast_m", "frequency_mhz")
-
 
 @dataclass(frozen=True)
 class ReadPlan:
@@ -37,10 +34,7 @@ class ReadPlan:
     ground: Ground
     links: dict[str, list[Any]] | None  # the fields of the links as planned, if they were given
     warnings: list[str]
-
-    @property
-    def places(self) -> Places:
-        return Places(self.nodes.lonlat, self.nodes.names, self.nodes.mast_m)
+    places: Places  # the nodes, as a link or a coverage map takes them
 
 
 class SavedPlan:
@@ -53,7 +47,8 @@ class SavedPlan:
             None if saved is None and not needs_record else Record.from_dict(saved, self.source.label)
         )
         self.ground = GroundLayers(inputs, self.record, folder_of(layer))
-        self.settings = self._settings_with(inputs.options(options))
+        self._given = inputs.options(options)
+        self.settings = self._settings_with(self._given)
         self._links = inputs.features("PLANNED_LINKS")
 
     def read(self, outputs: Outputs) -> ReadPlan:
@@ -64,7 +59,8 @@ class SavedPlan:
             nodes.mast_m[nodes.mast_m == self.record.settings.mast_m] = self.settings.mast_m
         read = self.ground.read(self.settings, nodes.lonlat, outputs.progress)
         links = None if self._links is None else _fields_of(self._links)
-        return ReadPlan(nodes, attributes, read.ground, links, self.source.warnings + read.warnings)
+        places = Places(nodes.lonlat, nodes.names, masts_under(self._given, nodes.mast_m))
+        return ReadPlan(nodes, attributes, read.ground, links, self.source.warnings + read.warnings, places)
 
     def _settings_with(self, given: dict[str, Any]) -> Settings:
         on_terrain = self.ground.has_terrain
@@ -75,18 +71,9 @@ class SavedPlan:
                     "--radio, and set --drift unless it is 2% of the range."
                 )
             return settings_of(given, on_terrain=on_terrain)
-        settings = self.record.settings
-        derived = [name for name in settings.derived if name not in given]
-        gains_terrain = on_terrain and not self.record.on_terrain
-        if given.keys() & RADIO_OPTIONS or (
-            settings.has_radio and (given.keys() & _OF_RADIOS or gains_terrain)
-        ):
-            changes = {"mast_m": settings.mast_m, **{name: given[name] for name in given.keys() & _OF_RADIOS}}
-            radios = overridden(settings, changes, on_terrain=on_terrain)
-            given = {**given, **{name: getattr(radios, name) for name in _OF_RADIOS}}
-            derived = [name for name in derived if name not in _OF_RADIOS]
-            derived += [name for name in radios.derived if name in _OF_RADIOS]
-        return dataclasses.replace(settings, **given, derived=tuple(derived))
+        return changed(
+            self.record.settings, given, on_terrain=on_terrain, was_on_terrain=self.record.on_terrain
+        )
 
 
 def _fields_of(features: Any) -> dict[str, list[Any]]:

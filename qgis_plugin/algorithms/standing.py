@@ -13,14 +13,13 @@ from hexgis.engine.network import Network, own_node_fields
 from hexgis.engine.record import Record
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
+from hexgis.tables.site_rows import PLAN_FIELDS, relay_rows
 
-from ..layers.nodes import read_nodes, texts_of
+from ..layers.nodes import read_nodes
 from ..layers.places import Attributes, read_listing
 from ..layers.record import record_of
 from ..layers.source import Source
 from ..layers.tables import Table, attributes_of, point_table, stacked
-
-_PLAN_FIELDS = ("node_id", "role", "name", "connected", "hcs_x", "hcs_y", "on_land", "existing")
 
 
 class PlanOrPoints:
@@ -38,15 +37,15 @@ class PlanOrPoints:
     def read_relays(self) -> tuple[Listed, Attributes]:
         """Every point, or of a plan's nodes only the relays."""
         listing = read_listing(self.source)
-        attributes, roles = listing.attributes, texts_of(listing.attributes, "role")
-        if roles is not None and attributes.index_of("node_id") is not None:
-            listing = listing.take([row for row, role in enumerate(roles) if role.lower() == "relay"])
+        attributes, relays = listing.attributes, relay_rows(listing.table)
+        if relays is not None:
+            listing = listing.take(relays.tolist())
             attributes = self.users_attributes(listing.attributes)
         return Listed(listing.table, listing.lonlat, listing.names, self.rotation_deg), attributes
 
     def users_attributes(self, attributes: Attributes) -> Attributes:
         """Without the plan's own fields, and the sites', which its relays leave empty."""
-        planned = _PLAN_FIELDS if self.record is None else own_node_fields(self.record)
+        planned = (*PLAN_FIELDS, "name") if self.record is None else own_node_fields(self.record)
         empty = [
             i for i in range(len(attributes.fields)) if all(each is None for each in attributes.column(i))
         ]

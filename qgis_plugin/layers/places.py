@@ -5,21 +5,23 @@ from __future__ import annotations
 import functools
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeature, QgsField, QgsFieldConstraints, QgsGeometry, QgsPointXY
+from qgis.core import QgsFeature, QgsField, QgsFieldConstraints, QgsGeometry, QgsPointXY, QgsSpatialIndex
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from hexgis.common.arrays import Floats
+from hexgis.common.arrays import Floats, Ints
 from hexgis.common.column_names import guess_name_column
-from hexgis.common.units import counted
+from hexgis.common.wording import listed
 from hexgis.errors import InputError
 from hexgis.tables.fixes import NO_FIX, lack_a_fix
+from hexgis.tables.site_rows import areas_that_are_sites
 from hexgis.tables.table import Table
 
 from ..compat import plain
-from .source import LINES, POINTS, POLYGONS, Source, parts_of
+from .source import POINTS, POLYGONS, Source, describe, parts_of
 
 
 @dataclass(frozen=True)
@@ -97,30 +99,55 @@ def read_listing(source: Source, name_field: str | None = None) -> Listing:
 
 
 def read_points(source: Source) -> tuple[Floats, Attributes]:
-    """Every point in WGS84, and a point inside each feature that is an area."""
+    """The points in WGS84, with a point inside each area that stands for a site."""
     lonlat, _, attributes, _ = _read(source)
     return lonlat, attributes
 
 
 def _read(source: Source) -> tuple[Floats, Floats, Attributes, list[int]]:
     """The points in WGS84 and in the layer's CRS, with the attributes and the id of each one's feature."""
-    lonlat, written, rows, feature_ids, lines = [], [], [], [], 0
-    if source.kind == LINES:
-        raise InputError(f"{source.label} holds lines. Choose a layer of points or polygons.")
-    for feature in source.features():
-        points = _points_of(feature, source)
-        lonlat += [source.lonlat(point, feature) for point in points]
-        written += [(point.x(), point.y()) for point in points]
-        rows += [list(map(plain, feature.attributes()))] * len(points)
-        feature_ids += [feature.id()] * len(points)
-        lines += not points
-    if lines:
-        source.warn(f"skipped {counted(lines, 'line')}: a line is not a site.")
-    if not lonlat:
+    features = list(source.features())
+    if not features:
         raise InputError(
             f"{source.label} has no points or polygons. Add some, or check its selection or filter."
         )
-    return np.array(lonlat), np.array(written), Attributes(list(source.fields), rows), feature_ids
+    points = [[part.asPoint() for part in parts_of(each.geometry(), POINTS)] for each in features]
+    for row, area in _areas_of_sites(features, points, source).items():
+        points[row] = [_point_inside(area, source)]
+    located = [(point, feature) for feature, own in zip(features, points) for point in own]
+    return (
+        np.array([source.lonlat(point, feature) for point, feature in located]),
+        np.array([(point.x(), point.y()) for point, _ in located]),
+        Attributes(list(source.fields), [list(map(plain, feature.attributes())) for _, feature in located]),
+        [feature.id() for _, feature in located],
+    )
+
+
+def _areas_of_sites(
+    features: list[QgsFeature], points: list[list[QgsPointXY]], source: Source
+) -> dict[int, QgsGeometry]:
+    """By the row of each one's feature."""
+    parts = {row: parts_of(each.geometry(), POLYGONS) for row, each in enumerate(features) if not points[row]}
+    areas = {row: QgsGeometry.collectGeometry(polygons) for row, polygons in parts.items() if polygons}
+
+    def count_points_inside() -> Ints:
+        every, index = [QgsGeometry.fromPointXY(point) for own in points for point in own], QgsSpatialIndex()
+        for number, point in enumerate(every):
+            index.addFeature(number, point.boundingBox())
+        near = ((area, index.intersects(area.boundingBox())) for area in areas.values())
+        return np.array([sum(area.intersects(every[each]) for each in numbers) for area, numbers in near])
+
+    is_site, notes = areas_that_are_sites(
+        source.label,
+        lambda rows: listed([describe(features[row]) for row in rows], 5),
+        len(features),
+        np.flatnonzero(list(map(len, points))),
+        np.array(list(areas), dtype=np.int64),
+        count_points_inside,
+    )
+    for note in notes:
+        source.warn(note)
+    return dict(compress(areas.items(), is_site))
 
 
 def text_of(value: Any) -> str:
@@ -131,20 +158,19 @@ def text_of(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _points_of(feature: QgsFeature, source: Source) -> list[QgsPointXY]:
-    points = [part.asPoint() for part in parts_of(feature.geometry(), POINTS)]
-    areas = [] if points else parts_of(feature.geometry(), POLYGONS)
-    if not areas:
-        return points
-    area = QgsGeometry.collectGeometry(areas)
+def _point_inside(area: QgsGeometry, source: Source) -> QgsPointXY:
+    """Its centroid or, where that falls outside it, another point."""
     # No site is half the globe wide: such an area lies across the antimeridian.
     if source.crs.isGeographic() and 180 < area.boundingBox().width() <= 360:
         area = QgsGeometry.fromMultiPolygonXY(
-            [[[QgsPointXY(p.x() % 360, p.y()) for p in ring] for ring in part.asPolygon()] for part in areas]
+            [
+                [[QgsPointXY(p.x() % 360, p.y()) for p in ring] for ring in part]
+                for part in area.asMultiPolygon()
+            ]
         )
     middle = area.centroid()
     inside = middle if area.contains(middle) else area.pointOnSurface()
-    return [QgsPointXY(area.vertexAt(0)) if inside.isEmpty() else inside.asPoint()]
+    return QgsPointXY(area.vertexAt(0)) if inside.isEmpty() else inside.asPoint()
 
 
 def _required(table: Attributes, name: str, source: Source) -> int:

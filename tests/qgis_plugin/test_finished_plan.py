@@ -36,6 +36,14 @@ def test_a_path_between_any_two_nodes(qgis, saved):
     assert "no node called “North”" in qgis.algorithms.run("link", **{**direct, "TO": "North"})["error"]
 
 
+def test_a_mast_that_is_given_replaces_a_nodes_own(qgis, tmp_path):
+    sites = gpd.GeoDataFrame({"mast_m": [40, 3]}, geometry=shapely.points([(10, 0), (10.01, 0)]), crs=4326)
+    (path,) = hexgis.plan(sites, **RADIO).to_file(tmp_path / "plan.gpkg")
+    made = qgis.algorithms.run("link", INPUT=f"{path}|layername=nodes", FROM=1, TO=2, MAST=7)
+    for summary in (json.loads(made["SUMMARY"]), hexgis.link(1, 2, plan=path, mast_m=7).summary()):
+        assert (summary["from"]["mast_m"], summary["to"]["mast_m"]) == (7, 7)
+
+
 def test_coverage_is_the_command_lines(qgis, saved, tmp_path):
     path = tmp_path / "coverage.tif"
     qgis.algorithms.run("coverage", INPUT=f"{saved}|layername=nodes", RECEIVER=5, RADIUS=2000, OUTPUT=path)

@@ -155,3 +155,14 @@ def test_a_plan_as_existing_relays_needs_no_more(qgis, tmp_path):
     again = qgis.algorithms.place(INPUT=sites, EXISTING=tmp_path / "first.gpkg", **radios)
     assert [relay["existing"] for relay in relays(again["NODES"])] == [True] * first["RELAY_COUNT"]
     assert {*again["NODES"][0], "geometry"} == {*rows_of(tmp_path / "first.gpkg")[0]}
+
+
+def test_an_existing_node_of_any_role_but_a_sites_is_used(qgis):
+    rows = [("POINT(10.15 0)", 1, "repeater", "Mast"), ("POINT(10.15 0.001)", 2, "gateway", "Town")]
+    existing = qgis.project.add_scratch(
+        "Point", rows, fields=["node_id:integer", "role:string", "name:string"]
+    )
+    made = qgis.algorithms.place(
+        INPUT=qgis.project.add_scratch("Point", PAIR), EXISTING=existing, RANGE=20_000
+    )
+    assert [(relay["name"], relay["existing"]) for relay in relays(made["NODES"])] == [("Mast", True)]

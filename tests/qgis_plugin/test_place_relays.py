@@ -103,6 +103,16 @@ def test_multipoints_with_heights_and_null_geometries(qgis):
     assert made["warnings"] == ["Layer “sites”: skipped 1 feature with no geometry: feature 2 (“Lost”)."]
 
 
+def test_an_outline_round_the_sites_is_no_site(qgis):
+    outline, farm = shapely.box(9.9, -0.1, 10.4, 0.1).wkt, shapely.box(10.5, 0, 10.52, 0.02).wkt
+    rows = [
+        (f"GEOMETRYCOLLECTION({wkt})", name) for wkt, name in [*PAIR, (outline, "Parish"), (farm, "Farm")]
+    ]
+    made = qgis.algorithms.place(INPUT=qgis.project.add_scratch("GeometryCollection", rows), RANGE=50_000)
+    assert [node["name"] for node in made["NODES"]] == ["West", "East", "Farm"]
+    assert "skipped feature 3 (“Parish”): an outline around other sites" in made["warnings"][0]
+
+
 def test_attributes_are_kept_and_renamed_where_they_clash(qgis):
     rows = [(wkt, name, "school", number) for number, (wkt, name) in enumerate(PAIR)]
     layer = qgis.project.add_scratch("Point", rows, fields=["name:string", "Role:string", "code:integer"])
@@ -208,7 +218,7 @@ def test_cancel_ends_a_long_search_with_no_result(qgis):
         (
             {"kind": "LineString", "rows": [("LINESTRING(0 0, 1 1)", "Road")]},
             {},
-            "Layer “sites” holds lines.",
+            "it holds only lines.",
         ),
         ({"kind": "None", "rows": [(None, "Row")]}, {}, "is a table with no geometry"),
         ({"rows": [("POINT(500000 7000000)", "Mill")]}, {}, "(“Mill”): 500000, 7000000 is off the globe"),
