@@ -11,15 +11,17 @@ from tests.oracles import sites_at
 
 REQUIRED = inspect.Parameter.empty
 RADIO = ["radio", "power_dbm", "gain_dbi", "sensitivity_dbm", "fade_margin_db", "max_loss_db"]
+RADIO += ["region", "spreading_factor", "bandwidth_khz"]
 OF_A_PATH = [*RADIO, "frequency_mhz", "mast_m", "dem", "dem_unit", "progress"]
 ARGUMENTS = {
     "plan": {
-        **{"sites": REQUIRED, "range_m": None},
+        **{"sites": None, "range_m": None},
         **{"shape": "hexagon", "method": "optimize", "seed": 0, "lattice": 7, "redundancy": 1},
         **dict.fromkeys(["drift_m", "time_s", "crs", "layer", "x", "y", "name", "cluster_by"]),
         **dict.fromkeys(
             ["cluster_range_m", "avoid", "only_at", "dem", "mast_m", "frequency_mhz", "progress"]
         ),
+        **{"serve": None, "serve_share": 0.9, "serve_weight": None, "receiver_m": 1.5},
         **{"leeway_m": 30, "sea": "avoid", "relay_cost": 1},
         **dict.fromkeys([*RADIO, "dem_unit", "mast_field", "encoding"]),
         **dict.fromkeys(["existing", "hubs", "cost", "hub_cost", "max_hops", "budget", "weight"]),
@@ -44,8 +46,9 @@ PLANNING_FLAGS = """
     --crs --layer --x --y --name --cluster-by --cluster-range --avoid --only-at --dem --mast --frequency
     --radio --power --gain --sensitivity --fade-margin --max-loss --leeway --sea --dem-unit --mast-field
     --encoding --existing --hubs --cost --relay-cost --hub-cost --max-hops --budget --weight
+    --region --spreading-factor --bandwidth --serve --serve-share --serve-weight --receiver
 """
-RADIO_FLAGS = "--frequency --mast --power --gain --fade-margin --json "
+RADIO_FLAGS = "--region --frequency --mast --power --gain --fade-margin --json "
 FLAGS = {
     "plan": PLANNING_FLAGS,
     "batch": PLANNING_FLAGS + "--format -j --jobs --scheduler",

@@ -13,13 +13,13 @@ from ..coverage_map.options import DEFAULT_RECEIVER_M, CoverageOptions
 from ..engine.resolve_settings import masts_under
 from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
-from ..options.settings import RADIO_OPTIONS
-from ..radio.regions import power_warnings
+from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS
+from ..radio.regions import radio_warnings
 from ..write.coverage_files import checked_outputs, write_coverage
 from .result import Plan
 from .saved_radios import OpenedPlan, terrain_of
 
-_OPTIONS = (*RADIO_OPTIONS, "frequency_mhz", "mast_m", "dem_unit")
+_OPTIONS = (*PATH_OPTIONS, "dem_unit")
 
 
 class Coverage:
@@ -56,6 +56,9 @@ def coverage(
     radius_m: float | None = None,
     cell_m: float | None = None,
     radio: str | None = None,
+    region: str | None = None,
+    spreading_factor: int | None = None,
+    bandwidth_khz: float | None = None,
     frequency_mhz: float | None = None,
     mast_m: float | None = None,
     power_dbm: float | None = None,
@@ -77,7 +80,7 @@ def coverage(
     Reporter(progress).step("Reading")
     opened = OpenedPlan.of(plan, "coverage")
     if not opened.plan.settings.has_radio and all(given[name] is None for name in RADIO_OPTIONS):
-        more = " with --frequency and --mast" * (opened.plan.settings.mast_m is None)
+        more = " with --region and --mast" * (opened.plan.settings.mast_m is None)
         raise InputError(
             f"{opened.label} was made without a radio, so it has no link budget to map. "
             f"Add --radio, such as --radio meshtastic-longfast{more}."
@@ -86,7 +89,7 @@ def coverage(
     terrain = terrain_of(opened.rasters(dem), settings, nodes.lonlat, radius_m or settings.range_m, progress)
     places = Places(nodes.lonlat, nodes.names, masts_under(given, nodes.mast_m))
     mapped = map_coverage(places, nodes.ids, settings, terrain, options, progress)
-    mapped.warnings.extend(nodes.warnings + power_warnings(settings))
+    mapped.warnings.extend(nodes.warnings + radio_warnings(settings))
     for text in mapped.warnings:
         warnings.warn(text, HexgisWarning, stacklevel=2)
     return Coverage(mapped, opened.plan, [] if terrain is None else terrain.credits)

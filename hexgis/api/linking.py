@@ -20,10 +20,10 @@ from ..geo.geodesics import azimuth_and_length, travel
 from ..ground.places import Places
 from ..ground.terrain import Terrain
 from ..options import MAX_RANGE_M, Settings, as_list, positive
-from ..options.settings import RADIO_OPTIONS
+from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS
 from ..radio.path import PathReport, report_path
 from ..radio.path_lines import path_lines, position_text
-from ..radio.regions import power_warnings
+from ..radio.regions import radio_warnings
 from .link_ends import end_of
 from .result import Plan
 from .saved_radios import OpenedPlan, terrain_of
@@ -31,7 +31,7 @@ from .saved_radios import OpenedPlan, terrain_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_OPTIONS = (*RADIO_OPTIONS, "frequency_mhz", "mast_m", "range_m", "dem_unit")
+_OPTIONS = (*PATH_OPTIONS, "range_m", "dem_unit")
 _WAYPOINT_M = 2000.0  # a download is asked for the ground this near to points along the path
 
 
@@ -75,6 +75,9 @@ def link(
     *,
     plan: Plan | str | os.PathLike[str] | None = None,
     radio: str | None = None,
+    region: str | None = None,
+    spreading_factor: int | None = None,
+    bandwidth_khz: float | None = None,
     frequency_mhz: float | None = None,
     mast_m: float | None = None,
     from_mast_m: float | None = None,
@@ -115,7 +118,7 @@ def link(
 
     summary = report.summary
     summary["from"]["node_id"], summary["to"]["node_id"] = (each.node_id for each in ends)
-    summary["warnings"] += power_warnings(settings) + ([] if terrain is None else terrain.notes())
+    summary["warnings"] += radio_warnings(settings) + ([] if terrain is None else terrain.notes())
     if opened is not None and summary["works"] and summary["length_m"] > opened.plan.settings.reach_m:
         reach = format_length(opened.plan.settings.reach_m)
         summary["warnings"].append(
@@ -139,8 +142,8 @@ def _own_settings(given: dict[str, Any], on_terrain: bool) -> Settings:
         return settings_of(given, on_terrain=on_terrain)
     if not on_terrain:
         raise InputError(
-            "There is nothing to judge the link by. Give --radio with --frequency and --mast, such as "
-            "--radio meshtastic-longfast --frequency 869.525MHz --mast 15m; or --dem; or a plan."
+            "There is nothing to judge the link by. Give --radio with --region and --mast, such as "
+            "--radio meshtastic-longfast --region EU_868 --mast 15m; or --dem; or a plan."
         )
     # Line of sight needs no range.
     return dataclasses.replace(

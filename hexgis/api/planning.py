@@ -7,22 +7,26 @@ import warnings
 from pathlib import Path
 from typing import Any, cast
 
+import numpy as np
+import pandas as pd
+
 from ..common.progress import Progress, Reporter
 from ..engine.pipeline import plan_network
 from ..engine.resolve_settings import settings_of
 from ..engine.summary import cannot_be_reached
-from ..errors import HexgisWarning
+from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
 from ..options import DEFAULT_LATTICE, DEFAULT_LEEWAY_M, Inputs, as_list
+from ..options.settings import DEFAULT_HANDHELD_M, DEFAULT_SERVE_SHARE
 from ..planfile.existing import relays_of_plan
 from ..planfile.layers import network_to_layers
-from ..read import parse_crs, read_sites
+from ..read import Sites, parse_crs, read_sites
 from ..read.ground import Points, is_path, label_of, load_ground
 from .result import Plan, input_paths
 
 
 def plan(
-    sites: Any,
+    sites: Any = None,
     *,
     range_m: float | None = None,
     drift_m: float | None = None,
@@ -52,6 +56,9 @@ def plan(
     sites_repeat: str | bool | None = None,
     frequency_mhz: float | None = None,
     radio: str | None = None,
+    region: str | None = None,
+    spreading_factor: int | None = None,
+    bandwidth_khz: float | None = None,
     power_dbm: float | None = None,
     gain_dbi: float | None = None,
     sensitivity_dbm: float | None = None,
@@ -67,6 +74,10 @@ def plan(
     max_hops: int | None = None,
     budget: float | None = None,
     weight: str | None = None,
+    serve: Any = None,
+    serve_share: float = DEFAULT_SERVE_SHARE,
+    serve_weight: str | None = None,
+    receiver_m: float = DEFAULT_HANDHELD_M,
     mast_field: str | None = None,
     encoding: str | None = None,
     progress: Progress | None = None,
@@ -76,14 +87,24 @@ def plan(
     Every link is at most `range_m - 2 * drift_m` long on the ground; the drift defaults to 2% of the
     range. The other arguments are the options of `hexgis plan`. Bad input raises `InputError`.
     Sites that the ground cuts off stay in the plan with `connected` false, and bring a warning.
+    With an area to `serve`, the sites may be left out.
     """
     arguments = locals()
     settings, inputs = settings_of(arguments, on_terrain=bool(as_list(dem))), Inputs.of(arguments)
     reporter = Reporter(progress)
     reporter.step("Reading")
-    table = read_sites(sites, crs=crs, layer=layer, x=x, y=y, name=name, encoding=encoding)
+    if sites is not None:
+        table = read_sites(sites, crs=crs, layer=layer, x=x, y=y, name=name, encoding=encoding)
+    elif serve is not None:
+        table = Sites(np.empty((0, 2)), [], pd.DataFrame(), {}, [])
+    else:
+        raise InputError("There is nothing to plan. Give a file of sites, or an area to cover with --serve.")
     loaded = load_ground(
-        inputs, settings, Points(table, label_of(sites)), existing=relays_of_plan(existing), progress=progress
+        inputs,
+        settings,
+        Points(table, "The plan" if sites is None else label_of(sites)),
+        existing=relays_of_plan(existing),
+        progress=progress,
     )
     places, doubts = cast(Places, loaded.sites), table.warnings + loaded.warnings
     for text in doubts:  # at once, since the search may be long

@@ -8,7 +8,7 @@ import typer
 
 from ..common.units import parse_length_m
 from ..errors import InputError
-from ..options.settings import RADIO_OPTIONS
+from ..options.settings import PATH_OPTIONS
 from .console import EXIT_CHECK_FAILED, print_json, print_rows, progress_bar, warn
 from .options import AsJson, takes_options
 
@@ -38,7 +38,7 @@ def _mast(flag: str, end: str) -> Any:
 _FROM_MAST, _TO_MAST = _mast("--from-mast", "FROM"), _mast("--to-mast", "TO")
 
 
-@takes_options([*RADIO_OPTIONS, "mast_m", "frequency_mhz", "range_m", "dem", "dem_unit"])
+@takes_options([*PATH_OPTIONS, "range_m", "dem", "dem_unit"])
 def link(
     places: Annotated[list[str], _PLACES],
     options: dict[str, Any],
@@ -49,7 +49,7 @@ def link(
 ) -> None:
     """Judge the path between any two points: its loss, its worst obstacle, and the masts that would do.
 
-    Example: hexgis link 51.05,-114.07 51.18,-114.2 --radio meshcore-us --frequency 910.525MHz --mast 10m
+    Example: hexgis link 51.05,-114.07 51.18,-114.2 --radio meshcore-us --region US --mast 10m
 
     Example: hexgis link plan.gpkg 3 "Relay 2" -o profile.png
 

@@ -12,17 +12,17 @@ from .console import EXIT_UNREACHED, print_json, print_rows, progress_bar, tell,
 from .options import AsJson, Outputs, ToCrs, takes_plan_options
 
 _SITES = typer.Argument(
-    metavar="SITES",
+    metavar="[SITES]",
     show_default=False,
-    help="A table, spreadsheet, KML, GPX, GeoJSON, GeoPackage or shapefile of sites.",
+    help="A table, spreadsheet, KML, GPX, GeoJSON, GeoPackage or shapefile of sites. Optional with --serve.",
 )
 
 
 @takes_plan_options
 def plan(
-    sites: Annotated[str, _SITES],
     outputs: Outputs,
     options: dict[str, Any],
+    sites: Annotated[str | None, _SITES] = None,
     to_crs: ToCrs = None,
     as_json: AsJson = False,
 ) -> None:

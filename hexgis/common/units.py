@@ -9,6 +9,7 @@ from ..errors import InputError
 
 _METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
 _SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+_KILOHERTZ = {"kHz": 1.0, "Hz": 0.001, "MHz": 1000.0}
 _MEGAHERTZ = {"MHz": 1.0, "GHz": 1000.0}
 
 _WATTS = {"W": 1.0, "mW": 0.001}
@@ -20,6 +21,7 @@ _IN_WORDS = {
     **dict.fromkeys(["minute", "min"], "min"),
     **dict.fromkeys(["hour", "hr"], "h"),
     "mile": "mi",
+    "kilohertz": "khz",
     "megahertz": "mhz",
     "gigahertz": "ghz",
     "watt": "w",
@@ -52,6 +54,29 @@ def parse_angle_deg(text: str, option: str) -> float:
         raise InputError(f"{option} {text!r} cannot be read. Give degrees, such as 25, or a gradient: 45%.")
     value = _parse(number, option, {"": 1.0}, "25", False)
     return round(math.degrees(math.atan(value / 100)), 2) if "%" in text else value
+
+
+def parse_bandwidth_khz(text: str, option: str) -> float:
+    """A bare number is kHz, as the radios' own settings have it."""
+    match = _QUANTITY.fullmatch(text)
+    return _parse(text + "kHz" * bool(match and not match[2]), option, _KILOHERTZ, "125kHz", False)
+
+
+def parse_share(text: str, option: str) -> float:
+    """From 90% or 0.9."""
+    number, is_percent = text.strip().removesuffix("%"), text.strip().endswith("%")
+    match = _QUANTITY.fullmatch(number)
+    if not match or match[2]:
+        raise InputError(f"{option} {text!r} cannot be read. Give a percentage, such as 90%.")
+    share = float(match[1].replace(",", "."))
+    if not is_percent and 1 < share <= 100:
+        raise InputError(f"{option} {text} is over the whole, which is 1 or 100%. Is {text}% meant?")
+    return round(share / 100, 12) if is_percent else share
+
+
+def format_share(share: float) -> str:
+    """To a tenth of a percent, and never rounded up to the whole."""
+    return f"{min(100 * share, 99.9 if share < 1 - 1e-9 else math.inf):.1f}".removesuffix(".0") + "%"
 
 
 def parse_decibels(text: str, option: str, *, unit: str) -> float:

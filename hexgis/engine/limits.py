@@ -5,22 +5,24 @@ from __future__ import annotations
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.units import counted, format_length
+from ..common.units import counted, format_length, format_share
 from ..common.wording import listed
 from ..errors import InputError
 from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..options import MAX_RELAYS, MAX_SITES, Settings
 from ..radio.choice import link_test_of
-from ..radio.regions import power_warnings
+from ..radio.regions import radio_warnings
 
 MAX_FROM_CENTRE_M = 5_000_000
 COSTLY_FROM_CENTRE_M = 1_500_000
+_AREA_SAMPLES = 2000
+_NOTABLE_SHARE = 0.005
 
 
-def check_sites(sites: Places) -> None:
-    if not len(sites.lonlat):
-        raise InputError("There are no sites to join.")
+def check_sites(sites: Places, ground: Ground) -> None:
+    if not len(sites.lonlat) and ground.service_area is None:
+        raise InputError("There are no sites to join. Give some, or an area to cover with --serve.")
     if len(sites.lonlat) > MAX_SITES:
         raise InputError(f"There are {len(sites.lonlat):,} sites; the limit is {MAX_SITES:,}.")
     off_globe = np.flatnonzero(~(np.abs(sites.lonlat) <= [180, 90]).all(axis=1))
@@ -34,6 +36,8 @@ def check_sites(sites: Places) -> None:
 
 def check_spread(sites: Places, sites_m: Floats) -> list[str]:
     """Returns any warning."""
+    if not len(sites_m):
+        return []
     from_centre_m = np.hypot(*sites_m.T)
     row = int(from_centre_m.argmax())
     lon, lat = sites.lonlat[row]
@@ -67,6 +71,11 @@ def check_options(ground: Ground, settings: Settings) -> None:
     standing = {"--existing": ground.existing, "--hubs": ground.hubs}
     for flag in [*ground.options(), *(flag for flag, places in standing.items() if places is not None)]:
         settings.require_optimize(flag)
+    if ground.service_area is not None and not settings.has_radio:
+        raise InputError(
+            "--serve needs a radio, whose link budget says where a handheld is heard. "
+            "Add one, such as --radio meshtastic-longfast --region EU_868 --mast 10m."
+        )
     link_test_of(settings, ground.terrain)
     if settings.cost is not None and ground.towers is None:
         raise InputError(
@@ -79,6 +88,7 @@ def check_options(ground: Ground, settings: Settings) -> None:
     if settings.weight is not None and settings.budget is None and not has_hubs:
         raise InputError(
             "--weight decides what a budget serves and what is built first. Give --budget or --hubs."
+            + " For a field of the area to serve, give --serve-weight." * (ground.service_area is not None)
         )
 
 
@@ -86,7 +96,7 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
     """Returns any warning."""
     check_options(ground, settings)
     terrain = ground.terrain
-    if terrain is not None and not np.isfinite(terrain.elevation_m(sites.lonlat)).any():
+    if terrain is not None and len(sites.lonlat) and not np.isfinite(terrain.elevation_m(sites.lonlat)).any():
         raise InputError(
             f"{terrain.label} misses the sites: it has no height for any of them. "
             "Use a raster that covers them, and check the CRS of both."
@@ -95,10 +105,33 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
     warnings = [f"Kept {counted(len(inside), 'gateway')} inside a no-go zone: {listed(inside)}."] * bool(
         inside
     )
-    warnings += power_warnings(settings)
+    warnings += radio_warnings(settings) + _check_service_area(ground, settings)
     if any(zones is not None and zones.goes_the_long_way for zones in (ground.avoid, ground.only_inside)):
         warnings.append(
             "A zone has an edge of over 180° of longitude, which runs the long way round the globe. "
             "If it should cross the antimeridian, cut it there, or let its longitudes run on past 180."
         )
     return warnings
+
+
+def _check_service_area(ground: Ground, settings: Settings) -> list[str]:
+    """Returns any warning."""
+    area, terrain = ground.service_area, ground.terrain
+    if area is None:
+        idle = settings.given_flags("serve_share", "serve_weight", "receiver_m")
+        return [f"{flag} has no effect without --serve." for flag in idle]
+    if terrain is None:
+        return []
+    lonlat, weights = area.sample(_AREA_SAMPLES, 0)
+    is_unknown = np.isnan(terrain.elevation_m(lonlat))
+    if is_unknown.all():
+        raise InputError(
+            f"{area.label} is off the raster: {terrain.label} has no height anywhere in it. "
+            "Use a raster that covers the area to serve, and check the CRS of both."
+        )
+    unknown_share = float(weights[is_unknown].sum())
+    warning = (
+        f"{format_share(unknown_share)} of {area.label} is off the raster, or on ground of unknown height, "
+        "and counts as not served."
+    )
+    return [warning] * (unknown_share >= _NOTABLE_SHARE)

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..geo.geodesics import EARTH_RADIUS_M
 from ..geo.projection import unit_vectors
 from ..ground.places import Places
+from ..ground.service_area import ServiceArea
 from ..ground.terrain import Terrain
 from ..options import Settings
 from ..tables.listed_places import ReadPlaces, places_in
@@ -25,6 +26,7 @@ from ..tables.table import Table
 # Which field of `Ground` holds the places of each option.
 GROUND_FIELDS = {"only_at": "towers", "existing": "existing", "hubs": "hubs"}
 _WIDEST_MARGIN_M = 20_000.0
+_AREA_SAMPLES = 500
 
 
 @dataclass(frozen=True)
@@ -90,12 +92,16 @@ def _as_sites(read: ReadPlaces, table: Table, settings: Settings) -> ReadPlaces:
     return ReadPlaces(dataclasses.replace(sites, repeats=repeats), table.warnings, columns)
 
 
-def places_to_cover(lonlat_by_option: Mapping[str, Floats], range_m: float) -> Floats:
-    """What a download must cover: the sites, the nearest hub, and what stands already within two links.
+def places_to_cover(
+    lonlat_by_option: Mapping[str, Floats], range_m: float, area: ServiceArea | None = None
+) -> Floats:
+    """What a download must cover: the sites, the area to serve, the nearest hub, and what stands near them.
 
     A national list of towers or hubs must not make it a download of the whole country.
     """
     covered = [lonlat_by_option["sites"]]
+    if area is not None:
+        covered = [np.concatenate([covered[0], area.sample(_AREA_SAMPLES, 0).lonlat])]
     for name in ("hubs", "existing"):
         lonlat = lonlat_by_option.get(name, covered[0][:0])
         if len(lonlat):

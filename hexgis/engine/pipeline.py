@@ -6,7 +6,7 @@ import dataclasses
 
 import numpy as np
 
-from ..common.arrays import Ints
+from ..common.arrays import Floats, Ints
 from ..common.progress import Progress, Reporter
 from ..geo.clusters import central_members, cluster_by_key, cluster_by_range
 from ..geo.projection import ROUNDING_ALLOWANCE_M, Projection
@@ -31,13 +31,13 @@ def plan_network(
     sites: Places, settings: Settings, ground: Ground | None = None, progress: Progress | None = None
 ) -> Network:
     ground, reporter = dataclasses.replace(ground or Ground(), sea=settings.sea), Reporter(progress)
-    limits.check_sites(sites)
+    limits.check_sites(sites, ground)
 
     reporter.step("Projecting")
     site_rows, gateway_of_site = _cluster(sites, settings)
     gateways = _gateways(sites, site_rows, gateway_of_site)
     settings, warnings = with_own_masts(settings, gateways, ground)
-    projection = Projection.about(gateways.lonlat)
+    projection = Projection.about(_extent(gateways, ground))
     problem = _problem(gateways, projection, settings)
     warnings += limits.check_spread(gateways, problem.sites_m)
     warnings += limits.check_ground(gateways, ground, settings)
@@ -66,6 +66,13 @@ def plan_network(
         network.record, smt_relays=smt_relays if has_baseline else None, warnings=warnings
     )
     return dataclasses.replace(network, record=record, site_rows=site_rows, gateway_of_site=gateway_of_site)
+
+
+def _extent(sites: Places, ground: Ground) -> Floats:
+    """Points that the plan must reach."""
+    if ground.service_area is None:
+        return sites.lonlat
+    return np.concatenate([sites.lonlat, ground.service_area.sample(100, 0).lonlat])
 
 
 def _cluster(sites: Places, settings: Settings) -> tuple[Ints, Ints | None]:

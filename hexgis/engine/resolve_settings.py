@@ -14,8 +14,8 @@ from ..errors import InputError
 from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..options import OPTIONS, Settings, options_of, positive
-from ..options.settings import DEFAULT_DRIFT_SHARE, RADIO_OPTIONS
-from ..radio.budget import TERMS, budget_in_words, budget_of
+from ..options.settings import DEFAULT_DRIFT_SHARE, PATH_OPTIONS, RADIO_OPTIONS
+from ..radio.budget import MODULATION, TERMS, budget_in_words, radio_of
 from ..radio.choice import loss_test_of
 from ..radio.loss import LossModel
 from ..radio.loss_test import LossTest
@@ -24,19 +24,23 @@ TERRAIN_RANGE_M = 50_000.0
 _OF_RADIOS = (*RADIO_OPTIONS, "range_m", "mast_m", "frequency_mhz")
 _LEAST_USEFUL_RANGE_M = 10.0
 _MOST_HEIGHTS_PAIRED = 40
+# A figure that was worked out is worked out again when one of these changes.
+_FOLLOWS = {
+    "power_dbm": {"region", "gain_dbi"},
+    "sensitivity_dbm": {"region", "frequency_mhz"},
+}
 
 
 def settings_of(values: Mapping[str, Any], *, on_terrain: bool) -> Settings:
     """`values` holds some of the options by name, and may hold other things."""
     given = {name: values[name] for name in options_of(Settings) if name in values}
-    chosen = dict(given)
+    chosen = {**given, **radio_of(given)}
     if any(given.get(name) is not None for name in RADIO_OPTIONS):
-        chosen.update(budget_of(given))
         smooth_range_m = _smooth_range_m(chosen)
         if given.get("range_m") is None:
             chosen["range_m"] = TERRAIN_RANGE_M if on_terrain else smooth_range_m
     if chosen.get("range_m") is None:
-        raise InputError("Give --range, such as --range 9.1km, or --radio with --frequency and --mast.")
+        raise InputError("Give --range, such as --range 9.1km, or --radio with --region and --mast.")
     if given.get("drift_m") is None:
         chosen["drift_m"] = DEFAULT_DRIFT_SHARE * positive(chosen["range_m"], "range")
     worked_out = (name for name in options_of(Settings) if given.get(name) is None)
@@ -45,25 +49,38 @@ def settings_of(values: Mapping[str, Any], *, on_terrain: bool) -> Settings:
 
 def given_values(settings: Settings) -> dict[str, Any]:
     """What a form shows: the options as they were given, with None for those that were worked out."""
-    return {
+    given = {
         name: None if name in settings.derived else getattr(settings, name) for name in options_of(Settings)
     }
+    return given if settings.asked_power_dbm is None else {**given, "power_dbm": settings.asked_power_dbm}
 
 
 def overridden(settings: Settings, changes: Mapping[str, Any], *, on_terrain: bool) -> Settings:
     """A saved plan's radios with some options changed. What is not changed keeps the plan's own figure."""
     changes = {name: value for name, value in changes.items() if value is not None}
-    values = {name: getattr(settings, name) for name in ("frequency_mhz", "mast_m", *RADIO_OPTIONS)}
+    values = {name: getattr(settings, name) for name in PATH_OPTIONS}
+    given = given_values(settings)
+    for name, causes in _FOLLOWS.items():
+        if changes.keys() & causes:
+            values[name] = given[name]
+    if "region" in changes or ("radio" in changes and settings.region and not given["frequency_mhz"]):
+        values["frequency_mhz"] = None
+    if "frequency_mhz" in changes:
+        values["region"] = None
+    if changes.keys() & {"radio", "sensitivity_dbm", "max_loss_db"}:
+        values.update(dict.fromkeys(MODULATION))
+    if any(changes.get(name) or values[name] for name in MODULATION):
+        values["sensitivity_dbm"] = None
     if "radio" in changes:  # the antennas and the caution stay
         values.update(power_dbm=None, sensitivity_dbm=None, max_loss_db=None)
     if "max_loss_db" in changes:
         values.update(dict.fromkeys(TERMS))
-    elif "max_loss_db" in settings.derived or changes.keys() & TERMS:
+    elif "max_loss_db" in settings.derived or changes.keys() & {*TERMS, *MODULATION}:
         values["max_loss_db"] = None
     # The range of a plan that had no radio was a guess, which a radio replaces.
     is_guess = not settings.has_radio and changes.keys() & RADIO_OPTIONS
     if not is_guess:
-        values["range_m"] = given_values(settings)["range_m"]
+        values["range_m"] = given["range_m"]
     return settings_of({"dem_unit": settings.dem_unit, **values, **changes}, on_terrain=on_terrain)
 
 
@@ -122,7 +139,8 @@ def with_own_masts(settings: Settings, sites: Places, ground: Ground) -> tuple[S
 def _smooth_range_m(chosen: Mapping[str, Any]) -> float:
     missing = [OPTIONS[name].flag for name in ("frequency_mhz", "mast_m") if chosen.get(name) is None]
     if missing:
-        raise InputError(f"A radio needs {' and '.join(missing)}, as in --frequency 869.525MHz --mast 15m.")
+        needs = " and ".join(missing).replace("--frequency", "--frequency or --region,").rstrip(",")
+        raise InputError(f"A radio needs {needs}, as in --region EU_868 --mast 15m.")
     frequency_mhz, mast_m = (OPTIONS[name].checked(chosen[name]) for name in ("frequency_mhz", "mast_m"))
     test = LossTest(None, LossModel(frequency_mhz), chosen["max_loss_db"])
     masts_m = np.full((2, 1), mast_m)

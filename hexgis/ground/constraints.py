@@ -18,6 +18,7 @@ from ..options import Settings
 from .places import Places
 from .roads import Roads
 from .sea import WATER_PRICE, is_ashore
+from .service_area import ServiceArea
 from .slope import slope_deg
 from .terrain import Terrain
 from .zones import Zones
@@ -36,6 +37,7 @@ class Ground:
     existing: Places | None = None  # relays that stand already
     hubs: Places | None = None  # places with a backhaul
     roads: Roads | None = None
+    service_area: ServiceArea | None = None
     sea: str = "allow"  # the rule of --sea
     max_walk_m: float | None = None
     max_slope_deg: float | None = None
@@ -50,7 +52,7 @@ class Ground:
 
     def options(self) -> list[str]:
         """The flags of the facts and rules that are in force, but for the sea's."""
-        facts = {"--dem": self.terrain, "--roads": self.roads}
+        facts = {"--dem": self.terrain, "--roads": self.roads, "--serve": self.service_area}
         flags = [rule.flag for rule in self.rules() if rule.flag != "--sea"]
         return flags + [flag for flag, value in facts.items() if value is not None]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .kinds import Field, File, Kind
-from .option import GROUND, NETWORK, READING, option, options_of
+from .option import GROUND, NETWORK, READING, SERVICE, option, options_of
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,13 @@ class Inputs:
         File("FILE", ("points",)),
         NETWORK,
         "Places with a backhaul. Each site needs a way to one of them.",
+    )
+    serve: Any = option(
+        "--serve",
+        "Area to serve",
+        File("FILE", ("points", "polygons")),
+        SERVICE,
+        "With a radio: polygons, lines or points from which a handheld must reach the network.",
     )
     crs: Any = option(
         "--crs",

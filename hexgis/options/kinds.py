@@ -11,12 +11,15 @@ from typing import TYPE_CHECKING, Any, Callable
 
 from ..common.units import (
     format_length,
+    format_share,
     parse_amount,
     parse_angle_deg,
+    parse_bandwidth_khz,
     parse_decibels,
     parse_duration_s,
     parse_frequency_mhz,
     parse_length_m,
+    parse_share,
 )
 from ..errors import InputError
 
@@ -46,10 +49,12 @@ class Kind:
 class Name(Kind):
     """Text that picks one of a list that is kept elsewhere."""
 
+    spelt: Callable[[str], str] = str.lower
+
     def checked(self, value: Any, option: Option) -> str:
         if not isinstance(value, str):
             raise InputError(f"{option.flag} takes a name, not {value!r}.")
-        return value.strip().lower()
+        return self.spelt(value.strip())
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,22 @@ class Quantity(Kind):
 
     def shown(self, value: float) -> str:
         return format_length(value) if self.unit == "m" else f"{value:,.10g} {self.unit}".strip()
+
+
+@dataclass(frozen=True)
+class Share(Quantity):
+    """Over 0 and up to 1. It is typed and shown as a percentage."""
+
+    def checked(self, value: Any, option: Option) -> float:
+        share = finite(value, option.label.lower())
+        if not 0 < share <= 1:
+            raise InputError(
+                f"{option.flag} must be over 0% and at most 100%, not {100 * share:,.10g}% ({share:g})."
+            )
+        return share
+
+    def shown(self, value: float) -> str:
+        return format_share(value)
 
 
 @dataclass(frozen=True)
@@ -136,6 +157,8 @@ SENSITIVITY = Quantity("POWER", "dBm", "-131dBm", partial(parse_decibels, unit="
 GAIN = Quantity("GAIN", "dBi", "2dBi", partial(parse_decibels, unit="dBi"), signed=True)
 LOSS = Quantity("LOSS", "dB", "142dB", partial(parse_decibels, unit="dB"), zero_allowed=True)
 ANGLE = Quantity("DEGREES", "°", "25", parse_angle_deg)
+BANDWIDTH = Quantity("WIDTH", "kHz", "125kHz", parse_bandwidth_khz)
+SHARE = Share("SHARE", "", "90%", parse_share)
 AMOUNT = Quantity("N", "", "", parse_amount, zero_allowed=True)
 
 

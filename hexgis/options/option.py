@@ -12,9 +12,10 @@ RADIOS = "Radios"
 LINK_BUDGET = "Link budget"
 GROUND = "Real ground"
 NETWORK = "Existing relays, hubs, prices"
+SERVICE = "Area to serve"
 SEARCH = "Search"
 READING = "Reading the sites"
-GROUPS = (RADIOS, GROUND, NETWORK, LINK_BUDGET, SEARCH, READING)
+GROUPS = (RADIOS, GROUND, NETWORK, SERVICE, LINK_BUDGET, SEARCH, READING)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from ..errors import InputError
 from .kinds import (
     AMOUNT,
     ANGLE,
+    BANDWIDTH,
     DURATION,
     FREQUENCY,
     GAIN,
@@ -18,13 +19,14 @@ from .kinds import (
     LOSS,
     POWER,
     SENSITIVITY,
+    SHARE,
     Choice,
     Field,
     Name,
     Whole,
     YesNoOrField,
 )
-from .option import GROUND, LINK_BUDGET, NETWORK, RADIOS, READING, SEARCH, option, options_of
+from .option import GROUND, LINK_BUDGET, NETWORK, RADIOS, READING, SEARCH, SERVICE, option, options_of
 
 _SHAPES = {"hexagon": "Hexagon", "circle": "Circle (fewer relays)"}
 _METHODS = {
@@ -46,11 +48,17 @@ _HEIGHT_UNITS = {
 }
 SHAPES, METHODS = tuple(_SHAPES), tuple(_METHODS)
 LATTICE_METHODS = ("egdo", "gdo", "gdo-shortest", "exact")
-RADIO_OPTIONS = ("radio", "power_dbm", "gain_dbi", "sensitivity_dbm", "fade_margin_db", "max_loss_db")
+# Any one of these has links judged by their loss.
+RADIO_OPTIONS = (
+    *("radio", "power_dbm", "gain_dbi", "sensitivity_dbm", "fade_margin_db", "max_loss_db"),
+    *("spreading_factor", "bandwidth_khz"),
+)
+PATH_OPTIONS = (*RADIO_OPTIONS, "region", "frequency_mhz", "mast_m")  # all that says what a path needs
 
 DEFAULT_DRIFT_SHARE = 0.02
 DEFAULT_LEEWAY_M = 30.0
 DEFAULT_LATTICE = 7
+DEFAULT_SERVE_SHARE, DEFAULT_HANDHELD_M = 0.9, 1.5
 MAX_SITES = 1_000_000
 MAX_RELAYS = 1_000_000
 MIN_REACH_M = 1.0
@@ -99,6 +107,13 @@ class Settings:
         RADIOS,
         "A preset, such as meshtastic-longfast, that says how far links go. `hexgis radios` lists them.",
     )
+    region: str | None = option(
+        "--region",
+        "Region",
+        Name("NAME", str.upper),
+        RADIOS,
+        "Where the radios run, such as EU_868 or US. It gives the frequency, and caps the power.",
+    )
     mast_m: float | None = option(
         "--mast",
         "Mast height",
@@ -123,7 +138,12 @@ class Settings:
         unset="yes, or what a node list's roles say",
     )
     frequency_mhz: float | None = option(
-        "--frequency", "Frequency", FREQUENCY, RADIOS, "With a radio or a raster: the radios' frequency."
+        "--frequency",
+        "Frequency",
+        FREQUENCY,
+        RADIOS,
+        "With a radio or a raster: the radios' frequency.",
+        unset="the region's",
     )
     power_dbm: float | None = option(
         "--power", "Power", POWER, LINK_BUDGET, "The transmitter's power.", unset="the preset's"
@@ -137,6 +157,22 @@ class Settings:
         SENSITIVITY,
         LINK_BUDGET,
         "The weakest signal that the receiver hears.",
+        unset="the preset's",
+    )
+    spreading_factor: int | None = option(
+        "--spreading-factor",
+        "Spreading factor",
+        Whole("N", 5, 12),
+        LINK_BUDGET,
+        "LoRa's spreading factor, 5 to 12. With the bandwidth it gives the sensitivity.",
+        unset="the preset's",
+    )
+    bandwidth_khz: float | None = option(
+        "--bandwidth",
+        "Bandwidth",
+        BANDWIDTH,
+        LINK_BUDGET,
+        "LoRa's bandwidth, such as 125kHz.",
         unset="the preset's",
     )
     fade_margin_db: float | None = option(
@@ -236,6 +272,29 @@ class Settings:
         NETWORK,
         "The field that says what each site is worth, such as its people, for a budget and the build order.",
     )
+    serve_share: float = option(
+        "--serve-share",
+        "Share to serve",
+        SHARE,
+        SERVICE,
+        "How much of the area to serve: by area, length or count, or by weight.",
+        default=DEFAULT_SERVE_SHARE,
+    )
+    serve_weight: str | None = option(
+        "--serve-weight",
+        "Served weight field",
+        Field("FIELD", of="serve"),
+        SERVICE,
+        "The field that says what each feature of the area is worth, such as its people.",
+    )
+    receiver_m: float = option(
+        "--receiver",
+        "Receiver height",
+        LENGTH,
+        SERVICE,
+        "The height of a handheld's antenna above the ground.",
+        default=DEFAULT_HANDHELD_M,
+    )
     method: str = option(
         "--method",
         "Method",
@@ -283,6 +342,7 @@ class Settings:
 
     # The options that were worked out, not given. The range may come from the radio, and the drift from it.
     derived: tuple[str, ...] = ()
+    asked_power_dbm: float | None = None  # a --power that the region's limit has cut
 
     @property
     def has_radio(self) -> bool:

@@ -24,6 +24,7 @@ from ..options import Inputs, Settings, as_list
 from .elevation import open_terrain
 from .places import table_of
 from .roads import read_roads
+from .service_area import read_service_area
 from .sites import Sites, read_points
 from .zones import read_allowed_places, read_zones
 
@@ -73,11 +74,17 @@ def load_ground(
         name: [_recorded(each) for each in given] if name == "avoid" else _recorded(given[0])
         for name, given in inputs.files().items()
     }
+    area = None
+    if inputs.serve is not None:
+        area, said = read_service_area(
+            inputs.serve, settings.serve_weight, crs=inputs.crs, encoding=inputs.encoding
+        )
+        shapes.warnings += said
     terrain = None
     if "dem" in sources:
         if around_lonlat is None and sites is not None:
             around_lonlat = places_to_cover(
-                {name: each.sites.lonlat for name, each in tables.items()}, settings.range_m
+                {name: each.sites.lonlat for name, each in tables.items()}, settings.range_m, area
             )
         terrain = open_terrain(
             as_list(inputs.dem),
@@ -97,7 +104,7 @@ def load_ground(
         parts["roads"], said = read_roads(inputs.roads, crs=inputs.crs, encoding=inputs.encoding)
         warnings += said
     return LoadedGround(
-        Ground(**parts, terrain=terrain, sources=sources).under(settings),
+        Ground(**parts, terrain=terrain, service_area=area, sources=sources).under(settings),
         places.get("sites"),
         {name: table.sites.attributes for name, table in shapes.tables.items()},
         columns,
@@ -110,7 +117,7 @@ def reopen_ground(
 ) -> Ground:
     """The ground that a plan records, but for the files given. `lonlat` is where its nodes are."""
     files = {}
-    for name in ("avoid", "only_at", "dem", "roads"):
+    for name in ("avoid", "only_at", "dem", "roads", "serve"):
         files[name] = as_list(given.get(name)) or locate(
             name, record.ground_sources, record.relative_sources, folder
         )
@@ -119,6 +126,7 @@ def reopen_ground(
         only_at=next(iter(files["only_at"]), None),
         dem=files["dem"],
         roads=next(iter(files["roads"]), None),
+        serve=next(iter(files["serve"]), None),
         crs=record.read_with.get("crs"),
         encoding=record.read_with.get("encoding"),
     )

@@ -8,7 +8,6 @@ from hexgis.engine.resolve_settings import given_values, overridden, settings_of
 from hexgis.options import METHODS
 from hexgis.radio import presets
 from hexgis.radio.budget import radio_summary
-from hexgis.radio.regions import power_warnings
 from tests.oracles import assert_guarantee, moved, scatter, sites_at
 from tests.radio.made_up import CENTRE, LONGFAST
 
@@ -61,7 +60,7 @@ def test_what_was_given_can_be_told_and_gives_the_same_settings_again():
         ({**LONGFAST, "frequency_mhz": 29}, "outside the 30 MHz to 6 GHz"),
         ({**LONGFAST, "frequency_mhz": 6001}, "outside the 30 MHz to 6 GHz"),
         ({**LONGFAST, "radio": "meshtastic-longfats"}, "Did you mean meshtastic-longfast"),
-        ({"radio": "meshcore", "mast_m": 5}, "needs --frequency,"),
+        ({"radio": "meshcore", "mast_m": 5}, "needs --frequency or --region,"),
         ({"radio": "meshcore", "frequency_mhz": 868}, "needs --mast,"),
         ({**BAND, "power_dbm": 20}, "lacks --sensitivity"),
         ({**BAND, "fade_margin_db": 10, "range_m": 5000}, "lacks --power and --sensitivity"),
@@ -86,12 +85,6 @@ def test_a_change_keeps_the_rest_of_a_plans_radio():
     assert budget_db(power_dbm=14) == 140
     assert budget_db(radio="meshtastic-shortfast") == 138
     assert budget_db(max_loss_db=120) == 120
-
-
-def test_a_power_that_no_region_of_the_band_allows_is_pointed_out():
-    assert "EU_433 10 dBm" in power_warnings(settled(**{**LONGFAST, "frequency_mhz": 433.875}))[0]
-    assert not power_warnings(settled(**{**LONGFAST, "frequency_mhz": 433.875}, power_dbm=10))
-    assert not power_warnings(settled(**LONGFAST))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -124,7 +117,7 @@ def test_a_saved_plan_keeps_its_budget_when_its_preset_changes_or_goes(tmp_path)
     path = tmp_path / "plan.geojson"
     hexgis.plan(sites_at(moved(CENTRE, [90, 270], 12_000)), **LONGFAST).to_file(path)
     margin_db = hexgis.link(1, 2, plan=path).margin_db
-    deaf = presets.PRESETS["meshtastic-longfast"]._replace(sensitivity_dbm=-90)
+    deaf = presets.PRESETS["meshtastic-longfast"]._replace(modulation=presets.Modulation(5, 500))
     with mock.patch.dict(presets.PRESETS, {deaf.name: deaf}):  # monkeypatch would not restore their order
         assert hexgis.check(path, trials=0) and hexgis.link(1, 2, plan=path).margin_db == margin_db
         del presets.PRESETS[deaf.name]
