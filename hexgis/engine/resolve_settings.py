@@ -21,7 +21,7 @@ from ..radio.loss import LossModel
 from ..radio.loss_test import LossTest
 
 TERRAIN_RANGE_M = 50_000.0
-_OF_RADIOS = (*RADIO_OPTIONS, "range_m", "mast_m", "frequency_mhz")
+_OF_RADIOS = (*PATH_OPTIONS, "range_m")
 _LEAST_USEFUL_RANGE_M = 10.0
 _MOST_HEIGHTS_PAIRED = 40
 # A figure that was worked out is worked out again when one of these changes.
@@ -96,7 +96,7 @@ def changed(
     ):
         of_radios = {name: changes[name] for name in changes.keys() & _OF_RADIOS}
         radios = overridden(settings, of_radios, on_terrain=on_terrain)
-        changes.update({name: getattr(radios, name) for name in _OF_RADIOS})
+        changes.update({name: getattr(radios, name) for name in (*_OF_RADIOS, "asked_power_dbm")})
         derived = [name for name in derived if name not in _OF_RADIOS]
         derived += [name for name in radios.derived if name in _OF_RADIOS]
     return dataclasses.replace(settings, **changes, derived=tuple(derived))
