@@ -13,7 +13,7 @@ from .antimeridian import cut_line, cut_ring
 from .geodesics import azimuth_and_length, travel, wrap_degrees
 from .projection import LONLAT_DECIMALS, Projection
 
-_LINE, _POLYGON = 2, 3
+_POINT, _LINE, _POLYGON = 1, 2, 3
 _MULTI = 3  # added to a type's code
 _CIRCLE_SIDES = 36
 _MAX_STEP_DEG = 0.5  # of longitude; over more, a straight line in lon/lat strays from the true one
@@ -54,6 +54,20 @@ def link_outlines(starts: Floats, ends: Floats) -> list[bytes]:
         return np.concatenate([starts[rows, None], between.round(LONLAT_DECIMALS), ends[rows, None]], axis=1)
 
     return _outlines(len(starts), path, 2, _LINE)
+
+
+def polygon_wkb(rings: list[Floats]) -> bytes:
+    """From closed rings, the shell first."""
+    parts = (struct.pack("<I", len(ring)) + ring.astype("<f8").tobytes() for ring in rings)
+    return struct.pack("<BII", 1, _POLYGON, len(rings)) + b"".join(parts)
+
+
+def line_wkb(lonlat: Floats) -> bytes:
+    return _wkb([lonlat], _LINE)
+
+
+def point_wkb(lonlat: Floats) -> bytes:
+    return struct.pack("<BI2d", 1, _POINT, *lonlat.tolist())
 
 
 def _outlines(count: int, path: Paths, corners: int, kind: int) -> list[bytes]:

@@ -4,26 +4,54 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Bools, Floats, Ints, ragged_range
 from ..common.units import counted
 from ..errors import InputError
+from ..geo.cell_outlines import cell_polygons
 from ..geo.geodesics import EARTH_RADIUS_M, azimuth_and_length, length_m, travel, wrap_degrees
+from ..geo.outlines import line_wkb, point_wkb, polygon_wkb
+from ..geo.projection import LONLAT_DECIMALS, unit_vectors
 from .polygons import Drawing, Rings, _in_lonlat, _mended
 from .zones import Zones
 
 _GOLDEN_STEP = (5**0.5 - 1) / 2
 _MOST_TRIED = 4_000_000  # points, of which a sliver of a polygon keeps few
 _LEAST_AREA_M2 = 1.0
+_GAP_STEPS_A_SAMPLE = 3  # gaps are drawn this much finer than the samples lie
+_GAP_CELLS_A_SIDE = (8, 1000)  # of a polygon's box: the least and the most
 _M2_A_SQUARE_DEGREE = float(np.radians(EARTH_RADIUS_M)) ** 2  # at the equator
 
 
 class Samples(NamedTuple):
     lonlat: Floats
     weights: Floats  # which add up to 1
+
+
+class Gaps(NamedTuple):
+    """The parts of an area that are not served, as the kind of shape that the area has."""
+
+    kind: str  # "polygons", "lines" or "points"
+    shapes: list[Rings]  # a polygon's rings, or a line, or a point as one row, each in a list
+
+    def wkb(self) -> list[bytes]:
+        if self.kind == "polygons":
+            return [polygon_wkb(rings) for rings in self.shapes]
+        return [line_wkb(part) if self.kind == "lines" else point_wkb(part[0]) for (part,) in self.shapes]
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """The fields of the layer `gaps`."""
+        columns: dict[str, np.ndarray] = {"gap_id": np.arange(len(self.shapes)) + 1}
+        if self.kind == "polygons":
+            columns["area_km2"] = np.array([_area_m2(rings) / 1e6 for rings in self.shapes]).round(4)
+        if self.kind == "lines":
+            lengths_m = [length_m(line[:-1], line[1:]).sum() for (line,) in self.shapes]
+            columns["length_m"] = np.array(lengths_m).round(1)
+        return columns
 
 
 class ServiceArea(ABC):
@@ -41,6 +69,10 @@ class ServiceArea(ABC):
     @abstractmethod
     def sample(self, count: int, seed: int) -> Samples:
         """About `count` places, far more evenly spread than by chance. Another seed gives other places."""
+
+    @abstractmethod
+    def gaps(self, samples_lonlat: Floats, is_gap: Bools) -> Gaps:
+        """The parts whose nearest sample is not served."""
 
 
 class ServedPolygons(ServiceArea):
@@ -62,7 +94,7 @@ class ServedPolygons(ServiceArea):
         if not len(kept):
             raise InputError(f"{label} has nothing to serve: no polygon with an area has a weight.")
         polygons = [polygons[row] for row in kept.tolist()]
-        self.zones = Zones(polygons)
+        self.polygons, self.zones, self._area_m2 = polygons, Zones(polygons), float(areas_m2[kept].sum())
         self._corners = np.array([rings[0].min(axis=0) for rings in polygons])
         self._sizes = np.array([np.ptp(rings[0], axis=0) for rings in polygons])
         self._squeezes = np.cos(np.radians(self._corners[:, 1] + self._sizes[:, 1] / 2))
@@ -91,6 +123,22 @@ class ServedPolygons(ServiceArea):
             weights /= np.maximum(self.zones.depth(lonlat), 1)
         return Samples(lonlat, weights / weights.sum())
 
+    def gaps(self, samples_lonlat: Floats, is_gap: Bools) -> Gaps:
+        is_gap_at, shapes = _nearest_verdict(samples_lonlat, is_gap), []
+        cell_deg = (self._area_m2 / len(is_gap) / _M2_A_SQUARE_DEGREE) ** 0.5 / _GAP_STEPS_A_SAMPLE
+        unserved = samples_lonlat[is_gap]
+        for rings, corner, size, squeeze in zip(self.polygons, self._corners, self._sizes, self._squeezes):
+            if not ((unserved - corner) % 360 <= size).all(axis=1).any():
+                continue
+            columns, rows = np.clip(size * [squeeze, 1] / cell_deg, *_GAP_CELLS_A_SIDE).astype(int).tolist()
+            step, north_west = size / [columns, -rows], corner + size * [0, 1]
+            centres = north_west + (np.indices((rows, columns))[::-1].reshape(2, -1).T + 0.5) * step
+            cells = Zones([rings]).contains(centres)
+            cells[cells] = is_gap_at(centres[cells])
+            geotransform = (north_west[0], step[0], 0, north_west[1], 0, step[1])
+            shapes += cell_polygons(cells.reshape(rows, columns), geotransform)
+        return Gaps("polygons", shapes)
+
 
 class ServedLines(ServiceArea):
     """A stretch that is drawn twice counts once. With weights, each is spread evenly along its feature."""
@@ -102,9 +150,8 @@ class ServedLines(ServiceArea):
     ) -> None:
         """`features` has each line's row of `weights`."""
         super().__init__(label, weights)
-        self.lines = [
-            line for line, row in zip(lines, features.tolist()) if weights is None or weights[row] > 0
-        ]
+        is_wanted = np.ones(len(lines), dtype=bool) if weights is None else weights[features] > 0
+        self.lines = [line for line, wanted in zip(lines, is_wanted) if wanted]
         ends = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
         features = np.repeat(features, [len(line) - 1 for line in lines])
         lengths_m = length_m(ends[:, 0], ends[:, 1])
@@ -128,6 +175,22 @@ class ServedLines(ServiceArea):
         azimuth_deg, lengths_m = azimuth_and_length(starts, self._ends[segment, 1])
         return Samples(travel(starts, azimuth_deg, share * lengths_m), np.full(count, 1 / count))
 
+    def gaps(self, samples_lonlat: Floats, is_gap: Bools) -> Gaps:
+        starts, ends = (np.concatenate([line[part] for line in self.lines]) for part in np.s_[:-1, 1:])
+        azimuth_deg, lengths_m = azimuth_and_length(starts, ends)
+        counts = np.ceil(lengths_m / lengths_m.sum() * len(is_gap) * _GAP_STEPS_A_SAMPLE).astype(np.int64)
+        segment, position = ragged_range(counts)
+        along_m = (position + np.array([[0], [0.5], [1]])) * lengths_m[segment] / counts[segment]
+        firsts, middles, lasts = travel(starts[segment], azimuth_deg[segment], along_m).round(LONLAT_DECIMALS)
+        pieces = np.flatnonzero(_nearest_verdict(samples_lonlat, is_gap)(middles))
+        pieces = pieces[np.abs(lasts - firsts)[pieces, 0] < 180]  # a line is cut at the antimeridian
+        jumps = np.abs(firsts[pieces[1:]] - lasts[pieces[:-1]]).max(axis=1) > 2 * 10.0**-LONLAT_DECIMALS
+        runs = [run for run in np.split(pieces, np.flatnonzero(jumps) + 1) if len(run)]
+        corners = [[run[0], *run[1:][position[run[1:]] == 0]] for run in runs]
+        return Gaps(
+            "lines", [[np.vstack([firsts[kept], lasts[run[-1]]])] for run, kept in zip(runs, corners)]
+        )
+
 
 class ServedPoints(ServiceArea):
     measure = "count"
@@ -145,6 +208,10 @@ class ServedPoints(ServiceArea):
         drawn, _ = _systematic(self.weights[order], count, np.random.default_rng(seed).random())
         rows, times = np.unique(order[drawn], return_counts=True)
         return Samples(self.lonlat[rows], times / count)
+
+    def gaps(self, samples_lonlat: Floats, is_gap: Bools) -> Gaps:
+        points = self.lonlat[_nearest_verdict(samples_lonlat, is_gap)(self.lonlat)]
+        return Gaps("points", [[point[None]] for point in points])
 
 
 def drawn_service_area(drawing: Drawing, weights: Floats | None = None) -> tuple[ServiceArea, list[str]]:
@@ -184,6 +251,11 @@ def _lines_in_lonlat(lines: list[Floats], drawing: Drawing) -> list[Floats]:
     if not np.isfinite(lonlat).all():
         raise InputError(f"{drawing.label} has a line that reaches off the globe. Is its CRS right?")
     return np.split(lonlat, np.cumsum([len(line) for line in lines])[:-1])
+
+
+def _nearest_verdict(samples_lonlat: Floats, verdicts: Bools) -> Callable[[Floats], Bools]:
+    index = cKDTree(unit_vectors(samples_lonlat))
+    return lambda lonlat: verdicts[index.query(unit_vectors(lonlat))[1]]
 
 
 def _systematic(weights: Floats, count: int, offset: float) -> tuple[Ints, Floats]:
