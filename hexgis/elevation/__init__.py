@@ -10,7 +10,7 @@ from .download import Adapter, Fetch
 from .finding import rasters_in
 from .grid import Crs, Window
 from .meaning import looks_like_heights
-from .opening import assemble_terrain
+from .opening import CoverRequest, assemble_terrain
 from .remote import OFFLINE_OPTIONS, refuse_remote
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "OPEN_SEA",
     "Adapter",
     "Band",
+    "CoverRequest",
     "Crs",
     "Fetch",
     "Window",

@@ -25,14 +25,12 @@ class Found(NamedTuple):
     label: str
 
 
-def rasters_in(source: str) -> list[Found]:
+def rasters_in(source: str, takes: str = "--dem takes a file, a folder, auto, glo30 or glo90") -> list[Found]:
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser fails on an unknown user)
     if not source or not os.path.exists(path):  # noqa: PTH110 (Path.exists fails on a long name)
         if "://" in source or source.startswith("/vsi"):
             raise InputError(f"{source} is not a local file. Download it, and give the path of the copy.")
-        raise InputError(
-            f"{source}: there is no such file. --dem takes a file, a folder, auto, glo30 or glo90."
-        )
+        raise InputError(f"{source}: there is no such file. {takes}.")
     if path.is_dir():
         found = _in_folder(path)
     elif path.is_file():

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.units import format_length
+from ..errors import InputError
 from .flaws import mended
 from .grid import SAME_PIXEL, Grid, Heights, Window
 from .notes import Notes
@@ -44,6 +45,17 @@ def joined(tiles: Sequence[Heights], label: str, notes: Notes, beneath: Sequence
         return heights_m
 
     return mended(Heights(label, grid, read), notes)
+
+
+def side_by_side(tiles: Sequence[Heights], label: str) -> Heights:
+    """For values that cannot be interpolated. Where tiles overlap, the earlier counts."""
+    sheets = _sheets(tiles, label)
+    if len(sheets) > 1:
+        raise InputError(
+            f"{label}: the rasters' grids differ. Merge them into one by nearest neighbour, such as with "
+            "gdalwarp -r near, and give that."
+        )
+    return sheets[0][0]
 
 
 def _sheets(tiles: Sequence[Heights], label: str) -> list[tuple[Heights, list[Grid]]]:

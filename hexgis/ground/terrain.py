@@ -5,38 +5,20 @@ from __future__ import annotations
 import functools
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
 
 from ..common.arrays import Floats, Ints
+from .land_cover import LandCover
+from .raster import Georeferenced, Raster
 
 _TILE_CELLS = 512
 _TILES_KEPT = 400  # about 420 MB
 
 
-@dataclass(frozen=True)
-class Raster:
-    """What a front end tells the engine of a raster, so that the engine needs no GDAL."""
-
-    label: str
-    rows: int
-    columns: int
-    geotransform: tuple[float, ...]  # GDAL's six numbers
-    in_degrees: bool
-    lonlat_to_crs: Callable[
-        [Floats], Floats
-    ]  # (n, 2) to (n, 2), x first; not finite where there is no answer
-    # (top, bottom, left, right), ends excluded, to metres with scale and offset applied and NaN for nodata
-    read_window: Callable[[int, int, int, int], Floats]
-
-
-class Terrain:
-    """The bilinear surface through a raster's cell centres. NaN is ground of unknown height.
-
-    A pixel is (column, row), and is whole at a cell's centre.
-    """
+class Terrain(Georeferenced):
+    """The bilinear surface through a raster's cell centres. NaN is ground of unknown height."""
 
     def __init__(
         self,
@@ -44,17 +26,16 @@ class Terrain:
         sources: Sequence[str] = (),
         credits: Sequence[str] = (),
         notes: Callable[[], list[str]] = list,
+        land_cover: LandCover | None = None,
+        is_surface: bool = True,
     ) -> None:
-        self.raster, self.label = raster, raster.label
+        super().__init__(raster)
         self.sources = list(sources)  # what a plan records, and `open_terrain` opens again
         self.credits = list(credits)
         self.notes = notes  # warnings of the flaws that have been met so far
+        self.land_cover = land_cover
+        self.is_surface = is_surface  # whether the heights have the trees and buildings in them
         self._reading = threading.Lock()  # a GDAL dataset serves one thread at a time
-        x0, x_by_column, x_by_row, y0, y_by_column, y_by_row = raster.geotransform
-        basis = np.array([[x_by_column, y_by_column], [x_by_row, y_by_row]])
-        self._corner, self._to_pixel = np.array([x0, y0]), np.linalg.inv(basis)
-        self._middle_x = float(x0 + (raster.columns * x_by_column + raster.rows * x_by_row) / 2)
-        self._columns_round_globe = 360 / abs(x_by_column) if raster.in_degrees and x_by_column else None
         self._tile = functools.lru_cache(_TILES_KEPT)(self._read_tile)
         # A raster that could be kept whole goes in one array, which is quicker to sample. It too is read
         # as needed, and the pages of what is never read take no memory.
@@ -67,25 +48,6 @@ class Terrain:
 
     def elevation_m(self, lonlat: Floats) -> Floats:
         return self.sample_m(self.lonlat_to_pixel(lonlat))
-
-    def lonlat_to_pixel(self, lonlat: Floats) -> Floats:
-        if not len(lonlat):
-            return np.empty((0, 2))
-        points = np.array(self.raster.lonlat_to_crs(lonlat), dtype=float)
-        points[~np.isfinite(points)] = np.nan
-        if self.raster.in_degrees:  # the raster's longitudes may run to 360
-            points[:, 0] -= 360 * np.rint((points[:, 0] - self._middle_x) / 360)
-        return (points - self._corner) @ self._to_pixel - 0.5
-
-    def pixel_steps(self, starts: Floats, ends: Floats) -> Floats:
-        """From each start to its end, the short way round a raster that circles the globe."""
-        steps = ends - starts
-        if self._columns_round_globe:
-            steps[:, 0] -= self._columns_round_globe * np.rint(steps[:, 0] / self._columns_round_globe)
-        return steps
-
-    def covers(self, pixels: Floats) -> np.ndarray:
-        return ((pixels >= -0.5) & (pixels <= np.array([self.raster.columns, self.raster.rows]) - 0.5)).all(1)
 
     def sample_m(self, pixels: Floats) -> Floats:
         column, row = np.ascontiguousarray(pixels.T, dtype=float)

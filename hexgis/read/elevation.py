@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, Callable
 
 from ..common.arrays import Floats
 from ..common.progress import Reporter
-from ..elevation import Adapter, assemble_terrain, file_on_disk, rasters_in, refuse_remote
+from ..elevation import Adapter, CoverRequest, assemble_terrain, file_on_disk, rasters_in, refuse_remote
 from ..errors import InputError
 from ..ground.terrain import Terrain
 from ..version import __version__
@@ -28,6 +28,7 @@ def open_terrain(
     around_lonlat: Floats | None = None,
     range_m: float = 0.0,
     unit: str | None = None,
+    cover: CoverRequest | None = None,
     reporter: Reporter | None = None,
 ) -> Terrain:
     """A source is a file, a folder, auto, glo30, glo90, or an entry of `Terrain.sources`.
@@ -42,6 +43,7 @@ def open_terrain(
         around_lonlat=around_lonlat,
         range_m=range_m,
         unit=unit,
+        cover=cover,
         reporter=reporter,
     )
 
