@@ -9,6 +9,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..geo.geodesics import EARTH_RADIUS_M, azimuth_and_length, travel
 from ..ground.terrain import Terrain
+from .clutter import clutter_along
 from .link_test import Profile
 from .sections import Sections, trace_in_batches
 
@@ -51,10 +52,12 @@ class FresnelTest:
     def profile(self, ends_lonlat: Floats, masts_m: Floats, samples: int = 200) -> Profile:
         azimuth_deg, length_m = azimuth_and_length(ends_lonlat[0], ends_lonlat[1])
         along_m = np.linspace(0, float(length_m), samples)
-        ground_m = self.terrain.elevation_m(travel(ends_lonlat[0], azimuth_deg, along_m))
+        lonlat = travel(ends_lonlat[0], azimuth_deg, along_m)
+        rise_m, clutter_m = clutter_along(self.terrain, lonlat, along_m)
+        ground_m = self.terrain.elevation_m(lonlat) + rise_m
         ray_m = np.linspace(ground_m[0] + masts_m[0], ground_m[-1] + masts_m[1], samples)
         fresnel_m = FRESNEL_SHARE * fresnel_radius_m(along_m, length_m, self.frequency_mhz)
-        return Profile(along_m, ground_m + bulge_m(along_m, length_m), ray_m, fresnel_m)
+        return Profile(along_m, ground_m + bulge_m(along_m, length_m), ray_m, fresnel_m, clutter_m)
 
     def _least_spare_m(self, sections: Sections, masts_m: Floats) -> Floats:
         """A section's points are in turn on the grid's lines and halfway between them.
@@ -62,10 +65,8 @@ class FresnelTest:
         Between grid lines the ground under a straight path is a parabola, so no crest is stepped over.
         """
         length_m, share = sections.length_m, sections.share
-        start_m, end_m = sections.ends_m + masts_m
         arch = np.maximum(share * (1 - share), 0)
-        ray_m = sections.spread(start_m) + share * sections.spread(end_m - start_m)
-        gap_m = ray_m - sections.ground_m - arch * sections.spread(4 * bulge_m(length_m / 2, length_m))
+        gap_m = -sections.above_ray_m(masts_m) - arch * sections.spread(4 * bulge_m(length_m / 2, length_m))
         room_scale_m = sections.spread(2 * self.min_clearance_m(length_m, *masts_m))
         spare_m = gap_m - np.sqrt(arch) * room_scale_m
 

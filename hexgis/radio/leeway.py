@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
-from ..geo.geodesics import EARTH_RADIUS_M, azimuth_and_length, travel
+from ..geo.geodesics import azimuth_and_length, travel
 from ..ground.constraints import Ground
 from ..ground.terrain import Terrain
 from .link_test import LinkTest
@@ -76,9 +76,7 @@ def leeways_m(
 
 def _moves(leeway_m: float, terrain: Terrain) -> tuple[Floats, Floats]:
     """Turns in degrees and shares of the leeway: to stay, and then rings as fine as the raster calls for."""
-    raster = terrain.raster
-    cell = math.hypot(raster.geotransform[2], raster.geotransform[5])
-    cells = leeway_m / (math.radians(cell) * EARTH_RADIUS_M if raster.in_degrees else cell)
+    cells = leeway_m / terrain.cell_m
     rings = min(math.ceil(cells / (1.5 * _CELLS_BETWEEN_MOVES)), _MOST_RINGS)
     fours = math.ceil(2 * math.pi * cells / _CELLS_BETWEEN_MOVES / 4)
     on_rim = int(np.clip(4 * fours, *_MOVES_A_RING))

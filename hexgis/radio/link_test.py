@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple, Protocol
 
 from ..common.arrays import Floats, Ints
+from ..ground.land_cover import BUILDINGS_M, TREES_M
 from ..ground.terrain import Terrain
 
 
@@ -12,9 +13,17 @@ class Profile(NamedTuple):
     """One path, for drawing."""
 
     along_m: Floats
-    ground_m: Floats  # with the Earth's bulge added
+    ground_m: Floats  # with the Earth's bulge added, and up to the top of any trees and buildings
     ray_m: Floats
     fresnel_m: Floats  # the share of the first Fresnel radius that a clear path keeps free
+    clutter_m: Floats | None = None  # with land cover: how much of `ground_m` is trees or buildings
+
+    def clutter(self) -> dict[str, Floats]:
+        """The depth of the "trees" and of the "buildings" under `ground_m`, for those that the path has."""
+        if self.clutter_m is None:
+            return {}
+        kinds = {"trees": TREES_M, "buildings": BUILDINGS_M}
+        return {kind: m * (self.clutter_m == m) for kind, m in kinds.items() if (self.clutter_m == m).any()}
 
 
 class LinkTest(Protocol):

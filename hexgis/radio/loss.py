@@ -30,7 +30,7 @@ class Losses(NamedTuple):
     free_space_db: Floats
     diffraction_db: Floats
     low_antennas_db: Floats
-    obstruction_db: Floats  # the part of the diffraction that is Bullington's, over the real ground
+    obstruction_db: Floats  # Bullington's term over the raster's own profile, with no clutter
 
     @property
     def total_db(self) -> Floats:
@@ -71,16 +71,20 @@ class LossModel(Diffraction):
         masts_m = np.maximum(masts_m, LEAST_MAST_M)
         length_m, antennas_m = sections.length_m, sections.ends_m + masts_m
         share = np.clip(sections.share, _OFF_THE_ENDS, 1 - _OFF_THE_ENDS)
-        start_m, rise_m = antennas_m[0], antennas_m[1] - antennas_m[0]
-        above_ray_m = sections.ground_m - sections.spread(start_m) - sections.share * sections.spread(rise_m)
         bulge_m = self.bulge_m(share, sections.spread(length_m))
-        skyline = Skyline.of(share, above_ray_m + bulge_m, sections.greatest)
-        obstruction_db = self.bullington_db(skyline, length_m)
+
+        def bullington_db(above_ray_m: Floats) -> Floats:
+            return self.bullington_db(Skyline.of(share, above_ray_m + bulge_m, sections.greatest), length_m)
+
+        above_ray_m = sections.above_ray_m(masts_m)
+        edge_db = obstruction_db = bullington_db(above_ray_m)
+        if sections.clutter_m is not None:
+            obstruction_db = bullington_db(sections.without_clutter().above_ray_m(masts_m))
 
         slopes_m = np.array([sections.greatest(above_ray_m / part) for part in (share, 1 - share)])
         over_fit_m = antennas_m - sections.fitted_ends_m()
         heights_m = smooth_heights_m(masts_m, over_fit_m, slopes_m, sections.greatest(above_ray_m))
-        diffraction_db = obstruction_db + self.spherical_earth_correction_db(length_m, *heights_m)
+        diffraction_db = edge_db + self.spherical_earth_correction_db(length_m, *heights_m)
 
-        free_space_db = self.free_space_db(np.hypot(length_m, rise_m))
+        free_space_db = self.free_space_db(np.hypot(length_m, antennas_m[1] - antennas_m[0]))
         return Losses(free_space_db, diffraction_db, self.low_antenna_db(masts_m).sum(axis=0), obstruction_db)

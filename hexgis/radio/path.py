@@ -16,6 +16,7 @@ from ..ground.terrain import Terrain
 from ..options import Settings
 from .budget import radio_summary
 from .choice import link_test_of
+from .clutter import clutter_along
 from .fresnel import EFFECTIVE_EARTH_RADIUS_M, FresnelTest, bulge_m, fresnel_radius_m
 from .link_test import LinkTest, Profile
 from .loss import LEAST_FREQUENCY_MHZ, MAX_OBSTRUCTION_DB, MOST_FREQUENCY_MHZ, Losses, LossModel
@@ -84,6 +85,8 @@ class _Path:
         """Fill in the figures and the faults."""
         terrain, ends = self.test.terrain, (summary["from"], summary["to"])
         ground_m = np.zeros(2) if terrain is None else terrain.elevation_m(self.lonlat)
+        if terrain is not None:  # the foot of a mast among trees is under a surface's canopy
+            ground_m = ground_m + clutter_along(terrain, self.lonlat, np.array([0, self.length_m]))[0]
         antennas_m = ground_m + self.masts_m
         for end, height_m, mast_m, rise_m in zip(ends, ground_m, self.masts_m, antennas_m[::-1] - antennas_m):
             tilt = math.atan2(rise_m, self.length_m) - self.length_m / (2 * EFFECTIVE_EARTH_RADIUS_M)

@@ -54,6 +54,11 @@ class Sections:
             return self
         return Sections(self.length_m, self.counts, self.share, self.ground_m - self.clutter_m)
 
+    def above_ray_m(self, masts_m: Floats) -> Floats:
+        """The ground's height over the straight line between each path's antennas, on a flat Earth."""
+        start_m, end_m = self.ends_m + masts_m
+        return self.ground_m - self.spread(start_m) - self.share * self.spread(end_m - start_m)
+
     def spread(self, of_paths: np.ndarray) -> np.ndarray:
         return np.repeat(of_paths, self.counts)
 
