@@ -13,6 +13,7 @@ REQUIRED = inspect.Parameter.empty
 RADIO = ["radio", "power_dbm", "gain_dbi", "sensitivity_dbm", "fade_margin_db", "max_loss_db"]
 RADIO += ["region", "spreading_factor", "bandwidth_khz"]
 OF_A_PATH = [*RADIO, "frequency_mhz", "mast_m", "dem", "dem_unit", "progress"]
+OF_A_PATH += ["dem_kind", "land_cover", "land_cover_classes"]
 ARGUMENTS = {
     "plan": {
         **{"sites": None, "range_m": None},
@@ -24,6 +25,7 @@ ARGUMENTS = {
         **{"serve": None, "serve_share": 0.9, "serve_weight": None, "receiver_m": 1.5},
         **{"leeway_m": 30, "sea": "avoid", "relay_cost": 1},
         **dict.fromkeys([*RADIO, "dem_unit", "mast_field", "encoding"]),
+        **dict.fromkeys(["dem_kind", "land_cover", "land_cover_classes"]),
         **dict.fromkeys(["existing", "hubs", "cost", "hub_cost", "max_hops", "budget", "weight"]),
     },
     "read_plan": {"path": REQUIRED},
@@ -46,6 +48,7 @@ PLANNING_FLAGS = """
     --crs --layer --x --y --name --cluster-by --cluster-range --avoid --only-at --dem --mast --frequency
     --radio --power --gain --sensitivity --fade-margin --max-loss --leeway --sea --dem-unit --mast-field
     --encoding --existing --hubs --cost --relay-cost --hub-cost --max-hops --budget --weight
+    --dem-kind --land-cover --land-cover-classes
     --region --spreading-factor --bandwidth --serve --serve-share --serve-weight --receiver
 """
 RADIO_FLAGS = "--region --frequency --mast --power --gain --fade-margin --json "

@@ -13,13 +13,13 @@ from ..coverage_map.options import DEFAULT_RECEIVER_M, CoverageOptions
 from ..engine.resolve_settings import masts_under
 from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
-from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS
+from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS, TERRAIN_OPTIONS
 from ..radio.regions import radio_warnings
 from ..write.coverage_files import checked_outputs, write_coverage
 from .result import Plan
 from .saved_radios import OpenedPlan, terrain_of
 
-_OPTIONS = (*PATH_OPTIONS, "dem_unit")
+_OPTIONS = (*PATH_OPTIONS, *TERRAIN_OPTIONS)
 
 
 class Coverage:
@@ -68,6 +68,9 @@ def coverage(
     max_loss_db: float | None = None,
     dem: Any = None,
     dem_unit: str | None = None,
+    dem_kind: str | None = None,
+    land_cover: Any = None,
+    land_cover_classes: str | None = None,
     progress: Progress | None = None,
 ) -> Coverage:
     """Map the best margin from any node, for a receiver `receiver_m` above the ground.
@@ -86,7 +89,8 @@ def coverage(
             f"Add --radio, such as --radio meshtastic-longfast{more}."
         )
     settings, nodes = opened.settings_with(given, dem), opened.nodes
-    terrain = terrain_of(opened.rasters(dem), settings, nodes.lonlat, radius_m or settings.range_m, progress)
+    rasters, covers = opened.rasters(dem), opened.rasters(land_cover, "land_cover")
+    terrain = terrain_of(rasters, covers, settings, nodes.lonlat, radius_m or settings.range_m, progress)
     places = Places(nodes.lonlat, nodes.names, masts_under(given, nodes.mast_m))
     mapped = map_coverage(places, nodes.ids, settings, terrain, options, progress)
     mapped.warnings.extend(nodes.warnings + radio_warnings(settings))

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..common.arrays import Floats
 from ..common.progress import Progress, Reporter
+from ..elevation import CoverRequest
 from ..engine.nodes import Nodes
 from ..engine.resolve_settings import overridden
 from ..errors import InputError
@@ -42,15 +43,23 @@ class OpenedPlan:
             return self.plan.settings
         return overridden(self.plan.settings, changes, on_terrain=bool(self.rasters(dem)))
 
-    def rasters(self, dem: Any) -> list[Any]:
+    def rasters(self, given: Any, option: str = "dem") -> list[Any]:
         """Those given, or else the plan's own. Its other files are not needed, and may be gone."""
         record = self.plan.record
-        return as_list(dem) or locate("dem", record.ground_sources, record.relative_sources, self.plan.folder)
+        return as_list(given) or locate(
+            option, record.ground_sources, record.relative_sources, self.plan.folder
+        )
 
 
 def terrain_of(
-    rasters: list[Any], settings: Settings, around_lonlat: Floats, within_m: float, progress: Progress | None
+    rasters: list[Any],
+    land_cover: list[Any],
+    settings: Settings,
+    around_lonlat: Floats,
+    within_m: float,
+    progress: Progress | None,
 ) -> Terrain | None:
+    cover = CoverRequest.of(land_cover, settings, has_dem=bool(rasters))
     if not rasters:
         if settings.dem_unit is not None:
             raise InputError("--dem-unit is the unit of a raster's heights, and there is no --dem.")
@@ -60,5 +69,6 @@ def terrain_of(
         around_lonlat=around_lonlat,
         range_m=within_m,
         unit=settings.dem_unit,
+        cover=cover,
         reporter=Reporter(progress),
     )

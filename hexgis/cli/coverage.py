@@ -11,7 +11,7 @@ from ..common.progress import Update
 from ..coverage_map.options import CoverageOptions
 from ..errors import HexgisWarning
 from ..options import options_of
-from ..options.settings import PATH_OPTIONS
+from ..options.settings import PATH_OPTIONS, TERRAIN_OPTIONS
 from .console import print_json, print_rows, progress_bar, warn
 from .options import AsJson, takes_options
 
@@ -42,7 +42,7 @@ _OUTPUTS = typer.Option(
 _RECEIVER, _RADIUS, _CELL = _flag("receiver_m"), _flag("radius_m", "--range"), _flag("cell_m")
 
 
-@takes_options([*PATH_OPTIONS, "dem", "dem_unit"])
+@takes_options([*PATH_OPTIONS, "dem", "land_cover", *TERRAIN_OPTIONS])
 def coverage(
     plan: Annotated[str, _PLAN],
     outputs: Annotated[list[str], _OUTPUTS],

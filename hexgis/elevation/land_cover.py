@@ -10,6 +10,7 @@ from ..common.arrays import Floats
 from ..common.wording import listed
 from ..errors import InputError
 from ..ground.land_cover import COVERS
+from ..options.settings import LAND_COVER_PRODUCTS as _PRODUCTS
 from .band import Band
 from .grid import Heights
 from .meaning import sample_of
@@ -51,7 +52,6 @@ _LEGENDS: dict[str, dict[str, Sequence[int]]] = {
         },
     },
 }
-_PRODUCTS = {"worldcover": "WorldCover", "nlcd": "NLCD", "corine": "CORINE"}
 _CODES = 1000
 
 

@@ -139,7 +139,9 @@ class _Parts:
         raster = _raster_of(joined(self.tiles, label, self.notes, self.open_sea), label)
         land_cover = self._land_cover(cover, lonlat) if cover.sources else None
         is_surface = self._is_surface(cover, label)
-        return Terrain(raster, list(self.labels), list(self.credits), self.notes.texts, land_cover, is_surface)
+        return Terrain(
+            raster, list(self.labels), list(self.credits), self.notes.texts, land_cover, is_surface
+        )
 
     def _is_surface(self, cover: CoverRequest, label: str) -> bool:
         is_downloaded = all(map(is_download, self.labels))

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..options import OPTIONS, Settings, options_of, positive
-from ..options.settings import DEFAULT_DRIFT_SHARE, PATH_OPTIONS, RADIO_OPTIONS
+from ..options.settings import DEFAULT_DRIFT_SHARE, PATH_OPTIONS, RADIO_OPTIONS, TERRAIN_OPTIONS
 from ..radio.budget import MODULATION, TERMS, budget_in_words, radio_of
 from ..radio.choice import loss_test_of
 from ..radio.loss import LossModel
@@ -81,7 +81,8 @@ def overridden(settings: Settings, changes: Mapping[str, Any], *, on_terrain: bo
     is_guess = not settings.has_radio and changes.keys() & RADIO_OPTIONS
     if not is_guess:
         values["range_m"] = given["range_m"]
-    return settings_of({"dem_unit": settings.dem_unit, **values, **changes}, on_terrain=on_terrain)
+    values.update({name: getattr(settings, name) for name in TERRAIN_OPTIONS})
+    return settings_of({**values, **changes}, on_terrain=on_terrain)
 
 
 def changed(

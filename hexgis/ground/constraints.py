@@ -15,6 +15,7 @@ from ..common.units import format_length
 from ..geo.geodesics import EARTH_RADIUS_M
 from ..geo.projection import unit_vectors
 from ..options import Settings
+from .land_cover import LandCover
 from .places import Places
 from .roads import Roads
 from .sea import WATER_PRICE, is_ashore
@@ -52,9 +53,14 @@ class Ground:
 
     def options(self) -> list[str]:
         """The flags of the facts and rules that are in force, but for the sea's."""
-        facts = {"--dem": self.terrain, "--roads": self.roads, "--serve": self.service_area}
+        facts = {
+            "--dem": self.terrain,
+            "--land-cover": self.land_cover,
+            "--roads": self.roads,
+            "--serve": self.service_area,
+        }
         flags = [rule.flag for rule in self.rules() if rule.flag != "--sea"]
-        return flags + [flag for flag, value in facts.items() if value is not None]
+        return list(dict.fromkeys(flags + [flag for flag, value in facts.items() if value is not None]))
 
     def rules(self) -> list[SitingRule]:
         """Those in force."""
@@ -73,6 +79,20 @@ class Ground:
     def without(self, *rules: SitingRule) -> Ground:
         """The same ground with these rules lifted."""
         return replace(self, **{name: value for rule in rules for name, value in rule.lifted.items()})
+
+    @property
+    def land_cover(self) -> LandCover | None:
+        return None if self.terrain is None else self.terrain.land_cover
+
+    def cover_names(self, lonlat: Floats) -> list[str | None]:
+        """Such as "trees", or None where the land cover is not known."""
+        return [None] * len(lonlat) if self.land_cover is None else self.land_cover.names(lonlat)
+
+    def in_mapped_water(self, lonlat: Floats) -> Bools:
+        """By the land cover, which knows rivers and ponds."""
+        return (
+            np.zeros(len(lonlat), dtype=bool) if self.land_cover is None else self.land_cover.is_water(lonlat)
+        )
 
     def in_no_go_zone(self, lonlat: Floats) -> Bools:
         return np.zeros(len(lonlat), dtype=bool) if self.avoid is None else self.avoid.contains(lonlat)
@@ -193,5 +213,13 @@ SITING_RULES = (
         lambda ground: ground.keeps_ashore and ground.sea == "never",
         lambda ground, lonlat: ~ground.on_land(lonlat),
         {"sea": "avoid"},
+    ),
+    SitingRule(
+        "in_mapped_water",
+        "--land-cover",
+        "on water",
+        lambda ground: ground.land_cover is not None and ground.sea != "allow" and ground.towers is None,
+        Ground.in_mapped_water,
+        {"sea": "allow"},
     ),
 )

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..options import OPTIONS, as_list
 
 IN_MEMORY = "<in memory>"
-_NOT_FILES = ("<", "copernicus:")
+_NOT_FILES = ("<", "copernicus:", "worldcover:")
 _MOST_FOLDERS_MOVED_ALONG = 2
 
 

@@ -46,6 +46,11 @@ class Terrain(Georeferenced):
                 [-(-cells // _TILE_CELLS) for cells in (raster.rows, raster.columns)], dtype=bool
             )
 
+    def sources_by_option(self) -> dict[str, list[str]]:
+        """What a plan records of the heights and the land cover."""
+        cover = {} if self.land_cover is None else {"land_cover": self.land_cover.sources}
+        return {"dem": self.sources, **cover}
+
     def elevation_m(self, lonlat: Floats) -> Floats:
         return self.sample_m(self.lonlat_to_pixel(lonlat))
 

@@ -35,6 +35,14 @@ class Inputs:
         GROUND,
         "A raster of heights, or a folder of tiles, for links to clear. auto, glo30 or glo90 downloads it.",
     )
+    land_cover: Any = option(
+        "--land-cover",
+        "Land cover",
+        File("FILE", ("classes",), many=True),
+        GROUND,
+        "A raster of land cover, for trees and buildings on every path and to keep relays off water. "
+        "auto downloads it.",
+    )
     roads: Any = option(
         "--roads",
         "Roads",

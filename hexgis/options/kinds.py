@@ -137,7 +137,7 @@ class YesNoOrField(Kind):
 
 @dataclass(frozen=True)
 class File(Kind):
-    holds: tuple[str, ...]  # "points", "lines", "polygons" or "heights"
+    holds: tuple[str, ...]  # "points", "lines", "polygons", or a raster's "heights" or "classes"
     many: bool = False
 
     def parsed(self, typed: Any, flag: str) -> Any:

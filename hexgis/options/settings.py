@@ -46,6 +46,9 @@ _HEIGHT_UNITS = {
     "dm": "Decimetres",
     "cm": "Centimetres",
 }
+_DEM_KINDS = {"surface": "Surface, with trees and buildings", "bare": "Bare earth"}
+LAND_COVER_PRODUCTS = {"worldcover": "WorldCover", "nlcd": "NLCD", "corine": "CORINE"}
+TERRAIN_OPTIONS = ("dem_unit", "dem_kind", "land_cover_classes")  # they say how the rasters are read
 SHAPES, METHODS = tuple(_SHAPES), tuple(_METHODS)
 LATTICE_METHODS = ("egdo", "gdo", "gdo-shortest", "exact")
 # Any one of these has links judged by their loss.
@@ -234,6 +237,22 @@ class Settings:
         GROUND,
         f"The unit of the raster's heights: {', '.join(_HEIGHT_UNITS)}.",
         unset="what the raster says",
+    )
+    dem_kind: str | None = option(
+        "--dem-kind",
+        "Elevation kind",
+        Choice("KIND", _DEM_KINDS),
+        GROUND,
+        "With land cover: surface if the heights have the trees and buildings in them, or else bare.",
+        unset="surface",
+    )
+    land_cover_classes: str | None = option(
+        "--land-cover-classes",
+        "Land cover classes",
+        Choice("NAME", LAND_COVER_PRODUCTS),
+        GROUND,
+        f"Whose class numbers the land cover has: {', '.join(LAND_COVER_PRODUCTS)}.",
+        unset="worldcover",
     )
     cost: str | None = option(
         "--cost", "Price field", Field("FIELD", of="only_at"), NETWORK, "The field with each tower's price."

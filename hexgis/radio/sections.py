@@ -104,7 +104,9 @@ def trace(terrain: Terrain, ends_lonlat: Floats) -> Sections:
     corners += [knots.crossings(axis).marks() for axis in pixels.T]
     if cover is None:
         marks, counts = knots.with_midpoints(corners)
-        return Sections(knots.length_m, counts, knots.shares(marks, counts), terrain.sample_m(knots.at(marks, pixels)))
+        return Sections(
+            knots.length_m, counts, knots.shares(marks, counts), terrain.sample_m(knots.at(marks, pixels))
+        )
 
     if terrain.is_surface:
         corners.append(knots.marks_from_ends(np.array([TREES_FROM_M])))
@@ -120,7 +122,9 @@ def trace(terrain: Terrain, ends_lonlat: Floats) -> Sections:
         first_m, second_m = cover.clutter_m(ends_lonlat.reshape(-1, 2)).reshape(-1, 2).T.repeat(stretches, 1)
         rise_m = rise_on_surface_m(np.where(middle < 0.5, first_m, second_m), to_antenna_m)
     else:
-        rise_m = rise_on_bare_earth_m(cover.sample_clutter_m(knots.at(marks[1::2], cover_pixels)), to_antenna_m)
+        rise_m = rise_on_bare_earth_m(
+            cover.sample_clutter_m(knots.at(marks[1::2], cover_pixels)), to_antenna_m
+        )
     clutter_m = _at_every_point(rise_m, stretches)
     ground_m = terrain.sample_m(knots.at(marks, pixels)) + clutter_m
     return Sections(knots.length_m, counts, share, ground_m, clutter_m if clutter_m.any() else None)
@@ -137,7 +141,9 @@ class _Knots:
         pieces = np.maximum(np.ceil(length_m / _PIECE_M), _LEAST_PIECES).astype(np.int64)
         self._path, knot = ragged_range(pieces + 1)
         share = knot / pieces[self._path]
-        self._lonlat = travel(ends_lonlat[self._path, 0], azimuth_deg[self._path], length_m[self._path] * share)
+        self._lonlat = travel(
+            ends_lonlat[self._path, 0], azimuth_deg[self._path], length_m[self._path] * share
+        )
         self._is_first, self._is_last = knot == 0, knot == pieces[self._path]
         self._offsets = 2.0 * np.arange(len(length_m))
         self.length_m = np.maximum(length_m, LEAST_LENGTH_M)

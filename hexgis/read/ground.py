@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..common.arrays import Floats
 from ..common.progress import Progress, Reporter
+from ..elevation import CoverRequest
 from ..engine.listing import GROUND_FIELDS, Listed, download_margin_m, places_by_option, places_to_cover
 from ..engine.record import Record
 from ..ground.constraints import Ground
@@ -81,6 +82,7 @@ def load_ground(
         )
         shapes.warnings += said
     terrain = None
+    cover = CoverRequest.of(as_list(inputs.land_cover), settings, has_dem="dem" in sources)
     if "dem" in sources:
         if around_lonlat is None and sites is not None:
             around_lonlat = places_to_cover(
@@ -91,9 +93,10 @@ def load_ground(
             around_lonlat=around_lonlat,
             range_m=download_margin_m(settings),
             unit=settings.dem_unit,
+            cover=cover,
             reporter=Reporter(progress),
         )
-        sources["dem"] = terrain.sources
+        sources.update(terrain.sources_by_option())
 
     listed = {
         name: each.listed(settings.cluster_by if name == "sites" else None) for name, each in tables.items()
@@ -117,7 +120,7 @@ def reopen_ground(
 ) -> Ground:
     """The ground that a plan records, but for the files given. `lonlat` is where its nodes are."""
     files = {}
-    for name in ("avoid", "only_at", "dem", "roads", "serve"):
+    for name in ("avoid", "only_at", "dem", "land_cover", "roads", "serve"):
         files[name] = as_list(given.get(name)) or locate(
             name, record.ground_sources, record.relative_sources, folder
         )
@@ -125,6 +128,7 @@ def reopen_ground(
         avoid=files["avoid"],
         only_at=next(iter(files["only_at"]), None),
         dem=files["dem"],
+        land_cover=files["land_cover"],
         roads=next(iter(files["roads"]), None),
         serve=next(iter(files["serve"]), None),
         crs=record.read_with.get("crs"),
