@@ -90,7 +90,7 @@ def coverage(
         )
     settings, nodes = opened.settings_with(given, dem), opened.nodes
     rasters, covers = opened.rasters(dem), opened.rasters(land_cover, "land_cover")
-    terrain = terrain_of(rasters, covers, settings, nodes.lonlat, radius_m or settings.range_m, progress)
+    terrain = terrain_of(rasters, settings, nodes.lonlat, radius_m or settings.range_m, progress, covers)
     places = Places(nodes.lonlat, nodes.names, masts_under(given, nodes.mast_m))
     mapped = map_coverage(places, nodes.ids, settings, terrain, options, progress)
     mapped.warnings.extend(nodes.warnings + radio_warnings(settings))

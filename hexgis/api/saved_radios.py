@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,11 +53,11 @@ class OpenedPlan:
 
 def terrain_of(
     rasters: list[Any],
-    land_cover: list[Any],
     settings: Settings,
     around_lonlat: Floats,
     within_m: float,
     progress: Progress | None,
+    land_cover: Sequence[Any] = (),
 ) -> Terrain | None:
     cover = CoverRequest.of(land_cover, settings, has_dem=bool(rasters))
     if not rasters:
