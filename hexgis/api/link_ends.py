@@ -23,16 +23,17 @@ class End(NamedTuple):
     name: str = ""
     node_id: int | None = None
     mast_m: float = math.nan  # of a node that has its own
+    warning: str = ""  # where its text could have meant another node
 
 
 def end_of(given: Any, plan: OpenedPlan | None) -> End:
     if plan is not None and isinstance(given, (str, numbers.Integral)) and not isinstance(given, bool):
-        row = _node_row(str(given).strip(), plan)
+        row, warning = _node_row(given, plan)
         if row is not None:
             nodes = plan.nodes
             mast_m = math.nan if nodes.mast_m is None else float(nodes.mast_m[row])
             lon, lat = nodes.lonlat[row].tolist()
-            return End(lon, lat, nodes.names[row], int(nodes.ids[row]), mast_m)
+            return End(lon, lat, nodes.names[row], int(nodes.ids[row]), mast_m, warning)
     position = _from_text(given) if isinstance(given, str) else _from_numbers(given)
     if position is None:
         raise InputError(_not_found(given, plan))
@@ -48,19 +49,30 @@ def end_of(given: Any, plan: OpenedPlan | None) -> End:
     return End(lon - math.copysign(360, lon) * (abs(lon) > 180), lat)
 
 
-def _node_row(text: str, plan: OpenedPlan) -> int | None:
-    """An id goes before a name, and a name as it is spelt before one in another case."""
+def _node_row(given: Any, plan: OpenedPlan) -> tuple[int | None, str]:
+    """The row, and any warning. A text is a name before it is an id, but a number, or `id:2`, is an id."""
+    text = str(given).strip()
     ids, names = [str(id_) for id_ in plan.nodes.ids.tolist()], [name.strip() for name in plan.nodes.names]
-    for wanted, keys in ((text, ids), (text, names), (text.casefold(), [name.casefold() for name in names])):
-        rows = [row for row, key in enumerate(keys) if key == wanted]
-        if len(rows) > 1:
-            raise InputError(
-                f"{plan.label} has {len(rows)} nodes named {text}. "
-                f"Give the node_id of one: {listed([ids[row] for row in rows])}."
-            )
-        if rows:
-            return rows[0]
-    return None
+    with_id = [row for row, id_ in enumerate(ids) if id_ == text.removeprefix("id:")]
+    named = [row for row, name in enumerate(names) if name == text] or [
+        row for row, name in enumerate(names) if name.casefold() == text.casefold()
+    ]
+    is_id = bool(with_id) and (len(named) != 1 or not isinstance(given, str))
+    rows = with_id if is_id else named
+    if len(rows) > 1:
+        raise InputError(
+            f"{plan.label} has {len(rows)} nodes named {text}. "
+            f"Give the node_id of one: {listed([ids[row] for row in rows])}."
+        )
+    if with_id and named and with_id != named and isinstance(given, str):
+        taken = f"the node_id of {names[with_id[0]]}" if is_id else f"the node named {text}"
+        mend = (
+            "Several nodes have it for a name"
+            if is_id
+            else f"For {names[with_id[0]]}, whose node_id it is, give id:{text}"
+        )
+        return rows[0], f"{text} was taken for {taken}. {mend}."
+    return next(iter(rows), None), ""
 
 
 def _from_text(text: str) -> tuple[float, float] | None:

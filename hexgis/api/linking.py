@@ -118,6 +118,7 @@ def link(
 
     summary = report.summary
     summary["from"]["node_id"], summary["to"]["node_id"] = (each.node_id for each in ends)
+    summary["warnings"] += [each.warning for each in ends if each.warning]
     summary["warnings"] += radio_warnings(settings) + ([] if terrain is None else terrain.notes())
     if opened is not None and summary["works"] and summary["length_m"] > opened.plan.settings.reach_m:
         reach = format_length(opened.plan.settings.reach_m)

@@ -72,6 +72,8 @@ def plan(
     existing: Any = None,
     hubs: Any = None,
     cost: str | None = None,
+    cost_map: Any = None,
+    use_nodes: str = "working",
     relay_cost: float = 1.0,
     hub_cost: float | None = None,
     max_hops: int | None = None,

@@ -26,7 +26,7 @@ class Dataset:
 
     @classmethod
     def of_sites(cls, label: str) -> Dataset:
-        path = Path(os.path.normpath(local_path(label).absolute()))
+        path = Path(os.path.normpath(local_path(label, any_size=True).absolute()))
         return cls._of(label, path, dataset_files(path))
 
     @classmethod

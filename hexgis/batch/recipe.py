@@ -19,6 +19,7 @@ from ..options import OPTIONS, Inputs, as_list
 from ..options.kinds import File
 from ..planfile.existing import relays_of_plan
 from ..read import parse_crs, read_sites
+from ..read.cost_map import is_raster
 from ..read.ground import LoadedGround, Points, load_ground
 from ..version import __version__
 from .datasets import Dataset
@@ -96,6 +97,8 @@ def _load(
 
 
 def _dataset(name: str, source: Any) -> Dataset | str:
-    if name != "dem":
+    if name == "cost_map" and is_raster(source):
+        return Dataset.of_raster(os.fspath(source))
+    if name not in ("dem", "land_cover"):
         return Dataset.of_sites(os.fspath(source))
     return source if is_request(source) or is_download(source) else Dataset.of_raster(os.fspath(source))

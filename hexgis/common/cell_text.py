@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 GAPS = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "?", "\\n"])
+_UNKNOWN = re.compile(
+    r"(?:not?[ _-]?|un)(?:available|applicable|known|set|defined|specified|given|provided|reported|data|fix"
+    r"|gps(?: fix)?|position|location)|n\. ?a\.?|k\. ?a\.?|n/d|s/d|nil|tb[acd]|missing|hidden|private"
+    r"|unbekannt|inconnue?|desconocid[oa]|non disponible|no disponible|nicht verfügbar",
+    re.IGNORECASE,
+)
 _SHOWN_CHARS = 60
 _TRUTHS = {
     **dict.fromkeys(
@@ -18,6 +25,11 @@ _TRUTHS = {
 
 def is_gap(cell: str) -> bool:
     return cell.strip().lower() in GAPS
+
+
+def is_unknown(cell: str) -> bool:
+    """A gap, or words such as "Not Available" where a number should be."""
+    return is_gap(cell) or _UNKNOWN.fullmatch(cell.strip()) is not None
 
 
 def truth_of(cell: str) -> bool | None:

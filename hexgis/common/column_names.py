@@ -40,7 +40,7 @@ _SUBJECT_WORDS = vocabulary(
     gateway school tower sitio estación estação lugar localidad localidade lieu commune standort ort stazione
     località locatie stacja пункт станция 站点 地点 站名 地名"""
 )
-_CODE_WORDS = vocabulary("id code código ident identifier ref")
+_CODE_WORDS = vocabulary("id ids code código ident identifier ref")
 _PLACE_NAME = re.compile(r"[^\W\d_][^\n<>:=]{0,59}")
 _NODE_WORDS = vocabulary("long adv advert user")  # user.longName, and not shortName
 _MESH_COLUMNS = {

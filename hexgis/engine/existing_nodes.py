@@ -19,6 +19,7 @@ from ..ground.places import Places
 from ..network.costs import exact_sum, node_costs
 from ..options import Settings
 from ..siting.job import Standing
+from ..tables.masts import SAME_HEIGHT_M
 
 SAME_PLACE_M = 10.0  # two files seldom give one place to the metre
 _NOWHERE = Places(np.empty((0, 2)), [])
@@ -31,8 +32,8 @@ class Sourced(NamedTuple):
     warnings: list[str]
 
 
-def standing_of(sites: Places, ground: Ground) -> Sourced | None:
-    """A hub at a site is that site, and one at an existing relay is that relay."""
+def standing_of(sites: Places, ground: Ground, mast_m: float | None) -> Sourced | None:
+    """A hub at a site or an existing relay is that node, unless it states another height than that node's."""
     if ground.existing is None and ground.hubs is None:
         return None
     existing, hubs = ground.existing or _NOWHERE, ground.hubs or _NOWHERE
@@ -42,8 +43,8 @@ def standing_of(sites: Places, ground: Ground) -> Sourced | None:
     is_barred = is_unbuilt & ~ground.allows_relay(existing.lonlat) if is_unbuilt.any() else is_unbuilt
     barred = [existing.name_of(row, "Existing") for row in np.flatnonzero(is_barred).tolist()]
     warnings = [f"Could not keep {listed(barred)}: a new relay may not stand there."] * bool(barred)
-    at_site = _row_at(hubs.lonlat, sites.lonlat)
-    at_relay = np.where(at_site < 0, _row_at(hubs.lonlat, existing.lonlat), -1)
+    at_site = _same_nodes(hubs, sites, mast_m)
+    at_relay = np.where(at_site < 0, _same_nodes(hubs, existing, mast_m), -1)
     existing_rows, hub_rows = np.flatnonzero(~is_barred), np.flatnonzero((at_site < 0) & (at_relay < 0))
     parts = (existing.take(existing_rows, "Existing"), hubs.take(hub_rows, "Hub"))
     relays = Places(
@@ -80,6 +81,15 @@ def with_budget_left(settings: Settings, sourced: Sourced | None, ground: Ground
             f"{format_amount(settings.budget)}."
         )
     return dataclasses.replace(settings, budget=settings.budget - owed)
+
+
+def _same_nodes(hubs: Places, nodes: Places, mast_m: float | None) -> Ints:
+    """For each hub, the row of the node that it is, or -1."""
+    rows = _row_at(hubs.lonlat, nodes.lonlat)
+    if hubs.mast_m is None or mast_m is None:
+        return rows
+    nodes_masts_m = np.append(nodes.masts_or(mast_m), np.nan)[rows]
+    return np.where(np.abs(hubs.mast_m - nodes_masts_m) > SAME_HEIGHT_M, -1, rows)
 
 
 def _row_at(lonlat: Floats, places_lonlat: Floats) -> Ints:

@@ -77,10 +77,10 @@ def check_options(ground: Ground, settings: Settings) -> None:
             "Add one, such as --radio meshtastic-longfast --region EU_868 --mast 10m."
         )
     link_test_of(settings, ground.terrain)
-    if settings.cost is not None and ground.towers is None:
+    if settings.cost is not None and ground.towers is None and ground.cost_map is None:
         raise InputError(
-            "--cost names the field with each tower's price, so it needs --only-at with a file of towers. "
-            "For one price for every relay, use --relay-cost."
+            "--cost names the field with each tower's price, so it needs --only-at with a file of towers, "
+            "or --cost-map. For one price for every relay, use --relay-cost."
         )
     if settings.dem_unit is not None and ground.terrain is None:
         raise InputError("--dem-unit is the unit of a raster's heights, so it needs --dem.")

@@ -10,22 +10,25 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 from ..common.column_names import find_column
 from ..errors import InputError
+from ..geo.boxes import Box, boxes_around
 from ..geo.geodesics import EARTH_RADIUS_M
 from ..geo.projection import unit_vectors
 from ..ground.places import Places
 from ..ground.service_area import ServiceArea
 from ..ground.terrain import Terrain
 from ..options import Settings
+from ..radio.regions import REGIONS
 from ..tables.listed_places import ReadPlaces, places_in
-from ..tables.roles import sites_that_repeat
+from ..tables.node_lists import sites_that_repeat, working_rows
 from ..tables.table import Table
 
 # Which field of `Ground` holds the places of each option.
 GROUND_FIELDS = {"only_at": "towers", "existing": "existing", "hubs": "hubs"}
 _WIDEST_MARGIN_M = 20_000.0
+_LONGEST_WALK_M = 10_000.0
 _AREA_SAMPLES = 500
 
 
@@ -38,11 +41,21 @@ class Listed:
     names: Sequence[str]
     rotation_deg: float | None = None  # if they are a plan's relays
 
+    def take(self, rows: Ints, noun: str) -> Listed:
+        """Those with no name are numbered as they were."""
+        if len(rows) == len(self.lonlat):
+            return self
+        names = [self.names[row] or f"{noun} {row + 1}" for row in rows.tolist()]
+        return dataclasses.replace(
+            self, table=self.table.take(rows.tolist()), lonlat=self.lonlat[rows], names=names
+        )
+
 
 class PlacesByOption(NamedTuple):
     places: dict[str, Places]
     columns: dict[str, str]  # those that gave masts, prices and weights, by their role
     warnings: list[str]
+    rows: dict[str, Ints]  # the row of each place in its table, since nodes that cannot work are left out
 
 
 def places_by_option(
@@ -51,6 +64,9 @@ def places_by_option(
     """`listed` is keyed by option, and by "sites". With no sites it is for a check, which needs no masts."""
     if mast_field is not None and settings.mast_m is None:
         raise InputError("--mast-field needs --dem or a radio: by range alone, masts play no part.")
+    listed = {
+        name: dataclasses.replace(each, table=each.table.with_members()) for name, each in listed.items()
+    }
     with_masts = settings.mast_m is not None and "sites" in listed
     # --mast-field serves every file that has such a column. If none has, the sites' file says so.
     with_field = [name for name, each in listed.items() if _has(each.table, mast_field)] or ["sites"]
@@ -58,8 +74,10 @@ def places_by_option(
         "sites": {"weight_field": settings.weight, "cluster_by": settings.cluster_by},
         "only_at": {"price_field": settings.cost},
     }
-    found = PlacesByOption({}, {}, [])
+    found = PlacesByOption({}, {}, [], {})
     for name, each in listed.items():
+        found.rows[name] = _usable_rows(name, each, settings)
+        each = each.take(found.rows[name], "Hub" if name == "hubs" else "Existing")
         read = places_in(
             each.table,
             each.lonlat,
@@ -80,6 +98,16 @@ def places_by_option(
     return found
 
 
+def _usable_rows(option: str, listed: Listed, settings: Settings) -> Ints:
+    if option not in ("existing", "hubs"):
+        return np.arange(len(listed.lonlat))
+    regions_mhz = {name: round((each.low_mhz + each.high_mhz) / 2) for name, each in REGIONS.items()}
+    rows = working_rows(listed.table, len(listed.lonlat), settings, regions_mhz)
+    if option == "hubs" and not len(rows) and settings.hub_cost is None:
+        raise InputError(" ".join(["No hub is left.", *listed.table.warnings]))
+    return rows
+
+
 def _as_sites(read: ReadPlaces, table: Table, settings: Settings) -> ReadPlaces:
     """With --site-mast for those that have no height of their own, and with which of them repeat."""
     sites = read.places
@@ -87,7 +115,7 @@ def _as_sites(read: ReadPlaces, table: Table, settings: Settings) -> ReadPlaces:
         sites = dataclasses.replace(sites, mast_m=sites.masts_or(settings.site_mast_m))
     if settings.method != "optimize" and settings.sites_repeat is None:  # the paper's methods have no leaves
         return read._replace(places=sites)
-    repeats, column = sites_that_repeat(table, len(sites.lonlat), settings.sites_repeat)
+    repeats, column = sites_that_repeat(table, len(sites.lonlat), settings)
     columns = {**read.columns, **({} if column is None else {"repeats": column})}
     return ReadPlaces(dataclasses.replace(sites, repeats=repeats), table.warnings, columns)
 
@@ -113,6 +141,11 @@ def places_to_cover(
 def download_margin_m(settings: Settings) -> float:
     """How far beyond those places to look for relays. A radio's cap of 50 km would make every area large."""
     return min(settings.range_m, _WIDEST_MARGIN_M)
+
+
+def area_of_roads(lonlat: Floats, settings: Settings) -> list[Box]:
+    """Where to read roads, so that each walk is true for a relay within that margin of those places."""
+    return boxes_around(lonlat, download_margin_m(settings) + max(_LONGEST_WALK_M, settings.max_walk_m or 0))
 
 
 def _has(table: Table, field: str | None) -> bool:

@@ -45,7 +45,7 @@ def plan_network(
     limits.check_relay_estimate(smt_relays, settings)
 
     reporter.step("Placing relays")
-    sourced = standing_of(gateways, ground)
+    sourced = standing_of(gateways, ground, settings.mast_m)
     standing, warnings = (
         (None, warnings) if sourced is None else (sourced.standing, warnings + sourced.warnings)
     )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 from .geodesics import wrap_degrees
 
 Box = tuple[float, float, float, float]  # west, south, east, north
@@ -25,3 +27,16 @@ def boxes_around(lonlat: Floats, margin_m: float) -> list[Box]:
     if east <= 180:
         return [(west, south, east, north)]
     return [(west, south, 180.0, north), (-180.0, south, east - 360, north)]
+
+
+def lines_in_boxes(lonlat: Floats, line_of: Ints, boxes: Sequence[Box]) -> Ints:
+    """The lines whose own bounds meet a box. `line_of` numbers each vertex's line, and never falls."""
+    firsts = np.flatnonzero(np.diff(line_of, prepend=-1))
+    if not len(firsts):
+        return firsts
+    least, most = np.minimum.reduceat(lonlat, firsts), np.maximum.reduceat(lonlat, firsts)
+    meets = np.zeros(len(firsts), dtype=bool)
+    for west, south, east, north in boxes:
+        for turn in (0, 360):  # longitudes may run to 360
+            meets |= ((least <= (east + turn, north)) & (most >= (west + turn, south))).all(axis=1)
+    return line_of[firsts[meets]]

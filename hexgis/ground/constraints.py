@@ -15,6 +15,7 @@ from ..common.units import format_length
 from ..geo.geodesics import EARTH_RADIUS_M
 from ..geo.projection import unit_vectors
 from ..options import Settings
+from .cost_map import CostMap
 from .land_cover import LandCover
 from .places import Places
 from .roads import Roads
@@ -38,6 +39,7 @@ class Ground:
     existing: Places | None = None  # relays that stand already
     hubs: Places | None = None  # places with a backhaul
     roads: Roads | None = None
+    cost_map: CostMap | None = None
     service_area: ServiceArea | None = None
     sea: str = "allow"  # the rule of --sea
     max_walk_m: float | None = None
@@ -57,6 +59,7 @@ class Ground:
             "--dem": self.terrain,
             "--land-cover": self.land_cover,
             "--roads": self.roads,
+            "--cost-map": self.cost_map,
             "--serve": self.service_area,
         }
         flags = [rule.flag for rule in self.rules() if rule.flag != "--sea"]

@@ -24,7 +24,7 @@ def relay_costs(settings: Settings, ground: Ground, lonlat: Floats, mast_m: Floa
         costs = np.where(np.isfinite(offers), offers, costs)
     if ground.roads is not None and settings.walk_cost:
         costs = costs + settings.walk_cost * np.rint(ground.roads.walk_m(lonlat)) / 1000
-    return costs
+    return costs if ground.cost_map is None else costs + ground.cost_map.prices(lonlat)
 
 
 def _cheapest_offers(lonlat: Floats, towers: Places, prices: Floats) -> Floats:

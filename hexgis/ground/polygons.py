@@ -43,6 +43,13 @@ class Drawing:
 
 def zone_polygons(drawing: Drawing) -> tuple[list[Rings], list[str]]:
     """The polygons, and warnings on what was mended or left out."""
+    polygons, _, warnings = polygons_by_feature(drawing)
+    return polygons, warnings
+
+
+def polygons_by_feature(drawing: Drawing) -> tuple[list[Rings], list[int], list[str]]:
+    """The polygons, the row of each one's feature, and warnings."""
+    owners: list[int] = []
     lines = [(row, line) for row, feature in enumerate(drawing.features) for line in feature.lines]
     loops = _loops(lines, drawing.unit_m)
     drawn = [({row}, rings) for row, feature in enumerate(drawing.features) for rings in feature.polygons]
@@ -51,6 +58,7 @@ def zone_polygons(drawing: Drawing) -> tuple[list[Rings], list[str]]:
         is_valid = drawing.is_valid(rings)
         pieces = [rings] if is_valid else _mended(rings, drawing)
         polygons += pieces
+        owners += [min(rows)] * len(pieces)
         if pieces:
             with_area |= rows
             mended |= set() if is_valid else {min(rows)}
@@ -67,7 +75,7 @@ def zone_polygons(drawing: Drawing) -> tuple[list[Rings], list[str]]:
         f"mended {counted(len(mended), 'invalid polygon')}": mended,
     }
     warnings = [f"{drawing.label}: {note}." for note, applies in notes.items() if applies]
-    return _in_lonlat(polygons, drawing), warnings
+    return _in_lonlat(polygons, drawing), owners, warnings
 
 
 def _loops(lines: list[tuple[int, Floats]], unit_m: float) -> list[tuple[set[int], Floats]]:

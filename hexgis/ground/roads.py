@@ -31,8 +31,10 @@ class Roads:
     `names` has an entry for each line, which is empty for a road with no name.
     """
 
-    def __init__(self, lonlat: Floats, line_of: Ints, names: Sequence[str]) -> None:
-        self.names = names
+    def __init__(
+        self, lonlat: Floats, line_of: Ints, names: Sequence[str], credits: Sequence[str] = ()
+    ) -> None:
+        self.names, self.credits = names, list(credits)
         continues = np.append(line_of[1:] == line_of[:-1], False)
         steps = wrap_degrees(np.diff(lonlat, axis=0, append=lonlat[-1:])) * continues[:, None]
         lengths_m = np.hypot(steps[:, 0] * np.cos(np.radians(lonlat[:, 1])), steps[:, 1])

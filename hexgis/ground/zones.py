@@ -23,7 +23,10 @@ _EQUATOR_RADIUS_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # of WGS84
 class Zones:
     """The union of valid polygons, each given as closed rings with its shell first."""
 
-    def __init__(self, polygons: Iterable[Sequence[Floats]]) -> None:
+    def __init__(self, polygons: Iterable[Sequence[Floats]], weights: Floats | None = None) -> None:
+        polygons = list(polygons)
+        edge_counts = [sum(len(ring) - 1 for ring in rings) for rings in polygons]
+        self._edge_weights = np.repeat(np.ones(len(polygons)) if weights is None else weights, edge_counts)
         # With shells anticlockwise and holes clockwise, the winding number counts the polygons over a point.
         self.rings = [
             ring if _is_anticlockwise(ring) == (position == 0) else ring[::-1]
@@ -43,7 +46,7 @@ class Zones:
         return self.depth(lonlat) > 0
 
     def depth(self, lonlat: Floats) -> Floats:
-        """How many of the polygons lie over each point."""
+        """How many of the polygons lie over each point, or the sum of their weights."""
         depth = self._winding(lonlat)
         for shift in (-360, 360):  # a zone drawn across the antimeridian may run on past ±180
             if (self.starts[:, 0] * np.sign(shift) > 180).any():
@@ -106,7 +109,8 @@ class Zones:
                 self.ends[edge] - self.starts[edge],
             )
             crossing_lon = start[:, 0] + (lat[point] - start[:, 1]) / step[:, 1] * step[:, 0]
-            winding += np.bincount(order[point], (crossing_lon > lon[point]) * np.sign(step[:, 1]), len(lat))
+            crossings = (crossing_lon > lon[point]) * np.sign(step[:, 1]) * self._edge_weights[edge]
+            winding += np.bincount(order[point], crossings, len(lat))
         return winding
 
 

@@ -50,6 +50,13 @@ class Inputs:
         GROUND,
         "Lines, an .osm.pbf or Geofabrik's zip. Relays are kept near them, and each gets its walk.",
     )
+    cost_map: Any = option(
+        "--cost-map",
+        "Cost map",
+        File("FILE", ("polygons", "prices")),
+        NETWORK,
+        "A raster, or polygons with a field of prices: what each place adds to a new relay's price.",
+    )
     existing: Any = option(
         "--existing",
         "Existing relays",

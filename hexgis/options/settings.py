@@ -255,7 +255,20 @@ class Settings:
         unset="worldcover",
     )
     cost: str | None = option(
-        "--cost", "Price field", Field("FIELD", of="only_at"), NETWORK, "The field with each tower's price."
+        "--cost",
+        "Price field",
+        Field("FIELD", of="only_at"),
+        NETWORK,
+        "The field with each tower's price, or that of each polygon of a cost map.",
+    )
+    use_nodes: str = option(
+        "--use-nodes",
+        "Listed nodes to use",
+        Choice("RULE", {"working": "Those that can carry traffic", "all": "All"}),
+        NETWORK,
+        "working leaves out the existing relays and hubs that their list says are companions, sensors, "
+        "muted, off, offline or on another band. all keeps them.",
+        default="working",
     )
     relay_cost: float = option(
         "--relay-cost", "Relay price", AMOUNT, NETWORK, "The price of any other new relay.", default=1.0

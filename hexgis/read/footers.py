@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ..common.arrays import Bools
-from ..common.cell_text import is_gap
+from ..common.cell_text import is_unknown
 from ..common.column_names import words_of
 from ..tables.positions.angles import parse_angle
 from .cells import text_of
@@ -53,7 +53,7 @@ def rows_without_sites(
     cells = records.fields[columns].to_numpy(dtype=object) if unread.any() else np.empty((0, 0))
     for index in np.flatnonzero(unread).tolist():
         texts = [text_of(cell) for cell in cells[index]]
-        if (any if half_too else all)(map(is_gap, texts)):
+        if (any if half_too else all)(map(is_unknown, texts)) or _is_placeholder(texts):
             noted[index] = True
         elif all(_repeats_header(text, name) for text, name in zip(texts, columns)):
             silent[index] = True
@@ -66,6 +66,11 @@ def rows_without_sites(
 
 def _label(records: Records, index: int) -> str:
     return next(filter(None, map(text_of, records.fields.iloc[index])), "")
+
+
+def _is_placeholder(texts: list[str]) -> bool:
+    """The same words for both coordinates, in whatever language."""
+    return len(texts) == 2 and texts[0] == texts[1] and not any(map(str.isdecimal, texts[0]))
 
 
 def _repeats_header(text: str, name: str) -> bool:

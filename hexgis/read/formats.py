@@ -6,13 +6,23 @@ import dataclasses
 import re
 import tempfile
 import zipfile
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from ..common.pointers import refuse_description
 from ..errors import InputError
+from ..tables.ways import road_layers
 from .delimited import read_delimited
 from .encoding import decode_as_asked, refuse_encoding
-from .files import UNPACKING_ERRORS, check_archive, dataset_files, datasets_in, gunzip
+from .files import (
+    ROAD_SUFFIXES,
+    SITE_SUFFIXES,
+    UNPACKING_ERRORS,
+    check_archive,
+    check_size,
+    dataset_files,
+    datasets_in,
+    gunzip,
+)
 from .geojson import BrokenJson, is_for_gdal, read_geojson
 from .gpx import read_gpx
 from .json_rows import read_json_rows
@@ -31,10 +41,12 @@ _UNREAD_FORMATS = {
     b"%PDF": "is a PDF. Copy its table into a spreadsheet, and save that as .xlsx or CSV",
     b"Rar!": "is a RAR archive. Unpack it, and give the file inside",
     b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it, and give the file inside",
+    b"BZh91AY": "is packed with bzip2. Unpack it, and give the file inside",
     b"version https://git-lfs": "is a Git LFS pointer. Fetch the file with `git lfs pull`",
 }
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 _XML_ROOT = re.compile(r"<(?:\w+:)?(\w+)")
+_OSM_XML = re.compile(rb"<osm\s")
 _MARKUP_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:<[?!a-zA-Z]|\{\s*\")[^\0]{8}")
 _JSON_LIST = re.compile(r'\s*\[\s*\{\s*"')
 _JSON_START = re.compile(r"[\s\x1e]*(?:\{|\[\s*(?:[\[{\]]|\Z))")
@@ -48,7 +60,7 @@ def read_file(path: Path, label: str, request: Request, depth: int = 0) -> Recor
         with path.open("rb") as file:
             head = file.read(4096)
         if not head:
-            raise InputError(f"{label} is empty: it has no sites.")
+            raise InputError(f"{label} is empty: it has no {request.subject}.")
         for mark, advice in _UNREAD_FORMATS.items():
             if head.startswith(mark):
                 raise InputError(f"{label} {advice}.")
@@ -57,6 +69,9 @@ def read_file(path: Path, label: str, request: Request, depth: int = 0) -> Recor
         refuse_description(head[:1024].partition(b"\0")[0], label)
         if _is_for_gdal(path, head) and not _MARKUP_START.match(head):
             return read_vector(path, label, request)
+        if request.for_roads and _OSM_XML.search(head):
+            return read_vector(path, label, request)
+        check_size(path, label)
         return _read_text(path, label, request)
     except UNPACKING_ERRORS:
         raise InputError(f"{label} is cut off or damaged, and cannot be unpacked. Copy it again.") from None
@@ -130,7 +145,8 @@ def _read_packed(path: Path, label: str, request: Request, depth: int, *, zipped
         if not zipped:
             return read_file(gunzip(path, Path(scratch), label), label, request, depth + 1)
         with zipfile.ZipFile(path) as archive:
-            check_archive(archive, label)
+            members = _road_members(archive) if request.for_roads else archive.infolist()
+            check_archive(members, label, read_in_part=request.for_roads)
             names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
             if "xl/workbook.xml" in names or "content.xml" in names:
                 refuse_encoding(label, request)
@@ -142,7 +158,7 @@ def _read_packed(path: Path, label: str, request: Request, depth: int, *, zipped
                     records = read_kml(list(texts), label, request)
                     records.warnings[:0] = [note for some in notes for note in some]
                     return records
-                archive.extractall(scratch)  # which keeps every member inside the folder
+                archive.extractall(scratch, members)  # which keeps every member inside the folder
             except NotImplementedError:
                 raise InputError(
                     f"{label} is packed in a rare way. Unpack it, and give the file inside."
@@ -150,13 +166,25 @@ def _read_packed(path: Path, label: str, request: Request, depth: int, *, zipped
         return _read_folder(Path(scratch), label, request, depth + 1)
 
 
+def _road_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """Geofabrik's zip holds buildings, rivers and more, which need not be unpacked."""
+    members = archive.infolist()
+    shapefiles = [member.filename[:-4] for member in members if member.filename.lower().endswith(".shp")]
+    likeliest = road_layers([PurePosixPath(name).name for name in shapefiles])
+    others = {name for name in shapefiles if PurePosixPath(name).name not in likeliest}
+    return [member for member in members if member.filename.rpartition(".")[0] not in others]
+
+
 def _read_folder(folder: Path, label: str, request: Request, depth: int) -> Records:
     if folder.suffix.lower() == ".gdb":
         return read_vector(folder, label, request)
-    found = datasets_in(folder)
+    found = datasets_in(folder, ROAD_SUFFIXES if request.for_roads else SITE_SUFFIXES)
     found = [path for path in found if path.suffix.lower() != ".txt"] or found
     if not found:
-        raise InputError(f"{label} has no sites: it holds no table and no GIS file.")
+        raise InputError(f"{label} has no {request.subject}: it holds no table and no GIS file.")
+    if request.for_roads:
+        likeliest = road_layers([path.stem for path in found])
+        found = [path for path in found if path.stem in likeliest]
     stems = [path.stem for path in found]
     names = (
         stems if len(set(stems)) == len(stems) else [path.relative_to(folder).as_posix() for path in found]

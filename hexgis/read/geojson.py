@@ -7,24 +7,27 @@ from __future__ import annotations
 
 import json
 import re
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 import pyproj
 import shapely
 import shapely.geometry
 
-from ..common.cell_text import quoted
+from ..common.cell_text import is_unknown, quoted
 from ..errors import InputError
 from ..tables.positions.nesting import DEEPEST
+from .area import boxes_in, is_line_outside
 from .cells import frame_of, text_of
-from .crs import declared_crs
+from .crs import WGS84, declared_crs
 from .json_rows import read_json_rows
 from .plans import refuse_plan
 from .records import Records, Request, check_count, choose_layer
 
 _BETWEEN_VALUES = re.compile(r"[\s\x1e\x1a]*")
 _OTHER_DIALECT = re.compile(r'"(?:Topology|esriGeometry\w+|coordRefSys|gdal_streamed_alg)"')
+_CRS_MEMBER = re.compile(r'"crs"\s*:\s*')
+_FAR: dict[str, Any] = {"geometry": None}
 _GEOMETRY_ERRORS = (shapely.errors.ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError)
 
 
@@ -38,18 +41,21 @@ def is_for_gdal(text: str) -> bool:
 
 
 def read_geojson(text: str, label: str, request: Request) -> Records:
-    check_count(text.count('"Feature"'), label)
-    values = _values(text, label)
+    if not request.for_roads:
+        check_count(text.count('"Feature"'), label)
+    values = _values(text, label, _dropping_far_roads(text, label, request) if request.for_roads else None)
     items = [item for value in values for item in _items(value)]
+    numbers = np.flatnonzero([item is not _FAR for item in items]) + 1
+    items = [item for item in items if item is not _FAR]
     if items and not any(
         isinstance(item, dict) and ("geometry" in item or _is_geometry(item)) for item in items
     ):
         return read_json_rows(values, label, request)
     if not all(isinstance(item, dict) for item in items):
         raise InputError(f"{label} is JSON, but not GeoJSON or a list of rows with named coordinates.")
-    check_count(len(items), label)
+    check_count(len(items), label, request)
     properties = [_properties(item) for item in items]
-    records = Records(label, frame_of(properties), np.arange(1, len(items) + 1), crs=_crs(values, label))
+    records = Records(label, frame_of(properties), numbers, crs=_crs(values, label))
     geometries = [item if _is_geometry(item) else item.get("geometry") for item in items]
     layers = records.fields["layer"].map(text_of) if "layer" in records.fields else None
     if layers is not None and "node_id" in records.fields:
@@ -67,8 +73,21 @@ def read_geojson(text: str, label: str, request: Request) -> Records:
     return records
 
 
-def _values(text: str, label: str) -> list[Any]:
-    decoder, values, position = json.JSONDecoder(strict=False), [], 0
+def _dropping_far_roads(text: str, label: str, request: Request) -> Callable[[dict[str, Any]], Any] | None:
+    """A hook for the decoder, which lets go of each feature outside the area as soon as it is read."""
+    member = _CRS_MEMBER.search(text)
+    try:
+        named = member and _crs([{"crs": json.JSONDecoder().raw_decode(text, member.end())[0]}], label)
+    except ValueError:  # which the whole reading will name
+        return None
+    boxes = boxes_in(named or WGS84, request.roads_in or ())
+    if boxes is None or (not named and request.sites_crs is not None):
+        return None
+    return lambda item: _FAR if "geometry" in item and is_line_outside(item["geometry"], boxes) else item
+
+
+def _values(text: str, label: str, object_hook: Callable[[dict[str, Any]], Any] | None) -> list[Any]:
+    decoder, values, position = json.JSONDecoder(strict=False, object_hook=object_hook), [], 0
     while (gap := _BETWEEN_VALUES.match(text, position)) and gap.end() < len(text):
         try:
             value, position = decoder.raw_decode(text, gap.end())
@@ -139,12 +158,12 @@ def _shapes(records: Records, geometries: list[Any]) -> Any:
     points: dict[int, list[float]] = {}
     with np.errstate(invalid="ignore"):
         for index, geometry in enumerate(geometries):
-            if not geometry:
+            if not geometry or _is_unplaced(geometry):
                 continue
             try:
                 if geometry["type"] == "Point" and _is_position(geometry["coordinates"]):
                     points[index] = [float(number) for number in geometry["coordinates"][:2]]
-                elif geometry["type"] == "Point" and geometry["coordinates"] not in ([], None, [None, None]):
+                elif geometry["type"] == "Point" and geometry["coordinates"] not in ([], None):
                     raise ValueError
                 elif _is_too_deep(geometry):
                     raise records.fault(
@@ -163,6 +182,14 @@ def _shapes(records: Records, geometries: list[Any]) -> Any:
         if points:
             shapes[list(points)] = shapely.points(list(points.values()))
     return shapes
+
+
+def _is_unplaced(geometry: Any) -> bool:
+    """A point with gaps or words, such as "Not Available", for both its coordinates."""
+    position = geometry.get("coordinates") if isinstance(geometry, dict) else None
+    if not isinstance(position, list) or len(position) < 2 or not isinstance(position[0], (str, type(None))):
+        return False
+    return all(is_unknown(text_of(each)) for each in position[:2])
 
 
 def _is_too_deep(geometry: dict[str, Any]) -> bool:

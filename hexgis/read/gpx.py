@@ -24,9 +24,9 @@ def read_gpx(text: str, label: str, request: Request) -> Records:
     layers = {name: points for name, tag in _GPX_LAYERS.items() if (points := list(root.iter(tag)))}
     if request.for_zones and layers.keys() - {"waypoints"}:
         if "waypoints" not in layers:
-            return _gpx_lines(root, label)
+            return _gpx_lines(root, label, request)
         if request.prefers_lines:
-            records = _gpx_lines(root, label)
+            records = _gpx_lines(root, label, request)
             records.warn("took its routes and tracks, and left out its waypoints.")
             return records
     layer = "waypoints" if request.layer is None else choose_layer(list(layers), label, request)
@@ -39,10 +39,16 @@ def read_gpx(text: str, label: str, request: Request) -> Records:
     return records
 
 
-def _gpx_lines(root: Element, label: str) -> Records:
-    """Routes and tracks, such as one that was walked round a zone."""
-    paths = [element for element in root.iter() if element.tag in ("rte", "trk")]
-    records = records_of(label, [{"name": text_at(path, "name")} for path in paths], "track")
+def _gpx_lines(root: Element, label: str, request: Request) -> Records:
+    """Routes and tracks. A walk round a zone goes on across a break in its track, but a road does not."""
+    whole = [element for element in root.iter() if element.tag in ("rte", "trk")]
+    named = [
+        (part, text_at(path, "name"))
+        for path in whole
+        for part in (request.for_roads and path.findall("trkseg")) or [path]
+    ]
+    paths = [path for path, _ in named]
+    records = records_of(label, [{"name": name} for _, name in named], "track")
     records.geometry = np.full(len(paths), None, dtype=object)
     for index, path in enumerate(paths):
         points = [element for element in path.iter() if element.tag in ("rtept", "trkpt")]

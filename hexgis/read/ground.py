@@ -9,19 +9,28 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..common.arrays import Floats
 from ..common.progress import Progress, Reporter
 from ..elevation import CoverRequest
-from ..engine.listing import GROUND_FIELDS, Listed, download_margin_m, places_by_option, places_to_cover
+from ..engine.listing import (
+    GROUND_FIELDS,
+    Listed,
+    area_of_roads,
+    download_margin_m,
+    places_by_option,
+    places_to_cover,
+)
 from ..engine.record import Record
 from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..ground.sources import IN_MEMORY, locate
 from ..ground.zones import Zones
-from ..options import Inputs, Settings, as_list
+from ..options import OPTIONS, Inputs, Settings, as_list
+from ..options.kinds import File
+from ..tables.site_rows import PLAN_FIELDS, relay_rows
+from .cost_map import read_cost_map
 from .elevation import open_terrain
 from .places import table_of
 from .roads import read_roads
@@ -29,7 +38,7 @@ from .service_area import read_service_area
 from .sites import Sites, read_points
 from .zones import read_allowed_places, read_zones
 
-_PLAN_FIELDS = ("node_id", "role", "connected", "hcs_x", "hcs_y")
+_AMONG_THE_NODES = ("existing", "hubs")  # of a saved plan, which so needs their files no more
 
 
 @dataclass(frozen=True)
@@ -54,9 +63,13 @@ class Points:
 
 @dataclass
 class _Shapes:
-    zones: dict[str, Zones] = field(default_factory=dict)  # by the field of `Ground`
+    parts: dict[str, Any] = field(default_factory=dict)  # by the field of `Ground`
     tables: dict[str, Points] = field(default_factory=dict)  # by option
     warnings: list[str] = field(default_factory=list)
+
+    def add(self, part: str, read: tuple[Any, list[str]]) -> None:
+        self.parts[part] = read[0]
+        self.warnings += read[1]
 
 
 def load_ground(
@@ -68,26 +81,26 @@ def load_ground(
     around_lonlat: Floats | None = None,
     progress: Progress | None = None,
 ) -> LoadedGround:
-    """`existing` stands in for that option's file, if it is a plan and so was read elsewhere."""
-    shapes = _read_shapes(inputs, existing)
+    """`existing` stands in for that option's file, if it is a plan and so was read elsewhere.
+
+    With neither `sites` nor `around_lonlat`, what depends on an area is only checked.
+    """
+    hints = {"crs": inputs.crs, "encoding": inputs.encoding}  # for files that do not say
+    shapes = _read_shapes(inputs, settings, existing, hints)
     tables = {**({} if sites is None else {"sites": sites}), **shapes.tables}
     sources: dict[str, Any] = {
         name: [_recorded(each) for each in given] if name == "avoid" else _recorded(given[0])
         for name, given in inputs.files().items()
     }
-    area = None
-    if inputs.serve is not None:
-        area, said = read_service_area(
-            inputs.serve, settings.serve_weight, crs=inputs.crs, encoding=inputs.encoding
-        )
-        shapes.warnings += said
+    if around_lonlat is None and sites is not None:
+        lonlats = {name: each.sites.lonlat for name, each in tables.items()}
+        around_lonlat = places_to_cover(lonlats, settings.range_m, shapes.parts.get("service_area"))
+    if inputs.roads is not None:
+        area = [] if around_lonlat is None else area_of_roads(around_lonlat, settings)
+        shapes.add("roads", read_roads(inputs.roads, area, **hints))
     terrain = None
     cover = CoverRequest.of(as_list(inputs.land_cover), settings, has_dem="dem" in sources)
     if "dem" in sources:
-        if around_lonlat is None and sites is not None:
-            around_lonlat = places_to_cover(
-                {name: each.sites.lonlat for name, each in tables.items()}, settings.range_m, area
-            )
         terrain = open_terrain(
             as_list(inputs.dem),
             around_lonlat=around_lonlat,
@@ -101,17 +114,14 @@ def load_ground(
     listed = {
         name: each.listed(settings.cluster_by if name == "sites" else None) for name, each in tables.items()
     }
-    places, columns, warnings = places_by_option(listed, inputs.mast_field, settings, terrain)
-    parts: dict[str, Any] = {**shapes.zones, **{GROUND_FIELDS[name]: places[name] for name in shapes.tables}}
-    if inputs.roads is not None:
-        parts["roads"], said = read_roads(inputs.roads, crs=inputs.crs, encoding=inputs.encoding)
-        warnings += said
+    found = places_by_option(listed, inputs.mast_field, settings, terrain)
+    parts = {**shapes.parts, **{GROUND_FIELDS[name]: found.places[name] for name in shapes.tables}}
     return LoadedGround(
-        Ground(**parts, terrain=terrain, service_area=area, sources=sources).under(settings),
-        places.get("sites"),
-        {name: table.sites.attributes for name, table in shapes.tables.items()},
-        columns,
-        list(dict.fromkeys(shapes.warnings + warnings)),
+        Ground(**parts, terrain=terrain, sources=sources).under(settings),
+        found.places.get("sites"),
+        {name: table.sites.take(found.rows[name]).attributes for name, table in shapes.tables.items()},
+        found.columns,
+        list(dict.fromkeys(shapes.warnings + found.warnings)),
     )
 
 
@@ -119,21 +129,14 @@ def reopen_ground(
     record: Record, folder: Path | None, lonlat: Floats, given: Mapping[str, Any], progress: Progress | None
 ) -> Ground:
     """The ground that a plan records, but for the files given. `lonlat` is where its nodes are."""
-    files = {}
-    for name in ("avoid", "only_at", "dem", "land_cover", "roads", "serve"):
-        files[name] = as_list(given.get(name)) or locate(
-            name, record.ground_sources, record.relative_sources, folder
-        )
-    inputs = Inputs(
-        avoid=files["avoid"],
-        only_at=next(iter(files["only_at"]), None),
-        dem=files["dem"],
-        land_cover=files["land_cover"],
-        roads=next(iter(files["roads"]), None),
-        serve=next(iter(files["serve"]), None),
-        crs=record.read_with.get("crs"),
-        encoding=record.read_with.get("encoding"),
-    )
+    files: dict[str, Any] = {}
+    for name, option in OPTIONS.items():
+        if isinstance(option.kind, File) and name not in _AMONG_THE_NODES:
+            paths = as_list(given.get(name)) or locate(
+                name, record.ground_sources, record.relative_sources, folder
+            )
+            files[name] = paths if option.kind.many else next(iter(paths), None)
+    inputs = Inputs(**files, crs=record.read_with.get("crs"), encoding=record.read_with.get("encoding"))
     return load_ground(inputs, record.settings, around_lonlat=lonlat, progress=progress).ground
 
 
@@ -149,11 +152,13 @@ def _recorded(source: Any) -> str:
     return str(Path(source).resolve()) if is_path(source) else IN_MEMORY
 
 
-def _read_shapes(inputs: Inputs, existing: Points | None) -> _Shapes:
-    shapes, hints = _Shapes(), {"crs": inputs.crs, "encoding": inputs.encoding}  # for files that do not say
+def _read_shapes(
+    inputs: Inputs, settings: Settings, existing: Points | None, hints: dict[str, Any]
+) -> _Shapes:
+    shapes = _Shapes()
     avoided = [read_zones(source, **hints) for source in as_list(inputs.avoid)]
     if avoided:
-        shapes.zones["avoid"] = Zones(polygon for polygons, _ in avoided for polygon in polygons)
+        shapes.parts["avoid"] = Zones(polygon for polygons, _ in avoided for polygon in polygons)
         shapes.warnings += [text for _, said in avoided for text in said]
     if inputs.only_at is not None:
         allowed, said = read_allowed_places(inputs.only_at, **hints)
@@ -161,7 +166,11 @@ def _read_shapes(inputs: Inputs, existing: Points | None) -> _Shapes:
         if isinstance(allowed, Sites):
             shapes.tables["only_at"] = Points(allowed, label_of(inputs.only_at))
         else:
-            shapes.zones["only_inside"] = Zones(allowed)
+            shapes.parts["only_inside"] = Zones(allowed)
+    if inputs.serve is not None:
+        shapes.add("service_area", read_service_area(inputs.serve, settings.serve_weight, **hints))
+    if inputs.cost_map is not None:
+        shapes.add("cost_map", read_cost_map(inputs.cost_map, settings.cost, **hints))
     if inputs.existing is not None:
         shapes.tables["existing"] = existing or _relays_among(
             read_points(inputs.existing, **hints), label_of(inputs.existing)
@@ -174,10 +183,10 @@ def _read_shapes(inputs: Inputs, existing: Points | None) -> _Shapes:
 
 def _relays_among(points: Sites, label: str) -> Points:
     """Of a plan's nodes that were saved as points, such as its schedule, only the relays."""
-    if not {"node_id", "role"} <= set(points.attributes):
+    rows = relay_rows(table_of(points, label))
+    if rows is None:
         return Points(points, label)
-    rows = np.flatnonzero([str(role).strip().lower() != "gateway" for role in points.attributes["role"]])
+    warnings = [text for text in points.warnings if "comes from a plan" not in text]
     relays = points.take(rows)
-    attributes = relays.attributes.drop(columns=list(_PLAN_FIELDS), errors="ignore")
-    warnings = [text for text in relays.warnings if "comes from a plan" not in text]
+    attributes = relays.attributes.drop(columns=list(PLAN_FIELDS), errors="ignore")
     return Points(dataclasses.replace(relays, attributes=attributes, warnings=warnings), label)

@@ -23,6 +23,7 @@ Keys = tuple[str, ...]
 _DEEPEST = 8
 _JUDGED_ROWS = 2000
 _LIST_WORDS = vocabulary("nodes contacts sites")
+_PART_WORDS = vocabulary("antennas antennae radios sectors interfaces")
 _SECRETS = frozenset(["privatekey", "prvkey", "psk", "secret", "password", "adminkey"])
 
 
@@ -63,6 +64,9 @@ def _lists_of_sites(root: Any) -> dict[str, list[Row]]:
     while waiting:
         path, value = waiting.popleft()
         placed = _most_placed_alike(_members(value))
+        if not placed and (parts := _rows_of_parts(value)):
+            lists.append(((*path, "", parts[0]), len(parts[1]), parts[1]))
+            continue
         if placed > 1 or (placed and (isinstance(value, list) or _is_usual(_name(path)))):
             lists.append((path, placed, _keyed_rows(value)))
         elif not lone and isinstance(value, dict) and (placed or _names_position(tuple(value))):
@@ -80,6 +84,36 @@ def _lists_of_sites(root: Any) -> dict[str, list[Row]]:
             found.setdefault(_name(path), []).extend(rows)
             taken.add(path)
     return found or lone
+
+
+def _rows_of_parts(value: dict[Any, Any] | list[Any]) -> tuple[str, list[Row]] | None:
+    """For sites that hold their positions in a list, as a gateway does in its antennas: its key, and rows.
+
+    Each part's row takes its site's fields, among them the name. A group of many sites lends them nothing.
+    """
+    if isinstance(value, dict) and not _is_by_key(value):
+        return None
+    keys = Counter(
+        key
+        for site in _members(value)[:_JUDGED_ROWS]
+        for key, parts in _flat(site).items()
+        if isinstance(parts, list) and _most_placed_alike(_members(parts[:10]))
+    )
+    if len(keys) != 1:
+        return None
+    (key,) = keys
+    sites = [_flat(site) for site in _keyed_rows(value)]
+    parts = [_members(_as_list(site.pop(key, None))) for site in sites]
+    if not _PART_WORDS.intersection(words_of(key)):
+        has_names = any(name_rank(str(name)) for each in parts for part in each for name in _flat(part))
+        if has_names or isinstance(value, dict) or max(map(len, parts)) > 1:
+            return None
+    rows = [
+        {**site, **{f"{key}.{name}" if name in site else name: cell for name, cell in _flat(part).items()}}
+        for site, own in zip(sites, parts)
+        for part in own or [{}]  # which will be skipped by its name
+    ]
+    return key, rows
 
 
 def _name(path: Keys) -> str:

@@ -10,7 +10,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
-from ..common.cell_text import quoted, quoted_list
+from ..common.cell_text import is_unknown, quoted, quoted_list
+from ..tables.masts import kml_height_field
+from ..tables.positions.sheet import float_or_nan
 from .markup import parse_xml, records_of, text_at
 from .records import Records, Request, check_count, choose_layer
 
@@ -72,9 +74,21 @@ def _kml_fields(placemark: Element, folders: tuple[str, ...]) -> dict[str, str]:
     fields = {"name": text_at(placemark, "name"), "description": text_at(placemark, "description")}
     data = [(item.get("name", ""), text_at(item, "value")) for item in placemark.iter("Data")]
     data += [(item.get("name", ""), item.text or "") for item in placemark.iter("SimpleData")]
-    for name, value in [*data, ("folder", "/".join(folders))]:
+    for name, value in [*data, *_height(placemark).items(), ("folder", "/".join(folders))]:
         fields[f"{name}_2" if fields.get(name, value) not in ("", value) else name] = value
     return {name: value for name, value in fields.items() if value}
+
+
+def _height(placemark: Element) -> dict[str, str]:
+    point, model = placemark.find(".//Point"), placemark.find(".//Model")
+    if point is not None:
+        altitude = "".join(text_at(point, "coordinates").split(",")[2:3])
+        return kml_height_field(text_at(point, "altitudeMode"), float_or_nan(altitude))
+    if model is not None:
+        return kml_height_field(
+            text_at(model, "altitudeMode"), float_or_nan(text_at(model, "Location/altitude"))
+        )
+    return {}
 
 
 def _kml_parts(placemark: Element) -> list[Any]:
@@ -103,7 +117,7 @@ def _kml_shape(element: Element) -> Any:
         written = " ".join(",".join((coord.text or "").split()) for coord in element.iter("coord"))
     else:
         written = text_at(element, "coordinates")
-    positions = _positions(written)
+    positions = [] if all(map(is_unknown, written.split(",")[:2])) else _positions(written)
     if not positions:
         return None
     if element.tag in ("Point", "Model"):

@@ -14,9 +14,12 @@ from ..common.arrays import Bools, Floats, Ints
 from ..common.cell_text import quoted, quoted_list
 from ..common.column_names import find_column
 from ..errors import InputError
+from ..geo.boxes import Box
 from ..options import MAX_SITES
+from ..tables.table import Table
 from .cells import name_column, text_of, texts_of
 
+MAX_ROADS = 2_000_000
 _LISTED = 5
 
 
@@ -34,6 +37,15 @@ class Request:
     for_zones: bool = False
     prefers_lines: bool = False  # of a file that has both tracks and waypoints
     sites_crs: pyproj.CRS | None = None  # for another file, should it be in a grid and name none
+    roads_in: tuple[Box, ...] | None = None  # for --roads: the area outside which lines need not be read
+
+    @property
+    def for_roads(self) -> bool:
+        return self.roads_in is not None
+
+    @property
+    def subject(self) -> str:
+        return "roads" if self.for_roads else "sites"
 
     @property
     def projected(self) -> bool:
@@ -66,6 +78,20 @@ class Records:
 
     def texts(self, column: str, most: int | None = None) -> list[str]:
         return texts_of(self.fields[column].iloc[:most])
+
+    def table(self) -> Table:
+        """For the engine's rules. Its warnings are these records' own."""
+
+        def cells(column: str) -> list[Any]:
+            values = self.fields[column]
+            if values.dtype.kind not in "iuf":
+                return self.texts(column)
+            return values.astype(object).where(values.notna(), None).tolist()
+
+        def row_name(row: int) -> str:
+            return self.describe(np.array([row]))
+
+        return Table(self.label, self.header, cells, row_name, self.decimal_mark, self.warnings)
 
     def take(self, chosen: Bools | Ints) -> None:
         if chosen.dtype == bool and chosen.all():
@@ -106,8 +132,14 @@ class Records:
         return header[index]
 
 
-def check_count(count: int, label: str) -> None:
-    if count > MAX_SITES:
+def check_count(count: int, label: str, request: Request | None = None) -> None:
+    if request is not None and request.for_roads:
+        if count > MAX_ROADS:
+            raise InputError(
+                f"{label} has more than {MAX_ROADS:,} lines around the sites, which is the limit. "
+                "Leave out the smallest roads, or plan each region on its own."
+            )
+    elif count > MAX_SITES:
         raise InputError(
             f"{label} holds more than {MAX_SITES:,} sites or shapes, which is the limit. Split it by region."
         )

@@ -123,7 +123,7 @@ def sites_in(records: Records, request: Request) -> Sites:
 def located(source: Any, request: Request) -> Records:
     with _without_garbage_collection():
         if isinstance(source, (str, os.PathLike)):
-            records = read_file(local_path(source), os.fspath(source), request)
+            records = read_file(local_path(source, any_size=request.for_roads), os.fspath(source), request)
         else:
             records = _from_frame(source, request)
         if request.name is not None:  # before the coordinate columns go, and the others' numbers change
@@ -132,7 +132,7 @@ def located(source: Any, request: Request) -> Records:
             locate(records, request)
     if records.geometry is not None:
         drop_missing(records)
-    check_count(len(records.numbers), records.label)
+    check_count(len(records.numbers), records.label, request)
     return records
 
 
@@ -157,7 +157,7 @@ def _from_frame(frame: Any, request: Request) -> Records:
     if request.layer is not None:
         raise InputError(f"{label} has no layer {request.layer!r}. Leave out the layer.")
     refuse_encoding(label, request)
-    check_count(len(frame), label)
+    check_count(len(frame), label, request)
     active = frame.active_geometry_name if isinstance(frame, gpd.GeoDataFrame) else None
     fields = pd.DataFrame(frame.drop(columns=active) if active in frame.columns else frame)
     named_index = all(name is not None and name not in frame.columns for name in frame.index.names)

@@ -6,6 +6,7 @@ import contextlib
 import functools
 import re
 import struct
+import tempfile
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,16 +19,19 @@ import pyogrio.errors
 import pyogrio.raw
 import shapely
 
+from ..common.cell_text import quoted, quoted_list
 from ..common.pointers import head_of, is_xml, needs_remote_schema, refuse_pointer
 from ..errors import InputError
 from ..options import MAX_SITES
+from ..tables.ways import columns_of_ways, road_layers
+from .area import boxes_in, spatial_filter
 from .cells import text_of, unique_names
-from .crs import declared_crs
+from .crs import WGS84, declared_crs
 from .encoding import decode_as_asked, refuse_encoding
 from .files import companion
 from .local import plain_folder, plain_name, readable_name
 from .plans import refuse_plan
-from .records import Records, Request, check_count, choose_layer
+from .records import MAX_ROADS, Records, Request, check_count, choose_layer
 
 _HARMLESS = re.compile(
     r"Measured \(M\)|open option|non conformant file extension|winding order|Non closed ring|user_version"
@@ -49,12 +53,20 @@ def read_vector(path: Path, label: str, request: Request) -> Records:
         if not names:
             raise InputError(f"{label} is empty or damaged: it has no layers.")
         refuse_plan(names, label, request)
-        layer = choose_layer(names, label, request)
-        options = (
+        layer = (
+            _road_layer(layers, label, request, notes)
+            if request.for_roads
+            else choose_layer(names, label, request)
+        )
+        options: dict[str, Any] = (
             {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"} if path.is_file() and is_xml(head_of(path)) else {}
         )
         info = pyogrio.read_info(name, layer=layer, **options)
-        check_count(info["features"], label)
+        if request.for_roads:
+            options.update(_only_roads(info, label, request))
+        else:
+            check_count(info["features"], label)
+            options["max_features"] = None if info["features"] >= 0 else MAX_SITES + 1
         unmarked = info["driver"] == "ESRI Shapefile" and companion(path, ".cpg") is None
         unmarked = unmarked and (info["encoding"] == "ISO-8859-1" or _code_page_byte(path) in (0, 0x57))
         if request.encoding is not None:
@@ -65,13 +77,13 @@ def read_vector(path: Path, label: str, request: Request) -> Records:
             encoding="ISO-8859-1" if unmarked else None,
             force_2d=True,
             datetime_as_string=True,
-            max_features=None if info["features"] >= 0 else MAX_SITES + 1,
             **options,
         )
         geometry = None if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
     count = len(wkb) if wkb is not None else len(columns[0]) if len(columns) else 0
-    check_count(count, label)
-    if count < info["features"] and info["driver"] != "ESRI Shapefile":  # which counts deleted rows too
+    check_count(count, label, request)
+    counts_more = request.for_roads or info["driver"] == "ESRI Shapefile"  # which counts deleted rows too
+    if count < info["features"] and not counts_more:
         raise InputError(f"{label} is cut off: {count:,} of its {info['features']:,} features are there.")
     field_names = list(meta["fields"])
     if unmarked:
@@ -83,6 +95,33 @@ def read_vector(path: Path, label: str, request: Request) -> Records:
     return Records(
         label, fields, numbers, geometry=geometry, crs=crs, crs_expected=wkb is not None, warnings=notes
     )
+
+
+def _road_layer(layers: list[list[Any]], label: str, request: Request, notes: list[str]) -> str:
+    """`layers` has each one's name and type of geometry."""
+    of_lines = [name for name, kind in layers if kind and not re.search("Point|Polygon", kind)]
+    layer = choose_layer(road_layers(of_lines or [layers[0][0]]), label, request)
+    is_of_osm = "other_relations" in of_lines or layer.startswith("gis_osm")
+    if len(of_lines) > 1 and not is_of_osm:
+        others = quoted_list([name for name in of_lines if name != layer], 5)
+        notes.append(f"{label}: its layer {quoted(layer)} was read, and not {others}.")
+    return layer
+
+
+def _only_roads(info: dict[str, Any], label: str, request: Request) -> dict[str, Any]:
+    """The arguments that keep pyogrio to the area, and to the fields that tell of roads."""
+    crs, bounds = declared_crs(info["crs"], label) if info["crs"] else None, info["total_bounds"]
+    if crs is None and bounds is not None:
+        crs = WGS84 if max(map(abs, bounds)) <= 360 else request.sites_crs
+    arguments = spatial_filter(None if crs is None else boxes_in(crs, request.roads_in or ()), bounds)
+    if info["driver"] == "OSM":
+        arguments["where"] = "highway IS NOT NULL"
+        # Its index of nodes spills onto the disk, and by default into the working folder.
+        if pyogrio.get_gdal_config_option("CPL_TMPDIR") is None:
+            pyogrio.set_gdal_config_options({"CPL_TMPDIR": tempfile.gettempdir()})
+    if info["geometry_type"]:
+        arguments["columns"] = columns_of_ways(list(info["fields"]))
+    return {**arguments, "max_features": MAX_ROADS + 1 if request.roads_in else 1}
 
 
 def sheets_of(path: Path, label: str) -> dict[str, Callable[[], Iterator[list[str]]]]:

@@ -45,14 +45,26 @@ _HEIGHT = vocabulary(
 )
 _LEVEL = vocabulary("altitude alt altitud altitudine elevation elev cota quota 海拔 標高")
 _ABOVE_GROUND = vocabulary("agl ground grund boden sol suelo solo suolo maaiveld земли землей 地上高")
+_ABOVE = vocabulary("above over über ueber sobre dessus boven над")
 _ABOVE_SEA = vocabulary(
     """asl amsl msl masl mamsl sea aod nn nhn nap ngf snm msnm slm mslm npm moh möh meer meeresspiegel mer mar
     mare моря морем"""
 )
 _FILLERS = vocabulary(
     """in of the above over level mean total overall top tip own site node gateway relay de del della du d
-    l la da do di en em au dessus sobre el nivel niveau sul livello über ueber ü boven над уровнем nm"""
+    l la da do di en em au dessus sobre el nivel niveau sul livello über ueber ü boven над уровнем nm
+    tx rx location position placement mount mounting install installation installed"""
 )
+# Height, antenna height or radiation centre, above ground level or mean sea level.
+_ACRONYMS = {
+    **{"hagl": "height agl", "hag": "height agl", "agh": "height agl", "magl": "m agl", "ftagl": "ft agl"},
+    **dict.fromkeys(["ahagl", "rcagl"], "antenna height agl"),
+    **dict.fromkeys(["ahamsl", "rcamsl"], "antenna height amsl"),
+    **dict.fromkeys(["hasl", "hamsl"], "height amsl"),
+    **dict.fromkeys(["txh", "txht"], "antenna height"),
+    "aboveground": "above ground",
+    "heightaboveground": "height above ground",
+}
 _NEVER_MASTS = vocabulary("gain dbi db tilt angle deg azimuth id no nr number count cost price type model")
 _KNOWN = frozenset().union(*_SUBJECTS, _HEIGHT, _LEVEL, _ABOVE_GROUND, _ABOVE_SEA, _FILLERS, METRES_PER_UNIT)
 _PIECE = "|".join(
@@ -82,7 +94,8 @@ def mast_name(name: str) -> MastName | None:
     if words & _NEVER_MASTS or not (only_known or (says_height and words != {"h"} and len(words) < 6)):
         return None
     if subject is None:
-        if "agl" in words or (says_height and measure.above_ground and words & _FILLERS) or "地上高" in words:
+        is_above = measure.above_ground and bool(words & _ABOVE if not says_height else words & _FILLERS)
+        if words & {"agl", "地上高"} or is_above:
             return measure._replace(is_sure=only_known, rank=len(_SUBJECTS))
         is_height = bool(words & _HEIGHT - {"h"}) or (words >= {"h"} and has_unit and only_known)
         is_height |= measure.above_sea and bool(words & {"top", "tip"})
@@ -126,6 +139,9 @@ def _words(name: str) -> set[str]:
     undotted = re.sub(r"[(\[]['′][)\]]", " ft ", undotted)
     words: set[str] = set()
     for word in map(folded, words_of(undotted)):
+        if word in _ACRONYMS:
+            words.update(_ACRONYMS[word].split())
+            continue
         compound = None if word in _KNOWN else _COMPOUND.fullmatch(word)
         words.update(filter(None, compound.groups()) if compound else [word])
     return words

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common.arrays import Bools, Floats
-from ..common.cell_text import is_gap, plain_text, quoted
+from ..common.cell_text import is_unknown, plain_text, quoted
 from ..errors import InputError
 from .amounts import read_numbers
 from .mast_checks import check_low, check_tall
@@ -19,7 +19,7 @@ from .table import Table
 if TYPE_CHECKING:
     from ..ground.terrain import Terrain
 
-_SAME_HEIGHT_M = 0.5
+SAME_HEIGHT_M = 0.5
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D+)")
 _FEET_AND_INCHES = re.compile(r"""(\d+) ?(?:['′’]|ft\.?)[ -]?(\d\d?) ?(?:["″”]|''|in\.?)""")
 
@@ -31,6 +31,20 @@ def parse_masts_m(values: Sequence[object], names: Sequence[str], source: str) -
     for row in np.flatnonzero(_are_above_sea(table, "mast_m", name))[:1].tolist():
         raise table.fault(row, "mast_m is a height above the ground, and not above the sea.")
     return _heights_m(table, "mast_m", name)
+
+
+def kml_height_field(altitude_mode: str, altitude_m: float) -> dict[str, str]:
+    """The field that a KML point's altitude amounts to, if any.
+
+    One above the sea may be only a GPS's reading of the ground, so it gets a name that is not taken unasked.
+    """
+    names = {
+        "relativetoground": "height_agl_m",
+        "relativetoseafloor": "height_agl_m",
+        "absolute": "height_asl_m",
+    }
+    name = names.get(altitude_mode.strip().lower())
+    return {name: plain_text(altitude_m)} if name and 0 < altitude_m < np.inf else {}
 
 
 def read_masts(
@@ -62,7 +76,7 @@ def read_masts(
                 table.warn(f"{needs}. They were not used.")
             heights_m[is_level] = np.nan
         name = name._replace(above_sea=bool(is_level.any()))
-        if (np.abs(heights_m - masts_m) > _SAME_HEIGHT_M).any():
+        if (np.abs(heights_m - masts_m) > SAME_HEIGHT_M).any():
             table.warn(
                 f"the masts are those of {quoted(used[0])}, and {quoted(column)} gives others. "
                 "Choose with --mast-field."
@@ -83,7 +97,7 @@ def _mast_columns(table: Table) -> dict[str, MastName]:
         name = mast_name(column)
         if name is None:
             continue
-        texts = [text for text in table.texts(column) if not is_gap(text)]
+        texts = [text for text in table.texts(column) if not is_unknown(text)]
         is_numeric = 2 * sum(text[0].isdecimal() for text in texts) > len(texts)
         if name.is_bare and not (is_numeric and any(_split_unit(text)[1] for text in texts)):
             counts_rows = texts == [str(number + 1) for number in range(len(texts))]
@@ -121,7 +135,7 @@ def _heights_m(table: Table, column: str, name: MastName) -> Floats:
     heights_m = np.round(read_numbers(table, column, [number for number, _ in split]) * factors, 9)
     lowest_m = -np.inf if name.above_sea else 0
     for row in np.flatnonzero(~(heights_m >= lowest_m)).tolist():
-        if not is_gap(text := plain_text(cells[row])):
+        if not is_unknown(text := plain_text(cells[row])):
             raise table.fault(
                 row,
                 f"{column} {quoted(text)} is not a height. Write it as 12, 12 m or 40 ft, "

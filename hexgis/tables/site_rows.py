@@ -8,6 +8,7 @@ from typing import Callable
 import numpy as np
 
 from ..common.arrays import Bools, Ints
+from ..common.column_names import mesh_program
 from ..common.units import counted
 from ..errors import InputError
 from .table import Table
@@ -44,9 +45,11 @@ def areas_that_are_sites(
 
 def relay_rows(table: Table) -> Ints | None:
     """The relays among a plan's nodes that were saved as points. None for any other list."""
-    if not _is_of_plan(table.header):
+    roles = [role.lower() for role in table.texts("role")] if _is_of_plan(table.header) else []
+    # A mesh's own list may have both columns too, and its roles are judged elsewhere.
+    if not {*SITE_ROLES, "relay"}.intersection(roles) or mesh_program(table.header):
         return None
-    return np.flatnonzero([role.strip().lower() not in SITE_ROLES for role in table.texts("role")])
+    return np.flatnonzero([role not in SITE_ROLES for role in roles])
 
 
 def note_on_relays_as_sites(header: Sequence[str], texts: Callable[[str], list[str]]) -> str | None:

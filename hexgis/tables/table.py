@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Callable
+from typing import Any, Callable
 
 from ..common.cell_text import plain_text
 from ..common.column_names import find_column
@@ -12,6 +14,8 @@ from ..common.wording import listed
 from ..errors import InputError
 
 _NAMED_ROWS = 5
+_DEEPEST_MEMBER = 3
+_MOST_MEMBERS = 200
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,22 @@ class Table:
 
         return replace(self, cells=cells, row_name=lambda row: self.row_name(rows[row]))
 
+    def with_members(self) -> Table:
+        """With a column for each member of the JSON objects in its cells: `antenna.height` for `antenna`."""
+        members: dict[str, list[object]] = {}
+        for column in self.header:
+            cells = self.cells(column)
+            first = next(filter(None, cells), None)
+            if isinstance(first, str) and first.startswith(("{", "[{")):
+                rows = [_members_of(_parsed(cell), column) for cell in cells]
+                names = list(dict.fromkeys(name for row in rows for name in row if name not in self.header))
+                members.update({name: [row.get(name) for row in rows] for name in names[:_MOST_MEMBERS]})
+        return replace(
+            self,
+            header=[*self.header, *members],
+            cells=lambda column: members[column] if column in members else self.cells(column),
+        )
+
     def column(self, wanted: str, option: str) -> str:
         index = find_column(self.header, wanted, by_number=False)
         if index is None:
@@ -50,3 +70,23 @@ class Table:
         """row 4 ('Mill'), row 9 and 12 more"""
         named = ", ".join(self.row_name(row) + detail(row) for row in rows[:_NAMED_ROWS])
         return named + (f" and {len(rows) - _NAMED_ROWS:,} more" if len(rows) > _NAMED_ROWS else "")
+
+
+def _parsed(cell: object) -> Any:
+    with contextlib.suppress(TypeError, ValueError, RecursionError):
+        return json.loads(cell)  # type: ignore[arg-type]
+    return None
+
+
+def _members_of(value: Any, path: str, depth: int = 0) -> dict[str, object]:
+    """A list of objects, such as a gateway's antennas, gives those of its first."""
+    if isinstance(value, list):
+        value = next(iter(value), None)
+    if not isinstance(value, dict):
+        return {path: value}
+    inner = value.items() if depth < _DEEPEST_MEMBER else ()
+    return {
+        name: leaf
+        for key, each in inner
+        for name, leaf in _members_of(each, f"{path}.{key}", depth + 1).items()
+    }

@@ -1,18 +1,31 @@
-"""Which lines of a table are roads that a crew can drive and stop on, and what each is called."""
+"""From the lines of a file or a layer to the roads that a crew can drive and stop on, with their names."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Callable
+from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Bools
-from ..common.cell_text import is_gap
-from ..common.column_names import find_column, name_rank
+from ..common.arrays import Bools, Floats, Ints
+from ..common.cell_text import is_gap, quoted
+from ..common.column_names import find_column, name_rank, vocabulary, words_of
+from ..common.units import counted
+from ..errors import InputError
+from ..geo.boxes import Box, lines_in_boxes
+from ..ground.roads import Roads
 from .table import Table
 
+STRAIGHT_M = 500.0  # a front end cuts a grid's lines this short, so that they are straight in degrees too
+OSM_CREDIT = "Roads: © OpenStreetMap contributors, under the ODbL."
+
+_ROAD_LAYERS = (
+    vocabulary(
+        "roads road highways highway roadlink routes carreteras strassen straßen wegen strade estradas"
+    ),
+    vocabulary("streets ways tracks lines edges segments"),
+)
 _MAIN_ROADS = ("trunk", "primary", "secondary", "tertiary")
 DRIVABLE = frozenset(
     [
@@ -24,23 +37,60 @@ DRIVABLE = frozenset(
 _OTHER_WAYS = frozenset(
     ["motorway", "motorway_link", "path", "footway", "cycleway", "bridleway", "steps", "pedestrian"]
 )
-_CLASS_COLUMNS = ("highway", "fclass")
-_PACKED_TAGS = ("other_tags", "all_tags")  # GDAL's: "key"=>"value","key"=>"value"
+_CLASS_COLUMNS = ("highway", "fclass", "type")  # the last is BBBike's, and counts only beside an osm_id
+_OSM_IDS = ("osm_id", "osmid")
+_PACKED_TAGS = ("other_tags", "all_tags", "tags")  # as GDAL packs them, "key"=>"value", or as JSON
 _NO_TUNNEL = frozenset(["no", "f", "false", "0"])
 _LISTED_VALUE = re.compile(r"[^\s\[\]'\",;]+")  # OSMnx lists the values of the ways that it merged
 
 
+class Lines(NamedTuple):
+    lonlat: Floats  # the vertices of all of them, in order
+    line_of: Ints  # each vertex's line
+    rows: Ints  # each line's row in its table
+
+
+def road_layers(names: Sequence[str]) -> list[str]:
+    """Of a source's layers or files, those whose names are likeliest to stand for its roads."""
+    named = ([name for name in names if words.intersection(words_of(name))] for words in _ROAD_LAYERS)
+    return next(filter(None, named), list(names))
+
+
+def roads_in(table: Table, count: int, lines: Lines, area: Sequence[Box]) -> Roads:
+    """The drivable ones among the lines of `count` rows. Raises `InputError` if the area has none."""
+    if count and not len(lines.rows):
+        raise InputError(
+            f"{table.label} has no lines, and roads are lines. To keep relays inside areas, use --only-at."
+        )
+    column, classes = _classes(table)
+    is_road = (np.ones(count, dtype=bool) if column is None else _drivable(table, classes))[lines.rows]
+    is_near = np.zeros(len(is_road), dtype=bool)
+    is_near[lines_in_boxes(lines.lonlat, lines.line_of, area)] = True
+    if not is_near.any():
+        raise InputError(
+            f"{table.label} has no road near the sites. Use a file that covers them, and check its CRS."
+        )
+    if not (is_road & is_near).any():
+        raise InputError(
+            f"{table.label} has {counted(int(is_near.sum()), 'line')} near the sites, but by "
+            f"{quoted(str(column))} none can be driven. To count every line, delete that field."
+        )
+    kept = (is_road & is_near)[lines.line_of]
+    names = np.array(_road_names(table, count), dtype=object)[lines.rows].tolist()
+    return Roads(lines.lonlat[kept], lines.line_of[kept], names, [OSM_CREDIT] * (column is not None))
+
+
 def columns_of_ways(header: Sequence[str]) -> list[str]:
     """The columns that the rules here read, so that a reader can leave the others in the file."""
-    tags = (_column(header, name) for name in (*_CLASS_COLUMNS, *_PACKED_TAGS, "tunnel", "access", "ref"))
+    tags = (
+        _column(header, name)
+        for name in (*_CLASS_COLUMNS, *_OSM_IDS, *_PACKED_TAGS, "tunnel", "access", "ref")
+    )
     return list(dict.fromkeys(filter(None, (*tags, _name_column(header)))))
 
 
-def drivable(table: Table, count: int) -> Bools:
-    """Which of `count` lines count. With OpenStreetMap's tags those are its drivable ways, and else all."""
-    classes = _classes(table)
-    if classes is None:
-        return np.ones(count, dtype=bool)
+def _drivable(table: Table, classes: list[str]) -> Bools:
+    """A crew cannot stop on a motorway or in a tunnel."""
     is_drivable = _where(classes, lambda values: bool(values) and values <= DRIVABLE)
     if (tunnels := _tag(table, "tunnel")) is not None:
         is_drivable &= _where(tunnels, lambda values: values <= _NO_TUNNEL)
@@ -49,7 +99,7 @@ def drivable(table: Table, count: int) -> Bools:
     return is_drivable
 
 
-def road_names(table: Table, count: int) -> list[str]:
+def _road_names(table: Table, count: int) -> list[str]:
     """Each line's name and number, as in "Main Street (B640)". Empty where it has neither."""
     names = _tag(table, _name_column(table.header) or "name") or [""] * count
     refs = _tag(table, "ref") or [""] * count
@@ -57,16 +107,15 @@ def road_names(table: Table, count: int) -> list[str]:
     return [f"{name} ({ref})" if name and ref and name != ref else name or ref for name, ref in pairs]
 
 
-def _classes(table: Table) -> list[str] | None:
-    """Each way's `highway`. None for a table without it, or whose column of that name holds other things."""
-    is_of_osm = any(_column(table.header, name) for name in (*_PACKED_TAGS, "osm_id", "osmid"))
-    for name in _CLASS_COLUMNS:
-        classes = _tag(table, name)
-        if classes is not None and (
-            is_of_osm or any(_values(text) & (DRIVABLE | _OTHER_WAYS) for text in set(classes))
-        ):
-            return classes
-    return None
+def _classes(table: Table) -> tuple[str | None, list[str]]:
+    """The field with OpenStreetMap's `highway`, and its values. None if there is only a namesake."""
+    has_osm_ids = any(_column(table.header, name) for name in _OSM_IDS)
+    for name in _CLASS_COLUMNS if has_osm_ids else _CLASS_COLUMNS[:2]:
+        classes = _tag(table, name) or []
+        is_surely_of_osm = has_osm_ids and name != "type" and _column(table.header, name)
+        if is_surely_of_osm or any(_values(text) & (DRIVABLE | _OTHER_WAYS) for text in set(classes)):
+            return _column(table.header, name) or name, classes
+    return None, []
 
 
 def _tag(table: Table, key: str) -> list[str] | None:

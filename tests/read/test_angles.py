@@ -94,4 +94,6 @@ def test_a_pair_splits_at_its_gap(halves, gap):
 
 
 def test_one_number_is_no_pair():
-    assert [split_pair(text) for text in ("42,41", "42.41 N", "1.5,2.5,3.5")] == [None] * 3
+    assert [
+        split_pair(text) for text in ("42,41", "42.41 N", "1.5,2.5,3.5,4.5", "42, 24, 51", "42,41,-7")
+    ] == [None] * 5

@@ -51,6 +51,9 @@ _PAIR_GAPS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (r"[;/|]", r",\s", ",", r"(?<=[NSEW])\s*(?=\d)", r"\s(?=[NSEW]\s?\d)", r"\s+")
 ]
+_WITH_HEIGHT = re.compile(r"(.*[^\s,;/|])\s*[\s,;/|]\s*(?:[+-]?\d+(?:\.\d+)? ?(?:m|ft)?|null)")
+_GEO_URI = re.compile(r"^geo:([^;?]*).*", re.IGNORECASE)
+_ISO_6709 = re.compile(r"([+-])(\d\d\.\d+)([+-])(\d{3}\.\d+)(?:[+-][\d.]+)?(?:CRS\w+)?/?")
 
 
 class Angle(NamedTuple):
@@ -95,8 +98,20 @@ def side_of(word: str) -> str:
 
 
 def split_pair(text: str) -> tuple[str, str] | None:
-    """The two angles of a cell such as `42.41, -7.06`, in the order written."""
-    inner = text.strip().strip("()[]{}")
+    """The two angles of a cell such as `42.41, -7.06`, in the order written. A height may follow them."""
+    inner = _GEO_URI.sub(r"\1", text.strip().strip("()[]{}"))
+    if match := _ISO_6709.fullmatch(inner):
+        return f"{match[2]}{'NS'[match[1] == '-']}", f"{match[4]}{'EW'[match[3] == '-']}"
+    if pair := _two_angles(inner):
+        return pair
+    match = _WITH_HEIGHT.fullmatch(inner) if len(inner) < 3 * _LONGEST_CHARS else None
+    pair = match and _two_angles(match[1])
+    # Without decimals or letters in both, 42, 24, 51 may be one angle, and 42,41,-7 has a decimal comma.
+    is_plain = pair and all(re.search(r"\d[.,]\d|[NSEW]", half, re.IGNORECASE) for half in pair)
+    return pair if is_plain or (pair and text.lstrip().startswith("[") and ", " in inner) else None
+
+
+def _two_angles(inner: str) -> tuple[str, str] | None:
     for gap in _PAIR_GAPS:
         halves = [half.strip() for half in gap.split(inner, maxsplit=2)]
         if len(halves) != 2:
