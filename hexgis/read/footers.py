@@ -7,9 +7,9 @@ import re
 import numpy as np
 
 from ..common.arrays import Bools
-from ..common.cell_text import is_unknown
 from ..common.column_names import words_of
 from ..tables.positions.angles import parse_angle
+from ..tables.positions.columns import states_no_position
 from .cells import text_of
 from .records import Records
 
@@ -34,13 +34,8 @@ def is_footer_label(cell: str) -> bool:
     return _FOOTER_LABEL.match(cell.strip()) is not None
 
 
-def rows_without_sites(
-    records: Records, columns: list[str], unread: Bools, *, half_too: bool
-) -> tuple[Bools, Bools]:
-    """Which rows to skip with a warning, and which in silence. Any other unread row is the user's to mend.
-
-    `half_too` skips rows with one coordinate: a mesh radio leaves out a coordinate of 0.
-    """
+def rows_without_sites(records: Records, columns: list[str], unread: Bools) -> tuple[Bools, Bools]:
+    """Which rows to skip with a warning, and which in silence. Any other unread row is the user's to mend."""
     noted, silent = np.zeros((2, len(unread)), dtype=bool)
     read = np.flatnonzero(~unread)
     last_site = int(read[-1]) if len(read) else len(unread)
@@ -51,9 +46,10 @@ def rows_without_sites(
         noted[last_site] = True
         last_site -= 1
     cells = records.fields[columns].to_numpy(dtype=object) if unread.any() else np.empty((0, 0))
+    header = records.header
     for index in np.flatnonzero(unread).tolist():
         texts = [text_of(cell) for cell in cells[index]]
-        if (any if half_too else all)(map(is_unknown, texts)) or _is_placeholder(texts):
+        if states_no_position(texts, header):
             noted[index] = True
         elif all(_repeats_header(text, name) for text, name in zip(texts, columns)):
             silent[index] = True
@@ -66,11 +62,6 @@ def rows_without_sites(
 
 def _label(records: Records, index: int) -> str:
     return next(filter(None, map(text_of, records.fields.iloc[index])), "")
-
-
-def _is_placeholder(texts: list[str]) -> bool:
-    """The same words for both coordinates, in whatever language."""
-    return len(texts) == 2 and texts[0] == texts[1] and not any(map(str.isdecimal, texts[0]))
 
 
 def _repeats_header(text: str, name: str) -> bool:

@@ -32,10 +32,9 @@ from ..options.kinds import File
 from ..tables.site_rows import PLAN_FIELDS, relay_rows
 from .cost_map import read_cost_map
 from .elevation import open_terrain
-from .places import table_of
 from .roads import read_roads
 from .service_area import read_service_area
-from .sites import Sites, read_points
+from .sites import Sites, read_points, table_of
 from .zones import read_allowed_places, read_zones
 
 _AMONG_THE_NODES = ("existing", "hubs")  # of a saved plan, which so needs their files no more

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -157,3 +157,11 @@ def choose_layer(names: Sequence[str], label: str, request: Request, noun: str =
         mend = "Choose one with --layer." if request.for_sites else "Save the right one as a file of its own."
         raise InputError(f"{label} has {len(names)} {noun}s: {quoted_list(names)}. {mend}")
     return names[0]
+
+
+def refuse_plan(layers: Iterable[str], label: str, request: Request) -> None:
+    if request.layer is None and {"nodes", "ranges"} <= set(layers):
+        other = (
+            ", or add --layer nodes to take all its gateways and relays as sites" if request.for_sites else ""
+        )
+        raise InputError(f"{label} is a hexgis plan. Give the file that it was made from{other}.")

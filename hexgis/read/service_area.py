@@ -5,17 +5,13 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-import numpy as np
-import pandas as pd
 import shapely
 
 from ..common.arrays import Floats
 from ..ground.service_area import ServedPoints, ServiceArea, drawn_service_area
 from ..tables.amounts import read_amounts
 from ..tables.table import Table
-from .places import table_of
-from .records import Records
-from .sites import located, other_request, sites_in
+from .sites import located, other_request, sites_in, table_of
 from .zones import drawing_of
 
 
@@ -32,18 +28,10 @@ def read_service_area(
         table = table_of(points, records.label)
         weights = _weights(table, weight_field)
         return ServedPoints(records.label, points.lonlat, weights), points.warnings + table.warnings
-    table = _table_of(records)
+    table = records.table()
     area, warnings = drawn_service_area(drawing_of(records, request), _weights(table, weight_field))
-    return area, records.warnings + table.warnings + warnings
+    return area, records.warnings + warnings
 
 
 def _weights(table: Table, field: str | None) -> Floats | None:
     return None if field is None else read_amounts(table, table.column(field, "--serve-weight"), "weight")
-
-
-def _table_of(records: Records) -> Table:
-    def cells(column: str) -> list[Any]:
-        values = records.fields[column]
-        return pd.Series(values, dtype=object).where(values.notna(), None).tolist()
-
-    return Table(records.label, records.header, cells, lambda row: records.describe(np.array([row])))

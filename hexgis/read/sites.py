@@ -14,19 +14,21 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Floats, Ints
-from ..common.column_names import mesh_program
+from ..common.cell_text import quoted
+from ..common.column_names import find_column, mesh_program
 from ..errors import InputError
 from ..tables.fixes import NO_FIX, lack_a_fix
+from ..tables.site_rows import note_on_relays_as_sites
+from ..tables.table import Table
 from .cells import name_column, natural_types, texts_of, unique_names
 from .crs import declared_crs, parse_crs, source_crs, to_lonlat
 from .encoding import parse_encoding, refuse_encoding
 from .files import local_path
-from .formats import read_file
-from .plans import note_relays
+from .formats.detect import read_file
+from .positions import locate
 from .records import Records, Request, check_count
 from .row_outliers import check_outliers
 from .shapes import drop_missing, site_points
-from .table import locate
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,8 @@ def sites_in(records: Records, request: Request) -> Sites:
         lonlat = lonlat[~unfixed]
     if records.xy is not None:
         check_outliers(records, lonlat)
-    note_relays(records)
+    if note := note_on_relays_as_sites(records.header, records.texts):
+        records.warn(note)
     names = _take_names(records)
     attributes = natural_types(records.fields, untyped=records.untyped, decimal_mark=records.decimal_mark)
     written = records.fields if records.untyped else None
@@ -179,3 +182,29 @@ def _take_names(records: Records) -> list[str]:
     if records.untyped and '="' in "".join(names):  # how a CSV keeps 007 from Excel
         return [name[2:-1] if name.startswith('="') and name.endswith('"') else name for name in names]
     return names
+
+
+def table_of(sites: Sites, label: str, cluster_by: str | None = None) -> Table:
+    """The sites as the `Table` from which the engine makes `Places`.
+
+    Clusters go by value, so that 1 and 1.0 are one. Other numbers are read from what was written.
+    """
+    by_value = {
+        name
+        for name in sites.attributes
+        if cluster_by and find_column([name], cluster_by, by_number=False) == 0
+    }
+
+    def cells(column: str) -> list[Any]:
+        if column not in sites.attributes:
+            return sites.names
+        is_written = sites.written is not None and column in sites.written and column not in by_value
+        values = (sites.written if is_written else sites.attributes)[column]  # type: ignore[index]
+        return pd.Series(values, dtype=object).where(values.notna(), None).tolist()
+
+    def row_name(row: int) -> str:
+        number = row + 1 if sites.numbers is None else sites.numbers[row]
+        return f"{sites.noun} {number}" + (f" ({quoted(sites.names[row])})" if sites.names[row] else "")
+
+    header = [*sites.attributes, *([sites.columns["name"]] if "name" in sites.columns else [])]
+    return Table(label, header, cells, row_name, sites.decimal_mark)

@@ -12,7 +12,6 @@ from ..common.arrays import Bools, Floats
 from ..common.cell_text import is_unknown, plain_text, quoted
 from ..errors import InputError
 from .amounts import read_numbers
-from .mast_checks import check_low, check_tall
 from .mast_names import FOOT_M, MastName, mast_name, measure_of, says_above_sea, unit_of
 from .table import Table
 
@@ -22,6 +21,8 @@ if TYPE_CHECKING:
 SAME_HEIGHT_M = 0.5
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D+)")
 _FEET_AND_INCHES = re.compile(r"""(\d+) ?(?:['′’]|ft\.?)[ -]?(\d\d?) ?(?:["″”]|''|in\.?)""")
+_TALLEST_BUILT_M = 830.0
+_RARELY_TALLER_M = 350.0
 
 
 def parse_masts_m(values: Sequence[object], names: Sequence[str], source: str) -> Floats:
@@ -83,8 +84,8 @@ def read_masts(
             )
         heights_m[~np.isnan(masts_m)] = np.nan  # a lesser column only fills the gaps
         if not np.isnan(heights_m).all():
-            check_low(table, column, name, heights_m, optional)
-            check_tall(table, column, name, heights_m, lonlat, terrain)
+            _check_low(table, column, name, heights_m, optional)
+            _check_tall(table, column, name, heights_m, lonlat, terrain)
             masts_m = np.where(np.isnan(masts_m), np.maximum(heights_m, 0), masts_m)
             used.append(column)
     return (masts_m if used else None), used
@@ -162,3 +163,57 @@ def _above_ground_m(table: Table, column: str, levels_m: Floats, ground_m: Float
             f"{table.describe(unknown)}. --mast applies there."
         )
     return np.round(levels_m - ground_m, 3)
+
+
+def _check_low(table: Table, column: str, name: MastName, heights_m: Floats, optional: bool) -> None:
+    rows = np.flatnonzero(heights_m <= 0).tolist()
+    if not rows:
+        return
+    if optional:
+        table.warn(
+            f"{quoted(column)} gives a mast of 0 m or less to {table.describe(rows)}, which hardly a link "
+            "can use. Leave the cell empty to use --mast."
+        )
+    elif name.above_sea:
+        raise table.fault(
+            rows[0],
+            f"{quoted(column)} is a height above the sea, and leaves a mast of {heights_m[rows[0]]:,.0f} m "
+            "on the raster's ground. Correct it, or give heights above the ground in a column mast_m.",
+        )
+    else:
+        raise table.fault(
+            rows[0],
+            f"{quoted(column)} gives a mast of 0 m, and an antenna on the ground clears no path. "
+            "Give its height, or leave it empty to use --mast.",
+        )
+
+
+def _check_tall(
+    table: Table, column: str, name: MastName, heights_m: Floats, lonlat: Floats, terrain: Terrain | None
+) -> None:
+    mend = "If it is above the sea, name the column antenna_asl_m; if it is in feet, mast_ft."
+    if name.above_sea or name.above_ground:
+        mend = "Is its unit right?"
+    for row in np.flatnonzero(heights_m > _TALLEST_BUILT_M)[:1].tolist():
+        if not name.above_ground:  # a balloon's or a drone's height can be given as that
+            raise table.fault(
+                row,
+                f"{quoted(column)} gives a mast of {heights_m[row]:,.0f} m, which is taller than any that "
+                f"stands. {mend}",
+            )
+    rows = np.flatnonzero(heights_m > _RARELY_TALLER_M)
+    given = np.flatnonzero(heights_m > 0)
+    may_be_levels = (
+        len(given) and not (name.above_sea or name.above_ground) and np.median(heights_m[given]) > 60
+    )
+    if terrain is not None and may_be_levels and _follow_the_ground(heights_m[given], lonlat[given], terrain):
+        rows = given
+    if len(rows):
+        masts = table.describe(rows.tolist(), lambda row: f" {heights_m[row]:,.0f} m")
+        table.warn(f"check the tall masts in {quoted(column)}: {masts}. {mend}")
+
+
+def _follow_the_ground(heights_m: Floats, lonlat: Floats, terrain: Terrain) -> bool:
+    """Whether nearly all of them are what a usual mast would reach above the sea."""
+    ground_m = terrain.elevation_m(lonlat)
+    return bool(np.mean((ground_m > 40) & (heights_m > ground_m - 10) & (heights_m < ground_m + 80)) >= 0.8)

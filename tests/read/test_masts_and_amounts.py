@@ -9,7 +9,7 @@ import pytest
 from hexgis.errors import InputError
 from hexgis.ground.terrain import Raster, Terrain
 from hexgis.read import read_sites
-from hexgis.read.places import table_of
+from hexgis.read.sites import table_of
 from hexgis.tables.listed_places import places_in
 
 

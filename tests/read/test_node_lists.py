@@ -8,7 +8,7 @@ import pytest
 
 from hexgis.errors import InputError
 from hexgis.read import read_points, read_sites
-from hexgis.read.places import table_of
+from hexgis.read.sites import table_of
 from hexgis.read.zones import read_allowed_places
 from hexgis.tables.fixes import warn_of_blur
 

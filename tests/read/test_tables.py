@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hexgis.errors import InputError
-from hexgis.read import delimited, read_sites
+from hexgis.read import read_sites
+from hexgis.read.formats import delimited
 
 NAMES = ["Petín", "A Rúa"]
 LONLAT = [[-7.125, 42.375], [-7.1, 42.4]]

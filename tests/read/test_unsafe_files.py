@@ -18,7 +18,8 @@ from openpyxl.worksheet._reader import WorkSheetParser
 import hexgis
 from hexgis.common.pointers import read_only_uri, refuse_remote
 from hexgis.errors import InputError
-from hexgis.read import empty_cells, read_sites
+from hexgis.read import read_sites
+from hexgis.read.formats import empty_cells
 from hexgis.read.zones import read_zones
 
 SITES = gpd.GeoDataFrame({"name": ["A", "B"]}, geometry=shapely.points([(20, 10), (20.1, 10)]), crs=4326)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import statistics
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...common.cell_text import quoted, quoted_list
+from ...common.cell_text import is_unknown, quoted, quoted_list
+from ...common.column_names import mesh_program
 from ...errors import InputError
 from .angles import parse_angle, split_pair
 from .names import meaning_of
@@ -77,6 +79,16 @@ def position_roles(columns: list[str], parts: list[dict[str, str]]) -> dict[str,
     for axis, column, own_parts in zip("xy", (columns[0], columns[-1]), parts or [{}, {}]):
         roles.update({axis: column, **{f"{axis}_{part}": name for part, name in own_parts.items()}})
     return roles
+
+
+def states_no_position(texts: Sequence[str], header: Sequence[str]) -> bool:
+    """Whether a row's coordinate cells say that it has none: gaps, or the same words in any language.
+
+    In a mesh radio's list one gap is enough, since it leaves out a coordinate of 0.
+    """
+    gaps = list(map(is_unknown, texts))
+    is_placeholder = len(texts) == 2 and texts[0] == texts[1] and not any(map(str.isdecimal, texts[0]))
+    return all(gaps) or is_placeholder or (any(gaps) and mesh_program(header) is not None)
 
 
 def why_unread(value: str, column: str, kind: str) -> str:

@@ -2,29 +2,34 @@
 
 from __future__ import annotations
 
+import re
+from typing import Any
+
 import numpy as np
 import shapely
 
 from ..common.arrays import Bools, Floats
 from ..common.cell_text import quoted
-from ..common.column_names import mesh_program, words_of
+from ..common.column_names import words_of
 from ..errors import InputError
 from ..options import MAX_SITES
 from ..tables.amounts import decimal_mark_in
 from ..tables.positions.columns import choose_columns, position_roles, why_unread
 from ..tables.positions.degrees import read_axes, read_pairs
+from ..tables.positions.grid_numbers import holds_grid_numbers, read_grid_numbers
 from ..tables.positions.names import counts_backwards, meaning_of, old_datum_in
+from ..tables.positions.nesting import refuse_deep_shapes
 from ..tables.positions.parts import part_columns, warn_of_unused_parts
 from ..tables.positions.scaled import unscaled
+from ..tables.positions.sheet import HEX_SHAPE
 from .cells import text_of, texts_of
-from .crs import WGS84
+from .crs import WGS84, declared_crs
 from .footers import rows_without_sites
-from .geometry_text import read_shapes
-from .grid_numbers import holds_grid_numbers, read_grid_numbers
 from .records import Records, Request, check_count
 from .row_outliers import check_slipped_cells, check_split_decimals
 
 _MARK_ROWS = 100
+_SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
 
 
 def locate(records: Records, request: Request) -> None:
@@ -42,7 +47,7 @@ def locate(records: Records, request: Request) -> None:
     parts = [part_columns(records, column, axis) for column, axis in zip(columns, "xy") if kind == "axes"]
     spent = [*columns, *(name for each in parts for name in each.values())]
     if kind == "shape":
-        records.geometry = read_shapes(records, records.texts(columns[0]))
+        records.geometry = _read_shapes(records, records.texts(columns[0]))
         unread = shapely.is_missing(records.geometry)[:, None]
         records.columns["geometry"] = columns[0]
     else:
@@ -66,7 +71,7 @@ def _axes(records: Records, columns: list[str], parts: list[dict[str, str]], req
     xy = None if any(parts) else _typed_axes(records, columns)
     if xy is None and not any(parts):
         heads = {column: records.texts(column, _MARK_ROWS) for column in columns}
-        if holds_grid_numbers(heads, request):
+        if holds_grid_numbers(heads, projected=request.projected):
             return np.column_stack(
                 read_grid_numbers(records, {name: records.texts(name) for name in columns})
             )
@@ -96,8 +101,7 @@ def _settle_unread_rows(
     records: Records, columns: list[str], parts: list[dict[str, str]], unread: Bools, kind: str
 ) -> None:
     bad = unread[:, 0] | unread[:, -1]
-    is_node_list = bad.any() and mesh_program(records.header) is not None
-    noted, silent = rows_without_sites(records, columns, bad, half_too=bool(is_node_list))
+    noted, silent = rows_without_sites(records, columns, bad)
     bad = bad & ~noted & ~silent
     if bad.any():
         index = int(bad.argmax())
@@ -144,3 +148,24 @@ def _check_one_zone(records: Records) -> None:
                 f"{quoted(column)} changes from {cells[0]} to {cells[index]}, but a CRS covers one zone. "
                 "Convert the rows to longitude and latitude, or rename the column if it is no UTM zone.",
             )
+
+
+def _read_shapes(records: Records, cells: list[str]) -> Any:
+    """WKT or hexadecimal WKB. An SRID in them becomes the CRS of the records."""
+    refuse_deep_shapes(records, cells)
+    texts = np.array(cells, dtype=object)
+    srids = set(map(int, _SRID.findall("\n".join(cells))))
+    if srids:
+        texts = np.array([_SRID.sub("", cell) for cell in cells], dtype=object)
+    with np.errstate(invalid="ignore"):
+        shapes = shapely.from_wkt(texts, on_invalid="ignore")
+    for index in np.flatnonzero(shapely.is_missing(shapes)):
+        if HEX_SHAPE.fullmatch(cells[index]):
+            shapes[index] = shapely.from_wkb(cells[index], on_invalid="ignore")
+            srids.add(int(shapely.get_srid(shapes[index])))
+    codes = sorted(srid for srid in srids if srid > 0)
+    if len(codes) > 1:
+        raise records.fault(0, f"the shapes mix SRID {codes[0]} and {codes[1]}. Export them in one CRS.")
+    if codes:
+        records.crs = declared_crs(f"EPSG:{codes[0]}", records.label)
+    return shapes

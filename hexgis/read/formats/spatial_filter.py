@@ -9,8 +9,8 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..geo.boxes import Box
-from .crs import WGS84
+from ...geo.boxes import Box
+from ..crs import WGS84
 
 _LINE_DEPTHS = {"LineString": 0, "MultiLineString": 1}
 

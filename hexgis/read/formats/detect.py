@@ -8,12 +8,11 @@ import tempfile
 import zipfile
 from pathlib import Path, PurePosixPath
 
-from ..common.pointers import refuse_description
-from ..errors import InputError
-from ..tables.ways import road_layers
-from .delimited import read_delimited
-from .encoding import decode_as_asked, refuse_encoding
-from .files import (
+from ...common.pointers import refuse_description
+from ...errors import InputError
+from ...tables.ways import road_layers
+from ..encoding import decode_as_asked, refuse_encoding
+from ..files import (
     ROAD_SUFFIXES,
     SITE_SUFFIXES,
     UNPACKING_ERRORS,
@@ -23,13 +22,13 @@ from .files import (
     datasets_in,
     gunzip,
 )
+from ..records import Records, Request, choose_layer, refuse_plan
+from .delimited import read_delimited
 from .geojson import BrokenJson, is_for_gdal, read_geojson
 from .gpx import read_gpx
 from .json_rows import read_json_rows
 from .kml import read_kml
-from .plans import refuse_plan
 from .printed import has_printed_records, printed_values
-from .records import Records, Request, choose_layer
 from .vector import read_vector
 from .workbook import read_ods, read_xlsx
 

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..common.arrays import Ints
-from ..common.cell_text import quoted_list
-from ..common.column_names import find_column
-from ..errors import InputError
-from ..tables.positions.angles import parse_angle, split_pair
-from ..tables.positions.names import meaning_of
-from ..tables.positions.sheet import looks_like_number, looks_like_shape
-from .cells import text_of, unique_names
-from .records import Records, Request
+from ...common.arrays import Ints
+from ...common.cell_text import quoted_list
+from ...common.column_names import find_column
+from ...errors import InputError
+from ...tables.positions.angles import parse_angle, split_pair
+from ...tables.positions.names import meaning_of
+from ...tables.positions.sheet import looks_like_number, looks_like_shape
+from ..cells import text_of, unique_names
+from ..records import Records, Request
 
 HEAD_ROWS = 200
 _JUDGED_ROWS = 25

@@ -10,11 +10,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
-from ..common.cell_text import is_unknown, quoted, quoted_list
-from ..tables.masts import kml_height_field
-from ..tables.positions.sheet import float_or_nan
+from ...common.cell_text import is_unknown, quoted, quoted_list
+from ...tables.masts import kml_height_field
+from ...tables.positions.sheet import float_or_nan
+from ..records import Records, Request, check_count, choose_layer
 from .markup import parse_xml, records_of, text_at
-from .records import Records, Request, check_count, choose_layer
 
 _KML_SHAPES = (
     "Point",

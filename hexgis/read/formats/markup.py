@@ -9,10 +9,10 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ..errors import InputError
-from .cells import frame_of
-from .crs import WGS84
-from .records import Records
+from ...errors import InputError
+from ..cells import frame_of
+from ..crs import WGS84
+from ..records import Records
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 _ENDS_EARLY = ("no element found", "unclosed token", "unclosed CDATA section", "partial character")

@@ -8,7 +8,7 @@ import re
 import warnings
 from typing import Any
 
-from ..errors import InputError
+from ...errors import InputError
 
 BOX_SEPARATOR = "│"
 _HEAD_CHARS = 300_000

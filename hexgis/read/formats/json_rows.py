@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..common.cell_text import is_gap
-from ..common.column_names import name_rank, vocabulary, words_of
-from ..errors import InputError
-from ..tables.positions.names import meaning_of
-from ..tables.positions.scaled import stated_power
-from ..tables.positions.sheet import float_or_nan
-from .cells import frame_of, text_of
-from .records import Records, Request, check_count, choose_layer
+from ...common.cell_text import is_gap
+from ...common.column_names import name_rank, vocabulary, words_of
+from ...errors import InputError
+from ...tables.positions.names import meaning_of
+from ...tables.positions.scaled import stated_power
+from ...tables.positions.sheet import float_or_nan
+from ..cells import frame_of, text_of
+from ..records import Records, Request, check_count, choose_layer
 
 Row = dict[str, Any]
 Keys = tuple[str, ...]

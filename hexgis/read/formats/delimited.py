@@ -10,14 +10,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..common.arrays import Ints, ragged_range
-from ..common.column_names import find_column, name_rank
-from ..errors import InputError
-from ..options import MAX_SITES
+from ...common.arrays import Ints, ragged_range
+from ...common.column_names import find_column, name_rank
+from ...errors import InputError
+from ...options import MAX_SITES
+from ..records import Records, Request, check_count
 from .bulk import decimal_mark_of, read_regular
 from .layout import HEAD_ROWS, Layout, find_layout, grid_of, no_header, table_of
 from .printed import BOX_SEPARATOR, undrawn
-from .records import Records, Request, check_count
 from .row_faults import TAIL_ROWS, check_ending, check_header, check_quotes, check_widths
 
 _ALIGNED = "  "  # columns lined up with runs of spaces or tabs

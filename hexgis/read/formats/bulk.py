@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.arrays import Ints
+from ...common.arrays import Ints
 
 _NEWLINE, _QUOTE, _ZERO, _MINUS = b'\n"0-'
 _EXACT_CHARS = 15  # before 3.1, pandas rounds longer numbers well only on request

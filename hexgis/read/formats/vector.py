@@ -19,19 +19,18 @@ import pyogrio.errors
 import pyogrio.raw
 import shapely
 
-from ..common.cell_text import quoted, quoted_list
-from ..common.pointers import head_of, is_xml, needs_remote_schema, refuse_pointer
-from ..errors import InputError
-from ..options import MAX_SITES
-from ..tables.ways import columns_of_ways, road_layers
-from .area import boxes_in, spatial_filter
-from .cells import text_of, unique_names
-from .crs import WGS84, declared_crs
-from .encoding import decode_as_asked, refuse_encoding
-from .files import companion
-from .local import plain_folder, plain_name, readable_name
-from .plans import refuse_plan
-from .records import MAX_ROADS, Records, Request, check_count, choose_layer
+from ...common.cell_text import quoted, quoted_list
+from ...common.pointers import head_of, is_xml, needs_remote_schema, refuse_pointer
+from ...errors import InputError
+from ...options import MAX_SITES
+from ...tables.ways import columns_of_ways, road_layers
+from ..cells import text_of, unique_names
+from ..crs import WGS84, declared_crs
+from ..encoding import decode_as_asked, refuse_encoding
+from ..files import companion
+from ..local import plain_folder, plain_name, readable_name
+from ..records import MAX_ROADS, Records, Request, check_count, choose_layer, refuse_plan
+from .spatial_filter import boxes_in, spatial_filter
 
 _HARMLESS = re.compile(
     r"Measured \(M\)|open option|non conformant file extension|winding order|Non closed ring|user_version"

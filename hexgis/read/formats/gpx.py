@@ -8,12 +8,12 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
-from ..common.arrays import Floats
-from ..common.cell_text import quoted
-from ..errors import InputError
-from ..tables.positions.sheet import plain_numbers
+from ...common.arrays import Floats
+from ...common.cell_text import quoted
+from ...errors import InputError
+from ...tables.positions.sheet import plain_numbers
+from ..records import Records, Request, check_count, choose_layer
 from .markup import parse_xml, records_of, text_at
-from .records import Records, Request, check_count, choose_layer
 
 _GPX_LAYERS = {"waypoints": "wpt", "route_points": "rtept", "track_points": "trkpt"}
 

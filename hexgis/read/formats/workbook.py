@@ -11,12 +11,12 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..errors import InputError
-from .cells import text_of
+from ...errors import InputError
+from ..cells import text_of
+from ..local import plain_folder
+from ..records import Records, Request, choose_layer
 from .empty_cells import slimmed, write_slim_ods
 from .layout import HEAD_ROWS, find_layout, grid_of, no_header, table_of
-from .local import plain_folder
-from .records import Records, Request, choose_layer
 from .vector import sheets_of
 
 Sheet = Callable[[], Iterator[list[str]]]

@@ -6,29 +6,28 @@ import re
 
 import numpy as np
 
-from ..common.arrays import Floats
-from ..common.cell_text import is_gap, quoted
-from ..tables.positions.angles import parse_angle
-from ..tables.positions.names import meaning_of
-from ..tables.positions.sheet import looks_like_number, plain_numbers
-from .records import Records, Request
+from ...common.arrays import Floats
+from ...common.cell_text import is_gap, quoted
+from .angles import parse_angle
+from .names import meaning_of
+from .sheet import Sheet, looks_like_number, plain_numbers
 
 _GRID_DRESSING = re.compile(r"(?<=\d)['’ \xa0\u202f](?=\d{3}(?!\d))|(?<=\d)\s?m?\s?[EN]?$")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-def holds_grid_numbers(cells: dict[str, list[str]], request: Request) -> bool:
+def holds_grid_numbers(cells: dict[str, list[str]], *, projected: bool) -> bool:
     """Whether the columns hold eastings and northings, which have thousands and no minutes."""
     sample = [cell for column in cells.values() for cell in column[:100] if not is_gap(cell)]
     if 2 * sum(map(looks_like_number, sample)) <= len(sample):
         return False
-    if any((meaning := meaning_of(column)) and meaning.degrees for column in cells) and not request.projected:
+    if any((meaning := meaning_of(column)) and meaning.degrees for column in cells) and not projected:
         return False
     angles = [angle for cell in sample if (angle := parse_angle(cell)) and abs(angle.degrees) <= 360]
-    return request.projected or 2 * len(angles) < len(sample)
+    return projected or 2 * len(angles) < len(sample)
 
 
-def read_grid_numbers(records: Records, columns: dict[str, list[str]]) -> list[Floats]:
+def read_grid_numbers(sheet: Sheet, columns: dict[str, list[str]]) -> list[Floats]:
     """Eastings and northings. Together they show whether a comma or a point groups the thousands."""
     numbers = [plain_numbers(cells) for cells in columns.values()]
     if not all((np.abs(values) >= 1000).all() for values in numbers):
@@ -48,7 +47,7 @@ def read_grid_numbers(records: Records, columns: dict[str, list[str]]) -> list[F
         read = np.flatnonzero(~np.isnan(values))
         beyond_degrees = any((np.abs(other) > 360).any() for other in numbers)
         if len(read) and beyond_degrees and all(_THOUSANDS_OR_DECIMALS.fullmatch(cells[i]) for i in read):
-            raise records.fault(
+            raise sheet.fault(
                 read[0],
                 f"{quoted(cells[read[0]])} in {quoted(column)} could have thousands or decimals. "
                 "Write the numbers with no thousands separator.",

@@ -14,15 +14,14 @@ import pyproj
 import shapely
 import shapely.geometry
 
-from ..common.cell_text import is_unknown, quoted
-from ..errors import InputError
-from ..tables.positions.nesting import DEEPEST
-from .area import boxes_in, is_line_outside
-from .cells import frame_of, text_of
-from .crs import WGS84, declared_crs
+from ...common.cell_text import is_unknown, quoted
+from ...errors import InputError
+from ...tables.positions.nesting import DEEPEST
+from ..cells import frame_of, text_of
+from ..crs import WGS84, declared_crs
+from ..records import Records, Request, check_count, choose_layer, refuse_plan
 from .json_rows import read_json_rows
-from .plans import refuse_plan
-from .records import Records, Request, check_count, choose_layer
+from .spatial_filter import boxes_in, is_line_outside
 
 _BETWEEN_VALUES = re.compile(r"[\s\x1e\x1a]*")
 _OTHER_DIALECT = re.compile(r'"(?:Topology|esriGeometry\w+|coordRefSys|gdal_streamed_alg)"')

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
+from ..records import check_count
 from .layout import HEAD_ROWS
-from .records import check_count
 
 _LARGE_SHEET_BYTES = 500_000
 _BLOCK_BYTES = 1 << 22

@@ -6,16 +6,16 @@ import re
 
 import numpy as np
 
-from ..common.arrays import Ints
-from ..common.cell_text import quoted
-from ..common.units import counted
-from ..errors import InputError
-from ..tables.positions.angles import parse_angle
-from ..tables.positions.names import meaning_of
-from ..tables.positions.sheet import looks_like_number, looks_like_shape
-from .footers import is_footer_label
+from ...common.arrays import Ints
+from ...common.cell_text import quoted
+from ...common.units import counted
+from ...errors import InputError
+from ...tables.positions.angles import parse_angle
+from ...tables.positions.names import meaning_of
+from ...tables.positions.sheet import looks_like_number, looks_like_shape
+from ..footers import is_footer_label
+from ..records import Records
 from .layout import Layout
-from .records import Records
 
 TAIL_ROWS = 20
 _TWO_NUMBERS = re.compile(r'\d[.,]\d+"?[,;|\t] ?"?-?\d+[.,]\d')
