@@ -9,20 +9,17 @@ from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
-import shapely
 
 from ..common.progress import Progress, Reporter
-from ..engine.nodes import Nodes
-from ..engine.rechecking import check_nodes, checked_link_columns, summarise_check
 from ..errors import HexgisWarning, InputError
-from ..geo.outlines import link_outlines
-from ..ground.constraints import Ground
-from ..network.findings import DEFAULT_TRIALS, Findings
+from ..network.account import Account
+from ..network.fields import link_fields
+from ..network.findings import findings_of
+from ..network.trials import DEFAULT_TRIALS, Trials, try_drifts
 from ..network.verdict import verdict_lines
-from ..options import OPTIONS, Settings, as_list
-from ..planfile.layers import WGS84
-from ..planfile.nodes import nodes_of
+from ..options import OPTIONS, as_list
+from ..planfile.as_it_stands import account_of
+from ..planfile.layers import line_layer
 from ..read.ground import is_path
 from .result import Plan, read_plan
 
@@ -30,9 +27,9 @@ from .result import Plan, read_plan
 class Check:
     """What `hexgis.check` found. It is true if the guarantee and the plan's constraints hold."""
 
-    def __init__(self, findings: Findings, nodes: Nodes, settings: Settings, ground: Ground) -> None:
-        self._findings, self._nodes, self._settings = findings, nodes, settings
-        self._summary = summarise_check(findings, nodes, settings)
+    def __init__(self, account: Account, trials: Trials | None) -> None:
+        self._account, settings, ground = account, account.settings, account.ground
+        self._summary = findings_of(account, trials)
         self._summary["warnings"] += [] if ground.terrain is None else ground.terrain.notes()
         limits = settings.given_flags("max_hops", "budget") + ["--sea never"] * (settings.sea == "never")
         self._summary["constraints"] = (
@@ -43,17 +40,13 @@ class Check:
 
     @property
     def holds(self) -> bool:
-        return self._findings.holds
+        return self._account.holds
 
     @cached_property
     def links(self) -> gpd.GeoDataFrame:
         """The links as they now are. `status` is ok, past_reach, blocked or past_range."""
-        starts, ends = self._findings.links.T
-        columns = checked_link_columns(self._findings, self._nodes, self._settings)
-        outlines = link_outlines(self._nodes.lonlat[starts], self._nodes.lonlat[ends])
-        return gpd.GeoDataFrame(
-            columns, geometry=shapely.from_wkb(np.array(outlines, dtype=object)), crs=WGS84
-        )
+        account = self._account
+        return line_layer(link_fields(account, with_status=True), *account.nodes.lonlat[account.links.T])
 
     def summary(self) -> dict[str, Any]:
         """Every finding, as `hexgis check --json` prints it."""
@@ -94,11 +87,9 @@ def check(
             f"{label} was not made on terrain, so it has no mast height or frequency to test --dem with. "
             "Plan again with --dem, --mast and --frequency."
         )
-    nodes = nodes_of(plan, label)
     no_zones = isinstance(avoid, (list, tuple)) and not avoid
-    ground = plan.ground(progress, avoid=None if no_zones else avoid, only_at=only_at, dem=dem)
-    findings = check_nodes(nodes, plan.settings, ground, drift_m=drift_m, trials=trials, progress=progress)
-    result = Check(findings, nodes, plan.settings, ground)
+    account = account_of(plan, progress, label, avoid=None if no_zones else avoid, only_at=only_at, dem=dem)
+    result = Check(account, try_drifts(account, trials, drift_m))
     for text in result.summary()["warnings"]:
         warnings.warn(text, HexgisWarning, stacklevel=2)
     return result

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 
 from ..engine.record import Record
-from ..engine.summary import summary_lines
+from ..engine.summary import summarise, summary_lines
 from ..ground.constraints import Ground
+from ..planfile.as_it_stands import record_of
 from ..planfile.layers import PlanLayers
 from ..planfile.saved import load_plan
 from ..read.ground import is_path
@@ -39,6 +40,10 @@ class Plan(PlanLayers):
     ) -> None:
         super().__init__(record, layers, ground=ground, folder=folder)
         self._inputs = inputs
+
+    def summary(self) -> dict[str, Any]:
+        """The plan in a few figures, as `hexgis plan --json` prints them, true of the nodes as they are."""
+        return summarise(record_of(self), None if self.members is None else len(self.members))
 
     def to_file(self, path: str | os.PathLike[str], *, crs: Any = None) -> list[Path]:
         """Write the format that the extension names, or a folder of layers; return the files written."""

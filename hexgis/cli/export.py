@@ -30,9 +30,9 @@ def export(
     with progress_bar() as progress:
         from ..api.result import input_paths, read_plan
         from ..network.verdict import fault_lines, headline
+        from ..planfile.as_it_stands import redrawn
         from ..write.export import Export
         from ..write.from_layers import briefing_from
-        from ..write.relinking import relinked
 
         progress(Update("Reading", 0.0))
         saved = read_plan(plan)
@@ -41,7 +41,7 @@ def export(
         checked = Export.to(outputs, to_crs, inputs)
         briefing = briefing_from(saved, progress, **given)
         progress(Update("Writing", 0.0))
-        files = [str(file) for file in checked.write(relinked(saved, briefing), briefing)]
+        files = [str(file) for file in checked.write(redrawn(saved, briefing.account), briefing)]
 
     verdict = briefing.verdict
     said = list(dict.fromkeys([*verdict["warnings"], *briefing.warnings]))

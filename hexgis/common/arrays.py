@@ -21,6 +21,21 @@ def no_pairs() -> Ints:
     return np.empty((0, 2), dtype=np.int64)
 
 
+def numbers_of(values: Any) -> Floats:
+    """NaN for whatever is no number."""
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        return np.array([_number(value) for value in values], dtype=float)
+
+
+def _number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return np.nan
+
+
 def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
     """For counts [2, 0, 3]: the owners [0, 0, 2, 2, 2] and the positions [0, 1, 0, 1, 2]."""
     owners = np.repeat(np.arange(len(counts)), counts)

@@ -1,19 +1,26 @@
-"""An audited plan as arrays, and the columns and outlines of its layers."""
+"""A network's account as a plan: the columns and outlines of its layers, and its record."""
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats, Ints
-from ..geo.geodesics import azimuth_and_length, length_m
+from ..common.arrays import Floats, Ints
+from ..geo.geodesics import length_m
 from ..geo.outlines import circle_outlines, hexagon_outlines
 from ..ground.places import Places
+from ..network.account import Account
+from ..network.fields import link_fields, node_fields
+from ..network.figures import advice_on, figures_of
+from ..network.nodes import Columns
+from ..version import __version__
+from .nodes import digest_of
 from .record import Record
 
-_NODE_FIELDS = ("node_id", "role", "name", "connected", "hcs_x", "hcs_y")
+_FIRST_FIELDS = ("node_id", "role", "name", "connected")
 # Every layer's fields are reserved, because one GeoJSON collection holds them all.
 _RESERVED = {
     *("from_id", "to_id", "length_m", "margin_m", "azimuth_deg", "clearance_m"),
@@ -21,61 +28,45 @@ _RESERVED = {
 }
 _RESERVED_FOR_MEMBERS = {"gateway_id", "distance_m"}
 
-# Whole numbers that some nodes lack. Their columns hold floats, with NaN for none.
-WHOLE_WITH_GAPS = ("hops", "build_order")
-
-Columns = dict[str, np.ndarray]
-
 
 @dataclass(frozen=True)
 class Network:
-    """Gateways come first, then relays. A node's `node_id` is its row plus one."""
+    """A plan as it is made. Sites come first, then relays. A node's `node_id` is its row plus one."""
 
     record: Record
-    lonlat: Floats
-    hcs: Floats
-    names: list[str]
-    connected: Bools
-    links: Ints  # rows of nodes
+    account: Account
     site_rows: Ints  # for each gateway, its row in the input
     gateway_of_site: Ints | None = None  # when clustered: for each row of the input, its gateway's row
     # By option ("only_at", "existing", "hubs"): for each relay, its row in that option's file, or -1.
     relay_rows: dict[str, Ints] = field(default_factory=dict)
-    node_figures: Columns = field(default_factory=dict)  # the further fields of `own_node_fields`
-    link_figures: Columns = field(default_factory=dict)  # the link test's
+
+    @property
+    def lonlat(self) -> Floats:
+        return self.account.nodes.lonlat
+
+    @property
+    def links(self) -> Ints:
+        return self.account.links
 
     @property
     def gateway_count(self) -> int:
         return len(self.site_rows)
 
     @property
-    def tower_rows(self) -> Ints | None:
-        return self.relay_rows.get("only_at")
+    def existing_rows(self) -> Ints:
+        """For each node, its row among the existing relays, or -1."""
+        rows = self.relay_rows.get("existing", np.full(len(self.lonlat) - self.gateway_count, -1))
+        return np.pad(rows, (self.gateway_count, 0), constant_values=-1)
 
     def range_columns(self) -> Columns:
-        rows = np.arange(len(self.lonlat))
-        return {"node_id": rows + 1, "role": np.where(rows < self.gateway_count, "gateway", "relay")}
+        nodes = self.account.nodes
+        return {"node_id": nodes.ids, "role": np.where(nodes.is_gateway, "gateway", "relay")}
 
     def node_columns(self) -> Columns:
-        return {
-            **self.range_columns(),
-            "name": np.array(self.names, dtype=object),
-            "connected": self.connected,
-            "hcs_x": self.hcs[:, 0],
-            "hcs_y": self.hcs[:, 1],
-            **{name: self.node_figures[name] for name in own_node_fields(self.record)[len(_NODE_FIELDS) :]},
-        }
+        return node_columns(self.account, self.record)
 
     def link_columns(self) -> Columns:
-        azimuth_deg, lengths_m = azimuth_and_length(*self.link_ends())
-        return {
-            "from_id": self.links[:, 0] + 1,
-            "to_id": self.links[:, 1] + 1,
-            "length_m": lengths_m.round(3),
-            "margin_m": (self.record.settings.range_m - lengths_m).round(3),
-            "azimuth_deg": azimuth_deg.round(3) % 360,
-            **{name: values.round(2) for name, values in self.link_figures.items()},
-        }
+        return link_fields(self.account)
 
     def member_columns(self, sites: Places) -> Columns | None:
         """A row for each sensor of the input, when the sensors were clustered."""
@@ -96,7 +87,7 @@ class Network:
         One that clashes, in any letter case, gets the prefix `site_`. Where masts count, `mast_m` is left
         out, since the plan's own field holds it.
         """
-        taken = {*_RESERVED, *own_node_fields(self.record), *self.link_figures}
+        taken = {*_RESERVED, *self.record.node_fields, *self.link_columns()}
         if self.gateway_of_site is not None:
             taken |= _RESERVED_FOR_MEMBERS
         kept = [
@@ -113,19 +104,55 @@ class Network:
         return renamed
 
 
-def own_node_fields(record: Record) -> list[str]:
-    """The fields that hexgis gave a plan's nodes, in order. Any other is the user's."""
-    settings, is_format_1 = record.settings, record.cost is None
-    applies = {
-        "elevation_m": record.on_terrain,
-        "mast_m": settings.mast_m is not None,
-        "on_land": not is_format_1,
-        "existing": not is_format_1,
-        "leeway_m": record.has_leeway,
-        **dict.fromkeys(["hub", "hops", "build_order"], record.has_hubs),
-        "node_cost": bool(settings.given_flags("cost", "relay_cost", "hub_cost", "budget")),
+def node_columns(account: Account, record: Record | None) -> Columns:
+    """The account's fields, the hexagonal coordinates, and the plan's fields that an unread file gave."""
+    fields = node_fields(account)
+    if record is None:
+        return fields
+    hcs = record.grid.metres_to_hcs(record.projection.lonlat_to_metres(account.nodes.lonlat)).round(6) + 0.0
+    columns = {
+        **{name: fields[name] for name in _FIRST_FIELDS},
+        "hcs_x": hcs[:, 0],
+        "hcs_y": hcs[:, 1],
+        **fields,
     }
-    return [*_NODE_FIELDS, *(name for name, is_there in applies.items() if is_there)]
+    for name in record.node_fields:
+        if name not in columns:
+            saved = account.as_saved(name)
+            columns[name] = np.full(len(hcs), np.nan) if saved is None else saved
+    return {name: columns[name] for name in (*record.node_fields, *columns)}
+
+
+def described(record: Record, account: Account) -> Record:
+    """The record, with all that it says of the network taken from this account."""
+    nodes, figures = account.nodes, figures_of(account)
+    if account.unread and not account.is_edited:
+        figures.update({name: saved for name, saved in record.figures.items() if figures.get(name) is None})
+    rows = np.flatnonzero(account.unreached).tolist()
+    unreached = [
+        {**site, "reason": nodes.reasons[row], **({"over_budget": True} if nodes.over_budget[row] else {})}
+        for site, row in zip(nodes.named(account.unreached), rows)
+    ]
+    return dataclasses.replace(
+        record,
+        settings=account.settings,
+        node_fields=list(node_columns(account, record)),
+        figures=figures,
+        digest=digest_of(account.nodes, account.mast_m, account.is_hub, account.repeats),
+        unreached=unreached,
+        given_hub_ids=nodes.ids[nodes.is_given_hub].tolist(),
+        build_steps=[] if account.building is None else account.building.steps,
+    )
+
+
+def as_it_stands(record: Record, account: Account) -> Record:
+    """A saved plan's record, less what was true only of the plan as it was made."""
+    said = [*account.nodes.warnings, *advice_on(account)]
+    if account.is_edited:
+        record = dataclasses.replace(record, lower_bound=None, warnings=said)
+    else:
+        record = dataclasses.replace(record, warnings=list(dict.fromkeys([*record.warnings, *said])))
+    return dataclasses.replace(described(record, account), hexgis_version=__version__)
 
 
 def range_outlines(lonlat: Floats, record: Record) -> list[bytes]:

@@ -15,6 +15,8 @@ from ..hcs import Grid
 from ..options import OPTIONS, Settings, as_list
 from ..version import FORMAT_VERSION, __version__
 
+_FIGURES_OF_FORMAT_2 = ("cost", "weight_served", "weight_total")
+
 
 @dataclass(frozen=True)
 class Record:
@@ -26,16 +28,14 @@ class Record:
     relative_sources: dict[str, Any] = field(default_factory=dict)  # by option: a list of ways from the plan
     read_with: dict[str, str] = field(default_factory=dict)  # the crs and encoding that were given
     on_terrain: bool = False
-    has_leeway: bool = False  # whether terrain or zones bound where a relay can shift to
+    node_fields: list[str] = field(default_factory=list)  # those that hexgis gave. Any other is the user's
+    figures: dict[str, Any] = field(default_factory=dict)  # of the network, as its account gave them
+    digest: list[float] | None = None  # of the nodes that the figures are true of; None before format 3
     smt_relays: int | None = None  # the baseline's count, where it solves the same problem
     stopped_early: bool = False
     unknown_ground_share: float | None = None
     unreached: list[dict[str, Any]] = field(default_factory=list)  # node_id, name, reason; over_budget if so
-    cost: float | None = None
     lower_bound: float | None = None
-    weight_served: float | None = None
-    weight_total: float | None = None
-    has_hubs: bool = False
     given_hub_ids: list[int] = field(default_factory=list)  # the hubs that were there already, and are free
     build_steps: list[dict[str, Any]] = field(default_factory=list)  # order, and the cost and weight so far
     credits: list[str] = field(default_factory=list)
@@ -43,6 +43,18 @@ class Record:
     source: str | None = None  # the name of the sites' file
     columns: dict[str, str] = field(default_factory=dict)  # which of its columns were used
     hexgis_version: str = __version__
+
+    @property
+    def cost(self) -> float | None:
+        return self.figures.get("cost")
+
+    @property
+    def weight_served(self) -> float | None:
+        return self.figures.get("weight_served")
+
+    @property
+    def weight_total(self) -> float | None:
+        return self.figures.get("weight_total")
 
     def saved_in(self, folder: Path, came_from: Path | None = None) -> Record:
         """For a plan in this folder. One that was opened from another may have found its files elsewhere."""
@@ -52,7 +64,14 @@ class Record:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format_version": FORMAT_VERSION, **dataclasses.asdict(self)}
+        """With the keys of format 2 that follow from the rest, for the programs that read them."""
+        return {
+            "format_version": FORMAT_VERSION,
+            **dataclasses.asdict(self),
+            **{name: self.figures.get(name) for name in _FIGURES_OF_FORMAT_2},
+            "has_leeway": "leeway_m" in self.node_fields,
+            "has_hubs": "hub" in self.node_fields,
+        }
 
     @classmethod
     def from_dict(cls, saved: object, label: str) -> Record:
@@ -68,6 +87,10 @@ class Record:
             _check_types(saved)
             if saved["format_version"] < 2:
                 saved = _from_format_1(saved)
+            if saved["format_version"] < 3:
+                saved = _from_format_2(saved)
+            if saved.get("digest") is not None and not _has_counts(saved["figures"]):
+                raise TypeError("it lacks the plan's figures")
             parts = {"settings": Settings, "projection": Projection, "grid": Grid}
             built = {name: kind(**_fields_of(kind, saved[name])) for name, kind in parts.items()}
             _check_radio(built["settings"])
@@ -80,6 +103,27 @@ def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:
     """Such a plan took water for land, and promised no leeway."""
     settings = {**saved["settings"], "sea": "allow", "derived": ["leeway_m"]}
     return {**saved, "settings": settings, "on_terrain": settings.get("mast_m") is not None}
+
+
+def _from_format_2(saved: dict[str, Any]) -> dict[str, Any]:
+    """Its nodes' fields followed from its settings, and it had few figures of its own."""
+    settings, is_format_1 = saved["settings"], saved.get("cost") is None
+    prices = [settings.get(name) for name in ("cost", "hub_cost", "budget")]
+    applies = {
+        **dict.fromkeys(["node_id", "role", "name", "connected", "hcs_x", "hcs_y"], True),
+        "elevation_m": saved.get("on_terrain"),
+        "mast_m": settings.get("mast_m") is not None,
+        **dict.fromkeys(["on_land", "existing"], not is_format_1),
+        "leeway_m": saved.get("has_leeway"),
+        **dict.fromkeys(["hub", "hops", "build_order"], saved.get("has_hubs")),
+        "node_cost": settings.get("relay_cost", 1) != 1 or prices != [None] * 3,
+    }
+    return {
+        **saved,
+        "node_fields": [name for name, is_there in applies.items() if is_there],
+        "figures": {name: saved.get(name) for name in _FIGURES_OF_FORMAT_2},
+        "digest": None,
+    }
 
 
 def _check_radio(settings: Settings) -> None:
@@ -124,10 +168,11 @@ def _are_sources(value: object) -> bool:
     return all(each and all(map(_is_text, each)) for each in entries)
 
 
+_has_counts = _holds(**dict.fromkeys(["gateways", "relays", "new_relays", "links", "cost"], _is_number))
 _NUMBERS = ("gateway_count", "smt_relays", "unknown_ground_share", "cost", "lower_bound")
 _TYPE_TESTS = {
     **dict.fromkeys([*_NUMBERS, "weight_served", "weight_total"], _or_none(_is_number)),
-    **dict.fromkeys(["credits", "warnings"], _list_of(_is_text)),
+    **dict.fromkeys(["credits", "warnings", "node_fields"], _list_of(_is_text)),
     "settings": _holds(range_m=_is_number, drift_m=_is_number, derived=_or_none(_list_of(_is_text))),
     "projection": _holds(centre_lon=_is_number, centre_lat=lambda lat: _is_number(lat) and abs(lat) <= 90),
     "grid": _holds(cell_edge_m=lambda edge_m: _is_number(edge_m) and edge_m > 0, rotation_deg=_is_number),
@@ -137,6 +182,8 @@ _TYPE_TESTS = {
         ["stopped_early", "on_terrain", "has_leeway", "has_hubs"], lambda value: isinstance(value, bool)
     ),
     "unreached": _list_of(_holds(node_id=_is_number, name=_is_text, reason=_is_text)),
+    "figures": _holds(**dict.fromkeys(_FIGURES_OF_FORMAT_2, _or_none(_is_number))),
+    "digest": _or_none(lambda digest: _list_of(_is_number)(digest) and len(digest) == 4),
     "given_hub_ids": _list_of(_is_number),
     "build_steps": _list_of(_holds(order=_is_number, cost=_is_number, weight=_is_number)),
     "source": _or_none(_is_text),

@@ -6,45 +6,23 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from ..common.arrays import Bools, Floats
 from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
-from ..network.hops import hops_to_farthest_site
 from ..network.promises import margin_in_words, promise_lines, promise_of
-from .network import own_node_fields
 from .record import Record
 
 
-def summarise(record: Record, nodes: Any, links: Any, member_count: int | None = None) -> dict[str, Any]:
-    """`nodes` and `links` give a layer's columns by name, as a dict or a data frame does."""
-    settings, own = record.settings, {name: nodes[name] for name in own_node_fields(record) if name in nodes}
-    is_relay = _have_role(nodes, "relay")
-    relays, is_new = int(is_relay.sum()), is_relay & (_numbers(own.get("existing", [0])) != 1)
-    longest_m = _extreme(np.max, links, "length_m")
+def summarise(record: Record, member_count: int | None = None) -> dict[str, Any]:
+    """The account's figures, as the record has them, and how the plan was made."""
+    settings = record.settings
     return {
-        "gateways": len(is_relay) - relays,
-        "relays": relays,
-        "new_relays": int(is_new.sum()),
-        "relays_at_sea": int((is_new & (_numbers(own["on_land"]) == 0)).sum()) if "on_land" in own else None,
-        "links": len(links["length_m"]),
+        **record.figures,
         "members": member_count,
-        "hubs": int((_numbers(own["hub"]) == 1).sum()) if "hub" in own else None,
-        "most_hops": most_hops(record, nodes, links),
-        "cost": float(relays) if record.cost is None else record.cost,
         "lower_bound": record.lower_bound,
         "budget": settings.budget,
-        "weight_served": record.weight_served,
-        "weight_total": record.weight_total,
-        "longest_link_m": longest_m,
-        "least_margin_m": None if longest_m is None else round(settings.range_m - longest_m, 3),
-        "least_clearance_m": _extreme(np.min, links, "clearance_m"),
-        "least_margin_db": _extreme(np.min, links, "margin_db") if settings.has_radio else None,
-        "least_leeway_m": _extreme(np.min, own, "leeway_m"),
         "unknown_ground_share": record.unknown_ground_share,
         "smt_relays": record.smt_relays,
-        "relays_saved": None if record.smt_relays is None else record.smt_relays - relays,
+        "relays_saved": None if record.smt_relays is None else record.smt_relays - record.figures["relays"],
         "unreached": record.unreached,
         "over_budget": sum("over_budget" in site for site in record.unreached),
         **promise_of(settings, on_terrain=record.on_terrain),
@@ -58,25 +36,6 @@ def summarise(record: Record, nodes: Any, links: Any, member_count: int | None =
         "credits": record.credits,
         "warnings": record.warnings,
     }
-
-
-def most_hops(record: Record, nodes: Any, links: Any) -> int | None:
-    """Over the planned links: from a site to its hub or, with no hubs, to another site."""
-    is_site = _have_role(nodes, "gateway")
-    if record.has_hubs:
-        return (
-            int(np.nan_to_num(_numbers(nodes["hops"])[is_site]).max(initial=0)) if "hops" in nodes else None
-        )
-    if "from_id" not in links or "to_id" not in links:
-        return None
-    ids, ends = (
-        _numbers(nodes["node_id"]),
-        np.column_stack([_numbers(links[end]) for end in ("from_id", "to_id")]),
-    )
-    by_id = np.argsort(ids)
-    rows = by_id[np.searchsorted(ids[by_id], ends).clip(max=len(ids) - 1)]
-    hops = hops_to_farthest_site(rows[(ids[rows] == ends).all(axis=1)], is_site)
-    return int(np.nan_to_num(hops[is_site]).max(initial=0))
 
 
 def cannot_be_reached(unreached: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -180,22 +139,3 @@ def _proof(cost: float, bound: float) -> str:
 
 def _in_brackets(notes: list[str]) -> str:
     return f" ({'; '.join(notes)})" if notes else ""
-
-
-def _extreme(pick: Any, columns: Any, name: str) -> float | None:
-    values = _numbers(columns[name]) if name in columns else np.empty(0)
-    return float(pick(values[np.isfinite(values)])) if np.isfinite(values).any() else None
-
-
-def _have_role(nodes: Any, role: str) -> Bools:
-    return np.array([str(each) == role for each in nodes["role"].tolist()], dtype=bool)
-
-
-def _numbers(column: Any) -> Floats:
-    """NaN for whatever an edit has left that is not a number."""
-    values = np.asarray(column)
-    if values.dtype.kind in "biuf":
-        return values.astype(float)
-    return np.array(
-        [value if isinstance(value, (int, float)) else np.nan for value in values.tolist()], dtype=float
-    )

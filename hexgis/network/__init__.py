@@ -1,1 +1,1 @@
-"""How robust a network is: survival under drift, and weak points."""
+"""The one account of a network: what nodes make where they stand. `account.Account` is the way in."""

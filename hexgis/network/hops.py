@@ -1,65 +1,144 @@
-"""How many links a packet crosses."""
+"""How many links a packet crosses. Only a node that repeats passes one on."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.sparse import csgraph
-from scipy.spatial import cKDTree
+from scipy.sparse import coo_matrix, csgraph, csr_matrix
 
 from ..common.arrays import Bools, Floats, Ints, no_pairs
-from ..common.graphs import adjacency
 from .reach import Reach
 
+NOWHERE = -1
 _MOST_LINKS_SWEPT = 3_000_000
+_LEAST_SWEEPS = 4
 
 
-def hops_to_hubs(node_count: int, links: Ints, hubs: Ints) -> Floats:
-    """Along these links; infinite for a node with no way."""
-    if not len(hubs):
-        return np.full(node_count, np.inf)
-    return csgraph.dijkstra(adjacency(node_count, links), indices=hubs, unweighted=True, min_only=True)
+class Forest(NamedTuple):
+    """The trees that lead from the hubs."""
+
+    parents: Ints  # NOWHERE for a hub, and for a node with no way to one
+    hops: Floats  # infinite for a node with no way to a hub
+
+    @classmethod
+    def of(cls, links: Ints, repeats: Bools, hubs: Ints) -> Forest:
+        """Each node takes a way with the fewest hops, and of equal links the earliest."""
+        count = len(repeats)
+        parents = np.full(count, NOWHERE)
+        if not len(hubs):
+            return cls(parents, np.full(count, np.inf))
+        hops = csgraph.dijkstra(_arcs(links, repeats), indices=hubs, unweighted=True, min_only=True)[:count]
+        ends, other_ends = links.ravel(), links[:, ::-1].ravel()
+        leads_up = (hops[other_ends] < hops[ends]) & repeats[other_ends]
+        children, first = np.unique(ends[leads_up], return_index=True)
+        parents[children] = other_ends[leads_up][first]
+        return cls(parents, hops)
+
+    def outward(self) -> Ints:
+        """The nodes that have a parent, each after it."""
+        nodes = np.flatnonzero(self.parents != NOWHERE)
+        return nodes[np.argsort(self.hops[nodes], kind="stable")]
+
+    def hub_of_each(self) -> Ints:
+        """NOWHERE for a node with no way to a hub."""
+        hubs, outward = np.where(self.hops == 0, np.arange(len(self.hops)), NOWHERE).tolist(), self.outward()
+        for node, parent in zip(outward.tolist(), self.parents[outward].tolist()):
+            hubs[node] = hubs[parent]
+        return np.array(hubs, dtype=np.int64)
 
 
-def hops_to_farthest_site(links: Ints, is_site: Bools) -> Floats:
-    """For each node of a connected network; NaN for one outside it. In a huge mesh it may fall short."""
-    matrix, nodes = adjacency(len(is_site), links), np.unique(links)
-    untried, most = np.zeros(len(is_site), dtype=bool), np.full(len(is_site), np.nan)
-    untried[nodes] = is_site[nodes]
-    # In a tree, the site farthest from any node is an end of the longest way.
-    sweeps = 3 if len(links) < len(nodes) else max(_MOST_LINKS_SWEPT // max(len(links), 1), 4)
-    hops = np.zeros(len(is_site))
-    for _ in range(min(sweeps, int(untried.sum()))):
-        start = int(np.where(untried, hops, -1).argmax())
-        untried[start] = False
-        hops = csgraph.dijkstra(matrix, indices=start, unweighted=True)
-        most = np.fmax(most, np.where(np.isfinite(hops), hops, np.nan))
-    return most
+class HopGraph:
+    """The fewest links between nodes, over some links."""
+
+    def __init__(self, links: Ints, repeats: Bools) -> None:
+        self._matrix, self.repeats, self.link_count = _arcs(links, repeats), repeats, len(links)
+        self._start_of = np.where(repeats, np.arange(len(repeats)), len(repeats) + np.cumsum(~repeats) - 1)
+
+    def hops_from(self, starts: Ints) -> Floats:
+        """A row for each start and a column for each node; infinite where there is no way."""
+        hops = csgraph.dijkstra(self._matrix, indices=self._start_of[starts], unweighted=True)
+        hops[np.arange(len(starts)), starts] = 0
+        return hops[:, : len(self.repeats)]
+
+    def route(self, start: int, end: int) -> Ints:
+        """The links of a shortest way, which must exist."""
+        before = csgraph.breadth_first_order(self._matrix, self._start_of[start])[1]
+        nodes = [end]
+        while before[nodes[-1]] != self._start_of[start]:
+            nodes.append(int(before[nodes[-1]]))
+        return np.column_stack([nodes, [*nodes[1:], start]])
 
 
-def fewest_hops(reach: Reach, hubs: Ints, limit_m: float) -> tuple[Floats, Ints]:
-    """Over every pair that can link: each node's hops, and for each its best link toward a hub."""
+class FarthestSites(NamedTuple):
+    """For each site, the hops to the farthest site that it can reach, and which that is."""
+
+    hops: Floats  # NaN for any other node. In a huge mesh it may fall short
+    site: Ints
+    is_exact: bool  # whether the greatest is known to be the true one
+
+    @property
+    def most(self) -> int:
+        return int(np.nan_to_num(self.hops).max(initial=0))
+
+    @property
+    def pair(self) -> tuple[int, int]:
+        """Two sites that are the most hops apart."""
+        first = int(np.nan_to_num(self.hops, nan=-1).argmax())
+        return min(first, int(self.site[first])), max(first, int(self.site[first]))
+
+
+def farthest_sites(graph: HopGraph, is_site: Bools, effort: float = _MOST_LINKS_SWEPT) -> FarthestSites:
+    """From every site of a small network. In a large one, bounds spare most (Takes and Kosters, 2011)."""
+    sites = np.flatnonzero(is_site)
+    most, farthest = np.full(len(is_site), np.nan), np.arange(len(is_site))
+    sweeps = max(int(effort) // max(graph.link_count, len(is_site), 1), _LEAST_SWEEPS)
+    if 0 < len(sites) <= sweeps:
+        hops = np.nan_to_num(graph.hops_from(sites)[:, sites], posinf=-1)
+        most[sites], farthest[sites] = hops.max(axis=1), sites[hops.argmax(axis=1)]
+        return FarthestSites(most, farthest, True)
+    low, high = np.zeros(len(is_site)), np.full(len(is_site), np.inf)
+    for sweep in range(sweeps):
+        is_open = is_site & (high > low[sites].max(initial=0))
+        if not is_open.any():
+            break
+        # In turn a site at the rim, which raises the answer, and a node in the middle, which caps the rest.
+        middles = np.flatnonzero(graph.repeats & (low > 0) & (low < high))
+        if sweep % 3 == 2 and len(middles):
+            start = int(middles[low[middles].argmin()])
+        else:
+            start = int(np.lexsort((low, high, is_open))[-1])
+        hops = graph.hops_from(np.array([start]))[0]
+        is_heard = np.isfinite(hops)
+        end = int(np.where(is_heard & is_site, hops, -1).argmax())
+        if is_site[start]:
+            is_farther = is_heard & (hops > low)
+            low[is_farther], farthest[is_farther] = hops[is_farther], start
+        if graph.repeats[start]:
+            high = np.minimum(high, hops + hops[end])
+        low[start], high[start], farthest[start] = hops[end], hops[end], end
+    most[sites] = low[sites]
+    return FarthestSites(most, farthest, bool((high[sites] <= low[sites].max(initial=0)).all()))
+
+
+def fewest_hops(reach: Reach, starts: Ints, limit_m: float) -> tuple[Floats, Ints]:
+    """Over every pair that can link: each node's hops from the starts, and its best link toward one."""
     hops, links = np.full(len(reach.lonlat), np.inf), [no_pairs()]
-    hops[hubs], frontier, level = 0, hubs, 0
+    hops[starts], frontier, level = 0, starts[reach.repeats[starts]], 0
     while len(frontier):
         level += 1
         for steadily in (True, False) if reach.has_leeway else (False,):
-            links.append(_links_to(frontier, np.flatnonzero(np.isinf(hops)), reach, limit_m, steadily))
+            waiting = np.flatnonzero(np.isinf(hops))
+            links.append(reach.links_from(frontier, waiting, limit_m, steadily=steadily))
             hops[links[-1][:, 1]] = level
-        frontier = np.flatnonzero(hops == level)
+        frontier = np.flatnonzero((hops == level) & reach.repeats)
     return hops, np.concatenate(links)
 
 
-def _links_to(frontier: Ints, waiting: Ints, reach: Reach, limit_m: float, steadily: bool) -> Ints:
-    """For each waiting node that has one, its shortest link from the frontier."""
-    points_m, links = reach.space.points_m, [no_pairs()]
-    tree = cKDTree(points_m[frontier])
-    for rank in range(1, len(frontier) + 1):
-        gaps_m, nearest = tree.query(points_m[waiting], [rank], distance_upper_bound=limit_m + 1e-3)
-        is_near = np.isfinite(gaps_m[:, 0])
-        if not is_near.any():
-            break
-        pairs = np.column_stack([frontier[nearest[is_near, 0]], waiting[is_near]])
-        works = reach.can_link(pairs, limit_m, steadily=steadily)
-        links.append(pairs[works])
-        waiting = pairs[~works, 1]
-    return np.concatenate(links)
+def _arcs(links: Ints, repeats: Bools) -> csr_matrix:
+    """A leaf has arcs in only. Its arcs out are those of a copy, which comes after the nodes."""
+    count = len(repeats)
+    tails, heads = np.concatenate([links, links[:, ::-1]]).astype(np.int32).T
+    tails = np.where(repeats, np.arange(count), count + np.cumsum(~repeats) - 1).astype(np.int32)[tails]
+    size = count + int((~repeats).sum())
+    return coo_matrix((np.ones(len(tails)), (tails, heads)), shape=(size, size)).tocsr()

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
+from scipy.spatial import cKDTree
 
 from ..common.arrays import Bools, Floats, Ints, no_pairs, unique_pairs
 from ..common.graphs import SpanningForest, adjacency, blocks
-from ..geo.projection import Projection, geodesic_tree
+from ..geo.projection import Projection
 from ..options import Settings
 from ..placement.neighbours import sides, triangles
 from .cuts import Cuts
 from .parts import merged
-from .reach import Reach
+from .reach import Reach, first_of_each, is_among
 
 _GAPS_CLOSED_SINGLY = 5
+_NEAREST_TRIED = 8
 _THINNING_EFFORT = 300_000  # links visited
 
 
@@ -23,19 +25,29 @@ def best_tree(reach: Reach, settings: Settings, sound: Ints, needed: Bools, left
 
     A link that is only past the reach comes first, then the least blocked, then the least past the range.
     """
-    count, kept = len(needed), np.flatnonzero(~left_out)
+    count, left_out = len(needed), left_out | ~reach.repeats
     parts = merged(np.arange(count), sound)
     if not np.ptp(parts[needed]):
         return sound
-    shortest = kept[geodesic_tree(reach.lonlat[kept])[0]] if left_out.any() else reach.tree
+    shortest = reach.shortest_tree(np.flatnonzero(~left_out)) if left_out.any() else reach.tree
     pairs = unique_pairs(np.concatenate([shortest, reach.parts(settings.range_m)[1], reach.traced_pairs()]))
     pairs = pairs[(parts[pairs[:, 0]] != parts[pairs[:, 1]]) & ~left_out[pairs].any(axis=1)]
     part_count = int(parts.max()) + 1
     pairs = pairs[SpanningForest(part_count, parts[pairs], _fault_ranks(reach, settings, pairs)).edges]
     # A faulty link that leads to no site is no fault of the network.
     bridges = Cuts(part_count, parts[pairs], np.bincount(parts[needed], minlength=part_count)).bridges()
-    low, high = np.sort(parts[pairs], axis=1).T
-    return np.concatenate([sound, pairs[np.isin(low << 32 | high, bridges[:, 0] << 32 | bridges[:, 1])]])
+    return np.concatenate([sound, pairs[is_among(parts[pairs], bridges)]])
+
+
+def least_faulty(reach: Reach, settings: Settings, starts: Ints, leaves: Ints) -> Ints:
+    """For each leaf that has no sound link, the least faulty from one of `starts`, as (start, leaf)."""
+    if not len(starts):
+        return no_pairs()
+    ranks = np.arange(min(len(starts), _NEAREST_TRIED)) + 1
+    nearest = cKDTree(reach.space.points_m[starts]).query(reach.space.points_m[leaves], ranks)[1]
+    pairs = np.column_stack([starts[nearest.ravel()], leaves.repeat(len(ranks))])
+    pairs = np.concatenate([pairs, reach.links_from(starts, leaves, settings.range_m)])
+    return first_of_each(pairs[np.argsort(_fault_ranks(reach, settings, pairs))])
 
 
 def with_second_routes(reach: Reach, tree: Ints, spare: Ints) -> Ints:
@@ -91,8 +103,8 @@ def _gaps_at_loose_ends(reach: Reach, links: Ints) -> Ints:
     corners = nodes[triangles(Projection.about(lonlat).lonlat_to_metres(lonlat))]
     edges = np.stack([corners[:, :2], corners[:, 1:], corners[:, ::2]], axis=1)
     longest = edges[np.arange(len(edges)), reach.length_m(edges.reshape(-1, 2)).reshape(-1, 3).argmax(axis=1)]
-    gaps, passed = sides(corners), unique_pairs(np.concatenate([longest, links]))
-    gaps = gaps[~np.isin(gaps[:, 0] << 32 | gaps[:, 1], passed[:, 0] << 32 | passed[:, 1])]
+    gaps = sides(corners)
+    gaps = gaps[~is_among(gaps, np.concatenate([longest, links]))]
     gaps = gaps[np.argsort(reach.length_m(gaps), kind="stable")]
 
     loose_end = np.full(len(reach.lonlat), -1)
@@ -106,13 +118,13 @@ def _gaps_at_loose_ends(reach: Reach, links: Ints) -> Ints:
     return unique_pairs(gaps[leaves][firsts[numbers >= 0] // 2])
 
 
-def without_needless(reach: Reach, links: Ints) -> Ints:
+def without_needless(reach: Reach, links: Ints, is_fixed: Bools) -> Ints:
     """Drop, longest first, links that leave no new single point of failure. Large networks keep some."""
     count = len(reach.lonlat)
     block_count, kept = len(blocks(count, links)), np.ones(len(links), dtype=bool)
     degrees, tries = np.bincount(links.ravel(), minlength=count), _THINNING_EFFORT // len(links)
     for link in np.argsort(-reach.length_m(links), kind="stable").tolist():
-        if tries and degrees[links[link]].min() > 2:
+        if tries and not is_fixed[link] and degrees[links[link]].min() > 2:
             kept[link], tries = False, tries - 1
             kept[link] = len(blocks(count, links[kept])) != block_count
             degrees[links[link]] -= not kept[link]

@@ -1,10 +1,11 @@
-"""Which nodes can link, by their distance on the ground and the link test."""
+"""Which nodes can link: by their distance on the ground, the link test, and who passes packets on."""
 
 from __future__ import annotations
 
 import functools
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..common.arrays import Bools, Floats, Ints, no_pairs, unique_pairs
 from ..common.graphs import blocks
@@ -17,10 +18,14 @@ from .parts import all_pairs_across, join_parts, merged, nearest_across
 from .space import Space
 
 _PATHS_AT_ONCE = 5_000
+_LEAST_LINKS_OF_A_LEAF = 8  # that are listed, where there are too many to list them all
 
 
 class Reach:
-    """Answers for any limit on a link's length. Each path over the terrain is traced once."""
+    """Answers for any limit on a link's length. Each path over the terrain is traced once.
+
+    The nodes that repeat are the core. A leaf links to the core, and joins nothing to anything else.
+    """
 
     def __init__(
         self,
@@ -28,19 +33,37 @@ class Reach:
         link_test: LinkTest | None,
         mast_m: Floats,
         reporter: Reporter,
+        *,
         is_hub: Bools | None = None,
+        repeats: Bools | None = None,
         leeway_m: Floats | None = None,
+        measured: tuple[Ints, Bools] | None = None,
     ) -> None:
+        """`measured` has pairs that were tried in the field, and whether each worked."""
         self.lonlat, self.link_test, self.mast_m, self.is_hub = lonlat, link_test, mast_m, is_hub
-        self.space = Space.of_ground(lonlat)
-        self.tree = geodesic_tree(lonlat)[0] if len(lonlat) > 1 else no_pairs()
-        hubs = np.arange(0) if is_hub is None else np.flatnonzero(is_hub)
-        self.backhaul = np.column_stack([hubs[:-1], hubs[1:]])  # stands for whatever joins the hubs
+        self.repeats = np.ones(len(lonlat), dtype=bool) if repeats is None else repeats
+        self.core, self.leaves = np.flatnonzero(self.repeats), np.flatnonzero(~self.repeats)
+        self.hubs = np.arange(0) if is_hub is None else np.flatnonzero(is_hub)
+        self.backhaul = np.column_stack([self.hubs[:-1], self.hubs[1:]])  # stands for whatever joins them
         # How many pairs are worth listing outright: a path over terrain costs far more than a distance.
         self.most_pairs = 3 * len(lonlat) + (1_000_000 if link_test is None else 5_000)
-        self._reporter, self._leeway_m = reporter, leeway_m
+        self.reporter, self._leeway_m = reporter, leeway_m
         self.has_leeway = link_test is not None and leeway_m is not None and bool(leeway_m.any())
+        pairs, works = measured or (no_pairs(), np.empty(0, dtype=bool))
+        self.proven, self._dead = unique_pairs(pairs[works]), unique_pairs(pairs[~works])
         self._spare: dict[int, float] = {}
+
+    @functools.cached_property
+    def space(self) -> Space:
+        return Space.of_ground(self.lonlat)
+
+    @functools.cached_property
+    def tree(self) -> Ints:
+        """The shortest pairs that would join the core."""
+        return self.shortest_tree(self.core)
+
+    def shortest_tree(self, nodes: Ints) -> Ints:
+        return nodes[geodesic_tree(self.lonlat[nodes])[0]] if len(nodes) > 1 else no_pairs()
 
     def length_m(self, pairs: Ints) -> Floats:
         return length_m(self.lonlat[pairs[:, 0]], self.lonlat[pairs[:, 1]])
@@ -50,17 +73,31 @@ class Reach:
             return np.zeros(len(pairs), dtype=bool)
         return self.is_hub[pairs[:, 0]] & self.is_hub[pairs[:, 1]]
 
+    def is_proven(self, pairs: Ints) -> Bools:
+        """Whether each was measured to work, which overrules its length and the link test."""
+        return is_among(pairs, self.proven)
+
+    def is_dead(self, pairs: Ints) -> Bools:
+        """Whether each was measured not to."""
+        return is_among(pairs, self._dead)
+
     def spare(self, pairs: Ints) -> Floats:
         """By the link test: NaN over unknown ground, and infinite if there is no test."""
-        if self.link_test is None:
-            return np.full(len(pairs), np.inf)
-        keys = (pairs.min(axis=1).astype(np.int64) << 32 | pairs.max(axis=1)).tolist()
+        spare = np.full(len(pairs), np.inf) if self.link_test is None else self._traced(self.link_test, pairs)
+        spare[self.is_proven(pairs)], spare[self.is_dead(pairs)] = np.inf, -np.inf
+        return spare
+
+    def _traced(self, link_test: LinkTest, pairs: Ints) -> Floats:
+        if link_test.terrain is None:
+            return link_test.spare(self.lonlat, self.mast_m, pairs)
+        keys = _keys(pairs).tolist()
         new = sorted({key for key in keys if key not in self._spare})
         for start in range(0, len(new), _PATHS_AT_ONCE):
-            self._reporter.step("Tracing paths", start / len(new))
+            self.reporter.step("Tracing paths", start / len(new))
             batch = new[start : start + _PATHS_AT_ONCE]
-            traced = self.link_test.spare(self.lonlat, self.mast_m, _pairs_of(batch))
-            self._spare.update(zip(batch, traced.tolist()))
+            self._spare.update(
+                zip(batch, link_test.spare(self.lonlat, self.mast_m, _pairs_of(batch)).tolist())
+            )
         return np.array([self._spare[key] for key in keys], dtype=float)
 
     def figures(self, pairs: Ints, wanted: Bools) -> dict[str, Floats]:
@@ -84,40 +121,92 @@ class Reach:
         usable = self.length_m(pairs) <= limit_m
         usable[usable] = self.is_clear(pairs[usable])
         if steadily and self.link_test is not None and self._leeway_m is not None:
-            self._reporter.pulse()
+            self.reporter.pulse()
             usable[usable] = hold_within_leeway(
                 self.link_test, self.lonlat, self.mast_m, self._leeway_m, pairs[usable]
             )
-        return usable
+        return usable | self.is_proven(pairs)
 
     def parts(self, limit_m: float, *, steadily: bool = False) -> tuple[Ints, Ints]:
-        """A label for each group that links within the limit can join, and some links that do."""
+        """A label for each group of the core that links within the limit join, and some links that do.
+
+        Each leaf has a label to itself.
+        """
         can_link = functools.partial(self.can_link, limit_m=limit_m, steadily=steadily)
-        near = np.concatenate([self.backhaul, self.tree[can_link(self.tree)]])
-        labels = merged(np.arange(len(self.lonlat)), near)
+        near = np.concatenate([self.backhaul, self._in_core(self.proven), self.tree[can_link(self.tree)]])
+        labels, core = merged(np.arange(len(self.lonlat)), near), self.core
         if limit_m <= 0:
             return labels, near
-        labels, more = join_parts(self.space.points_m, labels, _padded(limit_m), can_link)
-        return labels, np.concatenate([near, more])
+        of_core = np.unique(labels[core], return_inverse=True)[1]
+        points_m = self.space.points_m[core]
+        more = core[join_parts(points_m, of_core, padded(limit_m), lambda pairs: can_link(core[pairs]))[1]]
+        return merged(labels, more), np.concatenate([near, more])
+
+    def links_from(
+        self, starts: Ints, ends: Ints, limit_m: float, *, each: int = 1, steadily: bool = False
+    ) -> Ints:
+        """For each of `ends`, its shortest links from `starts`, as many as `each`. Rows are (start, end)."""
+        points_m, found = self.space.points_m, [no_pairs()]
+        if not len(starts) or not len(ends):
+            return no_pairs()
+        tree, waiting, has = cKDTree(points_m[starts]), ends, np.zeros(len(points_m), dtype=np.int64)
+        done, step = 0, each
+        while done < len(starts) and len(waiting):
+            ranks = np.arange(done, min(done + step, len(starts))) + 1
+            gaps_m, nearest = tree.query(points_m[waiting], ranks, distance_upper_bound=padded(limit_m))
+            row, rank = np.nonzero(np.isfinite(gaps_m))
+            pairs = np.column_stack([starts[nearest[row, rank]], waiting[row]])
+            found.append(pairs[self.can_link(pairs, limit_m, steadily=steadily)])
+            np.add.at(has, found[-1][:, 1], 1)
+            waiting = waiting[(has[waiting] < each) & np.isfinite(gaps_m[:, -1])]
+            done, step = done + step, max(done // 2, step)
+        proven = np.concatenate([self.proven, self.proven[:, ::-1]])
+        proven = proven[np.isin(proven[:, 0], starts) & np.isin(proven[:, 1], ends)]
+        return first_of_each(np.concatenate([*found, proven[self.length_m(proven) > limit_m]]), each)
 
     def mesh(self, limit_m: float) -> Ints:
         """Enough of the possible links that the loss of any one node parts them as it would part them all."""
-        points_m, radius_m = self.space.points_m, _padded(limit_m)
-        links, labels, nearest = no_pairs(), np.arange(len(points_m)), 1
-        while True:
+        each = max(self.most_pairs // max(len(self.leaves), 1), _LEAST_LINKS_OF_A_LEAF)
+        of_leaves = self.links_from(self.core, self.leaves, limit_m, each=each)
+        return unique_pairs(np.concatenate([self._core_mesh(limit_m), self._in_core(self.proven), of_leaves]))
+
+    def _core_mesh(self, limit_m: float) -> Ints:
+        core, radius_m = self.core, padded(limit_m)
+        points_m, links, labels, nearest = self.space.points_m[core], no_pairs(), np.arange(len(core)), 1
+        while len(core):
             rest = all_pairs_across(points_m, labels, radius_m, self.most_pairs * nearest)
             if rest is not None:
-                return unique_pairs(np.concatenate([links, rest[self.can_link(rest, limit_m)]]))
-            self._reporter.step("Finding weak points")
-            found = [self.tree, *(pairs for pairs, _ in nearest_across(points_m, labels, radius_m, nearest))]
-            usable = (pairs[self.can_link(pairs, limit_m)] for pairs in found)
+                return np.concatenate([links, core[rest][self.can_link(core[rest], limit_m)]])
+            self.reporter.step("Finding weak points")
+            near = (core[pairs] for pairs, _ in nearest_across(points_m, labels, radius_m, nearest))
+            usable = (pairs[self.can_link(pairs, limit_m)] for pairs in (self.tree, *near))
             links = unique_pairs(np.concatenate([links, *usable]))
-            labels, nearest = _largest_block_of_each(len(points_m), links), 2 * nearest
+            labels, nearest = _largest_block_of_each(len(core), np.searchsorted(core, links)), 2 * nearest
+        return links
+
+    def _in_core(self, pairs: Ints) -> Ints:
+        return pairs[self.repeats[pairs].all(axis=1)]
 
 
-def _padded(limit_m: float) -> float:
+def is_among(pairs: Ints, others: Ints) -> Bools:
+    """Whether each pair is one of the others, either way round."""
+    return np.isin(_keys(pairs), _keys(others)) if len(others) else np.zeros(len(pairs), dtype=bool)
+
+
+def first_of_each(pairs: Ints, count: int = 1) -> Ints:
+    """The first `count` pairs that have each second node."""
+    pairs = pairs[np.argsort(pairs[:, 1], kind="stable")]
+    return pairs[np.arange(len(pairs)) - np.searchsorted(pairs[:, 1], pairs[:, 1]) < count]
+
+
+def padded(limit_m: float) -> float:
     """A short chord can come out a hair longer than its geodesic, by rounding."""
     return limit_m + 1e-6
+
+
+def _keys(pairs: Ints) -> Ints:
+    first, second = pairs.astype(np.int64).T
+    return np.minimum(first, second) << 32 | np.maximum(first, second)
 
 
 def _pairs_of(keys: list[int]) -> Ints:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
+from ..ground.constraints import SITING_RULES
 from .promises import margin_in_words, promise_lines
 
 _LINKS_SHOWN = 10
@@ -63,17 +64,14 @@ def fault_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """The findings that break the guarantee."""
     yield from _under("Too long", [f"{_ends(link)}: {_excess(link)}" for link in summary["too_long"]])
     yield from _under("Blocked", [f"{_ends(link)}: {_obstacle(link)}" for link in summary["blocked"]])
-    for label, key, noun in (
-        ("Cut off", "cut_off", "site"),
-        ("At risk", "at_risk", "site"),
-        ("In a no-go zone", "in_no_go_zone", "relay"),
-        ("Off --only-at", "off_allowed_places", "relay"),
-        ("No way round", "single_points", "node"),
-    ):
+    for label, key in (("Cut off", "cut_off"), ("At risk", "at_risk")):
         if summary[key]:
-            yield label, _named(summary[key], noun)
-    if summary["at_sea"] and summary["sea"] == "never":
-        yield "On water", _named(summary["at_sea"], "relay")
+            yield label, _named(summary[key], "site")
+    for rule in SITING_RULES:
+        if summary[rule.key] and (rule.key != "at_sea" or summary["sea"] == "never"):
+            yield rule.fault.capitalize(), _named(summary[rule.key], "relay")
+    if summary["single_points"]:
+        yield "Single point of failure", _named(summary["single_points"], "node")
     if summary["too_many_hops"]:
         yield "Too many hops", f"over {summary['max_hops']} for {_named(summary['too_many_hops'], 'site')}"
     if summary["past_budget"]:

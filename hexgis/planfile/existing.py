@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.network import own_node_fields
 from ..errors import InputError
 from ..read import Sites
 from ..read.ground import Points, is_path, label_of
@@ -27,11 +26,11 @@ def relays_of_plan(source: Any) -> Points | None:
         return None
     nodes = nodes_of(plan, label_of(source))
     relays = np.flatnonzero(~nodes.is_gateway)
-    planned = [field for field in own_node_fields(plan.record) if field != "mast_m"]
+    planned = [field for field in plan.record.node_fields if field != "mast_m"]
     attributes = plan.nodes.iloc[nodes.rows[relays]].drop(columns=[*planned, "geometry"], errors="ignore")
     attributes = attributes.dropna(axis="columns", how="all").reset_index(drop=True)  # the sites' fields
     names = [nodes.names[row] for row in relays.tolist()]
-    sites = Sites(nodes.lonlat[relays], names, attributes, {}, nodes.warnings)
+    sites = Sites(nodes.lonlat[relays], names, attributes, {}, list(nodes.warnings))
     return Points(sites, label_of(source), plan.record.grid.rotation_deg)
 
 

@@ -13,12 +13,13 @@ import shapely
 
 from ..common.arrays import Floats
 from ..common.progress import Progress
-from ..engine.network import WHOLE_WITH_GAPS, Network, range_outlines
+from ..engine.network import Network, range_outlines
 from ..engine.record import Record
-from ..engine.summary import summarise
 from ..geo.outlines import link_outlines
 from ..ground.constraints import Ground
 from ..ground.places import Places
+from ..network.fields import WHOLE_WITH_GAPS
+from ..network.nodes import Columns
 from ..options import Settings
 from ..read.ground import reopen_ground
 
@@ -58,12 +59,6 @@ class PlanLayers:
     def settings(self) -> Settings:
         return self.record.settings
 
-    def summary(self) -> dict[str, Any]:
-        """The plan in a few figures, as `hexgis plan --json` prints them."""
-        return summarise(
-            self.record, self.nodes, self.links, None if self.members is None else len(self.members)
-        )
-
     def layer_names(self) -> list[str]:
         return [name for name in LAYER_NAMES if name != "members" or self.members is not None]
 
@@ -102,20 +97,34 @@ def network_to_layers(
             attributes = _stacked(attributes, theirs.set_axis(network.gateway_count + relays))
     names = network.attribute_names(attributes.columns)
 
-    def points(columns: dict[str, np.ndarray], own: pd.DataFrame, lonlat: Floats) -> gpd.GeoDataFrame:
-        own = own[[name for name in names if name in own]].rename(columns=names)
-        fields = pd.DataFrame(columns).astype({name: "Int64" for name in WHOLE_WITH_GAPS if name in columns})
-        return gpd.GeoDataFrame(fields.join(own), geometry=shapely.points(lonlat), crs=WGS84)
+    def points(columns: Columns, own: pd.DataFrame, lonlat: Floats) -> gpd.GeoDataFrame:
+        return point_layer(
+            columns, own[[name for name in names if name in own]].rename(columns=names), lonlat
+        )
 
-    lines = shapely.from_wkb(np.array(link_outlines(*network.link_ends()), dtype=object))
     layers = {
         "nodes": points(network.node_columns(), attributes, network.lonlat),
-        "links": gpd.GeoDataFrame(network.link_columns(), geometry=lines, crs=WGS84),
+        "links": line_layer(network.link_columns(), *network.link_ends()),
     }
     members = network.member_columns(sites)
     if members is not None:
         layers["members"] = points(members, site_attributes, sites.lonlat)
     return layers
+
+
+def point_layer(columns: Columns, attributes: pd.DataFrame, lonlat: Floats) -> gpd.GeoDataFrame:
+    """The plan's own fields, and then the user's."""
+    types = {name: "Int64" for name in WHOLE_WITH_GAPS if name in columns}
+    types.update(
+        {name: "string" for name, each in columns.items() if each.dtype == object and name != "name"}
+    )
+    fields = pd.DataFrame(columns).astype(types).join(attributes)
+    return gpd.GeoDataFrame(fields, geometry=shapely.points(lonlat), crs=WGS84)
+
+
+def line_layer(columns: Columns, starts: Floats, ends: Floats) -> gpd.GeoDataFrame:
+    lines = shapely.from_wkb(np.array(link_outlines(starts, ends), dtype=object))
+    return gpd.GeoDataFrame(columns, geometry=lines, crs=WGS84)
 
 
 def _nullable(attributes: pd.DataFrame) -> pd.DataFrame:

@@ -10,8 +10,9 @@ import pandas as pd
 import shapely
 
 from ..common.arrays import Floats
-from ..engine.nodes import Nodes, nodes_from
+from ..engine.nodes import nodes_from
 from ..errors import InputError
+from ..network.nodes import Nodes
 from .layers import WGS84, PlanLayers
 
 

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..options import Settings
 
 # What the list of presets gives its ranges at, unless it is told otherwise.
 LISTED_FREQUENCY_MHZ, LISTED_MAST_M = 869.525, 10.0
@@ -107,6 +108,12 @@ PRESETS = {
         ),
     )
 }
+
+
+def is_star(settings: Settings) -> bool:
+    """Whether the radios talk only to gateways, and relay nothing."""
+    preset = PRESETS.get(settings.radio or "")
+    return preset is not None and preset.family is LORAWAN
 
 
 def modulation_of(

@@ -5,7 +5,6 @@ It is made of the engine's types alone, so that the plugin can carry every write
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,18 +12,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
-from ..common.progress import Progress
-from ..engine.network import Columns, own_node_fields
-from ..engine.nodes import Nodes
-from ..engine.rechecking import summarise_check
+from ..engine.network import as_it_stands, node_columns
 from ..engine.record import Record
-from ..geo.geodesics import azimuth_and_length, length_m
+from ..geo.geodesics import azimuth_and_length
 from ..ground.constraints import Ground
-from ..network.findings import Findings
+from ..network.account import Account
+from ..network.findings import findings_of
+from ..network.nodes import Columns, Nodes
 from ..network.verdict import headline
+from ..options import OPTIONS
 from ..radio.tightness import slack
-from .as_it_stands import AsItStands
-from .fields import Fields
+from ..tables.site_rows import PLAN_FIELDS
+from .fields import Fields, file_names
 
 if TYPE_CHECKING:
     from ..coverage_map.margins import CoverageMap
@@ -52,23 +51,60 @@ class Sensors(NamedTuple):
 
 @dataclass(frozen=True)
 class Briefing:
-    """`links` are the plan's own, unless its nodes were edited: then they are worked out afresh."""
+    """The account of a plan's nodes as they now stand, and what else its file holds."""
 
-    record: Record
-    nodes: Nodes
-    ground: Ground
-    attributes: Fields  # the user's own
-    links: Ints  # rows of nodes
-    is_edited: bool
-    node_figures: Columns  # those that apply of `own_node_fields`; NaN where a node has none
-    link_figures: Columns  # the link test's
-    is_blocked: Bools  # for each link: in range, but it fails the link test
-    build_steps: list[dict[str, Any]]
-    findings: Findings
-    lost_ground: Mapping[str, str]  # by option, the names of files that cannot be read
+    account: Account
+    saved_record: Record
+    saved_fields: Fields  # of the nodes' layer
     sensors: Sensors | None = None
     coverage: CoverageMap | None = None
-    progress: Progress | None = None
+
+    @cached_property
+    def record(self) -> Record:
+        return as_it_stands(self.saved_record, self.account)
+
+    @property
+    def nodes(self) -> Nodes:
+        return self.account.nodes
+
+    @property
+    def ground(self) -> Ground:
+        return self.account.ground
+
+    @property
+    def links(self) -> Ints:
+        return self.account.links
+
+    @property
+    def is_edited(self) -> bool:
+        return self.account.is_edited
+
+    @cached_property
+    def attributes(self) -> Fields:
+        """The user's own, with a row for each node."""
+        rows, own = self.nodes.rows.tolist(), (*self.saved_record.node_fields, *_LAYER_FIELDS)
+        fields = self.saved_fields.items()
+        return {name: [values[row] for row in rows] for name, values in fields if name not in own}
+
+    @cached_property
+    def node_figures(self) -> Columns:
+        """The plan's own fields, but for those that say which node it is."""
+        columns = node_columns(self.account, self.record).items()
+        return {name: values for name, values in columns if name not in (*PLAN_FIELDS, "name")}
+
+    @property
+    def link_figures(self) -> Columns:
+        return self.account.link_figures
+
+    @property
+    def build_steps(self) -> list[dict[str, Any]]:
+        return self.record.build_steps
+
+    @property
+    def lost_ground(self) -> dict[str, str]:
+        """By option, the names of the files that cannot be read."""
+        sources = self.saved_record.ground_sources
+        return {name: file_names(sources[name]) for name in sorted(self.account.unread & sources.keys())}
 
     @property
     def title(self) -> str:
@@ -81,13 +117,12 @@ class Briefing:
     @cached_property
     def reasons(self) -> dict[int, str]:
         """Why each site that the plan gave up, and that is still apart, was left so."""
-        linked = np.bincount(self.links.ravel(), minlength=len(self.roles))
-        is_apart = (linked == 0) & (self.node_figures.get("hops", np.nan) != 0)
-        return {node: reason for node, reason in self.nodes.reasons.items() if is_apart[node]}
+        unreached = self.account.unreached
+        return {node: reason for node, reason in self.nodes.reasons.items() if unreached[node]}
 
-    @cached_property
+    @property
     def length_m(self) -> Floats:
-        return length_m(*self.nodes.lonlat[self.links.T])
+        return self.account.length_m
 
     @cached_property
     def bearings_deg(self) -> Floats:
@@ -98,7 +133,12 @@ class Briefing:
     @property
     def is_too_long(self) -> Bools:
         """For each link. Only an edit can make one so."""
-        return self.length_m > self.record.settings.reach_m
+        return self.account.past_reach
+
+    @property
+    def is_blocked(self) -> Bools:
+        """For each link: in range, but it fails the link test."""
+        return self.account.blocked
 
     @cached_property
     def slack(self) -> Floats:
@@ -111,24 +151,25 @@ class Briefing:
     @property
     def cost(self) -> float | None:
         """None unless something was priced."""
-        prices = self.node_figures.get("node_cost")
-        return None if prices is None else float(np.nansum(prices))
+        return self.account.cost if "node_cost" in self.node_figures else None
 
     @cached_property
     def verdict(self) -> dict[str, Any]:
-        return summarise_check(self.findings, self.nodes, self.record.settings)
+        return findings_of(self.account, weak_points=False)
 
     @property
     def holds(self) -> bool:
         """Against as much of the ground as could be read."""
-        return self.findings.holds
+        return self.account.holds
 
     @property
     def caveats(self) -> list[str]:
         """How the files differ from the plan as it was made."""
         said = list(self.nodes.warnings)
         for option, names in self.lost_ground.items():
-            untested = _UNTESTED_WITHOUT.get(option, "It is left out")
+            untested = _UNTESTED_WITHOUT.get(
+                option, f"{OPTIONS[option].flag} is not tested" if option in OPTIONS else "It is left out"
+            )
             risk = ", so the edited plan's links may be blocked" * (option == "dem" and self.is_edited)
             said.append(f"The plan was made with {names}, which could not be read. {untested}{risk}.")
         return said
@@ -147,36 +188,3 @@ class Briefing:
         for node, *neighbour in zip(*(column.ravel()[order].tolist() for column in columns)):
             found[node].append(Neighbour(*neighbour))
         return found
-
-
-def briefing_of(
-    record: Record,
-    nodes: Nodes,
-    fields: Fields,
-    links: Fields | None,
-    ground: Ground,
-    *,
-    sensors: Sensors | None = None,
-    lost_ground: Mapping[str, str] | None = None,
-    progress: Progress | None = None,
-) -> Briefing:
-    """`fields` and `links` are the two layers as they were saved. With no `links`, it counts as edited."""
-    rows, own = nodes.rows.tolist(), (*own_node_fields(record), *_LAYER_FIELDS)
-    fields = {name: [values[row] for row in rows] for name, values in fields.items()}
-    now = AsItStands(record, nodes, fields, links, ground, bool(lost_ground), progress)
-    return Briefing(
-        record,
-        nodes,
-        ground,
-        attributes={name: values for name, values in fields.items() if name not in own},
-        links=now.links,
-        is_edited=now.is_edited,
-        node_figures=now.node_figures,
-        link_figures=now.link_figures,
-        is_blocked=now.is_blocked,
-        build_steps=now.build_steps,
-        findings=now.findings,
-        lost_ground=lost_ground or {},
-        sensors=sensors,
-        progress=progress,
-    )

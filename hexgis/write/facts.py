@@ -6,10 +6,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from ..common.arrays import Ints
-from ..common.graphs import adjacency
 from ..common.units import counted, format_amount, format_length
 from ..ground.land import CREDIT
 from ..network.promises import promise_lines, promise_of
@@ -43,17 +41,14 @@ def plan_notes(briefing: Briefing) -> list[str]:
 
 def hub_of_each(briefing: Briefing) -> Ints | None:
     """The row of each node's hub, negative if it has none. None in a plan without hubs."""
-    is_hub = briefing.nodes.is_hub
-    if is_hub is None or not is_hub.any():
-        return None if is_hub is None else np.full(len(is_hub), -1)
-    graph, hubs = adjacency(len(is_hub), briefing.links), np.flatnonzero(is_hub)
-    return csgraph.dijkstra(graph, indices=hubs, unweighted=True, min_only=True, return_predecessors=True)[2]
+    forest = briefing.account.forest
+    return None if forest is None else forest.hub_of_each()
 
 
 def node_facts(briefing: Briefing) -> Iterator[list[str]]:
     """For each node, a few words on each thing that a crew must know, the most pressing first."""
     nodes, hubs = briefing.nodes, hub_of_each(briefing)
-    figures = {name: values.tolist() for name, values in briefing.node_figures.items()}
+    figures = {name: each.tolist() for name, each in briefing.node_figures.items() if each.dtype != object}
     for node, (is_gateway, is_existing) in enumerate(
         zip(nodes.is_gateway.tolist(), nodes.is_existing.tolist())
     ):

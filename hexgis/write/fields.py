@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
-import numpy as np
-
-from ..common.arrays import Floats
 from ..common.wording import listed
 
 Fields = Mapping[str, Sequence[Any]]  # None for a missing value
@@ -17,14 +13,6 @@ Fields = Mapping[str, Sequence[Any]]  # None for a missing value
 
 def texts_of(values: Sequence[Any]) -> list[str]:
     return ["" if value is None else str(value) for value in values]
-
-
-def numbers_of(values: Sequence[Any]) -> Floats:
-    """NaN for whatever is no number."""
-    try:
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        return np.array([_number(value) for value in values])
 
 
 def is_numeric(values: Sequence[Any]) -> bool:
@@ -35,10 +23,3 @@ def file_names(source: str | list[str]) -> str:
     """Without their folders, which are nobody else's business."""
     paths = [source] if isinstance(source, str) else source
     return listed([PureWindowsPath(path).name for path in paths], 5)
-
-
-def _number(value: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        return math.nan

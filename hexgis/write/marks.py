@@ -57,7 +57,7 @@ def node_kinds(briefing: Briefing) -> np.ndarray:
     tests = {
         "left_out": is_apart & nodes.over_budget,
         "unreached": is_apart,
-        "cut_off": briefing.findings.cut_off,
+        "cut_off": briefing.account.cut_off,
         "site": nodes.is_gateway,
         "existing": nodes.is_existing,
         "afloat": ~briefing.node_figures["on_land"],

@@ -15,6 +15,7 @@ from hexgis.engine.audit import audit
 from hexgis.engine.pipeline import plan_network
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
+from hexgis.network.account import Account
 from hexgis.options import Settings
 from tests.oracles import moved, relays_of, sites_at
 
@@ -90,32 +91,28 @@ def test_a_saved_plan_gives_its_relays_and_not_its_gateways(tmp_path, name):
 def test_a_relay_that_is_kept_but_not_built_is_paid_for():
     kept = Ground(existing=places(950, is_unbuilt=np.array([True])))
     network = plan_network(places(0, 1900, 3800), Settings(**RADIOS, budget=1), kept)
-    assert (network.record.cost, network.connected.tolist()) == (1, [True, True, False, True])
-    assert not network.node_figures["existing"].any()
+    assert (network.record.cost, network.account.connected.tolist()) == (1, [True, True, False, True])
+    assert not network.account.nodes.is_existing.any()
 
 
 def test_the_audit_knows_hops_hubs_budgets_and_bounds():
     ground = Ground(hubs=places(0))
     network = plan_network(places(0, 2900), Settings(**RADIOS, max_hops=3), ground)
 
-    def with_record(**changes):
-        return dataclasses.replace(network, record=dataclasses.replace(network.record, **changes))
-
-    no_hub = {**network.node_figures, "hub": np.zeros(4, dtype=bool)}
-    for words, broken in {
-        "over 2 hops": with_record(settings=Settings(**RADIOS, max_hops=2)),
-        "the budget is 1": with_record(settings=Settings(**RADIOS, budget=1)),
-        "its own lower bound": with_record(lower_bound=2.5),
-        "no way to a hub": dataclasses.replace(network, node_figures=no_hub),
+    nodes, no_hub = network.account.nodes, {"is_hub": np.zeros(4, dtype=bool)}
+    for words, change in {
+        "over 2 for 1 site": {"account": Account(nodes, Settings(**RADIOS, max_hops=2))},
+        "it costs 2, of 1": {"account": Account(nodes, Settings(**RADIOS, budget=1))},
+        "its own lower bound": {"record": dataclasses.replace(network.record, lower_bound=2.5)},
+        "Cut off": {"account": Account(dataclasses.replace(nodes, **no_hub), Settings(**RADIOS))},
     }.items():
         with pytest.raises(hexgis.AuditError, match=words):
-            audit(broken, ground)
+            audit(dataclasses.replace(network, **change))
 
 
-def test_most_hops_is_the_longest_way_and_the_firmware_is_heeded():
+def test_most_hops_is_the_longest_way():
     radio = {"radio": "meshtastic-longfast", "frequency_mhz": 869.525, "mast_m": 15}
-    with pytest.warns(hexgis.HexgisWarning, match="--max-hops"):
-        plan = hexgis.plan(east(0, 4500, 9500), **RADIOS, **radio, method="smt")
+    plan = hexgis.plan(east(0, 4500, 9500), **RADIOS, **radio, method="smt")
     assert plan.summary()["most_hops"] == nx.diameter(plan.to_networkx()) == 11
 
 

@@ -12,6 +12,8 @@ from hexgis.engine.pipeline import plan_network
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
 from hexgis.ground.zones import Zones
+from hexgis.network.account import Account
+from hexgis.network.nodes import Nodes
 from hexgis.options import METHODS, Settings
 from hexgis.placement.plane import tree
 from hexgis.read.elevation import open_terrain
@@ -98,24 +100,20 @@ def test_the_audit_catches_each_kind_of_fault(tmp_path):
     sites = Places(np.array([[10, 50], [10.3, 50.0]]), ["A", "B"])
     network = plan_network(sites, Settings(9100, 200, method="smt"))
     everywhere = Zones([[np.array([[0, 0], [20, 0], [20, 60], [0, 60], [0, 0]])]])
-    redundant = dataclasses.replace(network.record, settings=Settings(9100, 200, redundancy=2))
     plain = write_raster(tmp_path / "plain.tif", np.full((50, 50), 300, "int16"), (9.9, 49.9, 10.4, 50.1))
-    on_low_masts = {
-        "record": dataclasses.replace(
-            network.record, settings=Settings(9100, 200, mast_m=2, frequency_mhz=868)
-        ),
-        "node_figures": {**network.node_figures, "mast_m": np.full(len(network.lonlat), 2.0)},
-    }
-    for change, ground, fault in [
-        ({"lonlat": network.lonlat * [1.5, 1]}, Ground(), "the reach is 8700"),
-        ({"links": network.links[1:]}, Ground(), "do not join"),
-        ({"connected": np.arange(len(network.lonlat)) > 0}, Ground(), "outside the network"),
-        ({"record": redundant}, Ground(), "single point"),
-        (on_low_masts, Ground(terrain=open_terrain([plain])), "terrain"),
-        ({}, Ground(avoid=everywhere), "may not"),
+    nodes, settings = network.account.nodes, network.record.settings
+    on_low_masts = Settings(9100, 200, mast_m=2, frequency_mhz=868)
+    with_a_stray = Nodes.at(np.vstack([nodes.lonlat, [12, 50]]), np.append(nodes.is_gateway, False))
+    for account, fault in [
+        (Account(dataclasses.replace(nodes, lonlat=nodes.lonlat * [1.5, 1]), settings), "Too long"),
+        (Account(dataclasses.replace(nodes, repeats=nodes.is_gateway), settings), "Cut off"),
+        (Account(with_a_stray, settings), "Outside the network"),
+        (Account(nodes, Settings(9100, 200, redundancy=2)), "Single point"),
+        (Account(nodes, on_low_masts, Ground(terrain=open_terrain([plain]))), "Blocked"),
+        (Account(nodes, settings, Ground(avoid=everywhere)), "no-go zone"),
     ]:
         with pytest.raises(hexgis.AuditError, match=fault):
-            audit(dataclasses.replace(network, **change), ground)
+            audit(dataclasses.replace(network, account=account))
 
 
 def test_far_sites_bring_a_warning_and_then_a_refusal():

@@ -11,9 +11,12 @@ from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
 from hexgis.ground.terrain import Raster, Terrain
 from hexgis.ground.zones import Zones
-from hexgis.network.findings import check_network
+from hexgis.network.account import Account
+from hexgis.network.nodes import Nodes
 from hexgis.network.reach import Reach
+from hexgis.network.trials import try_drifts
 from hexgis.options import Settings
+from tests.network.accounts import account_at, graph_within
 
 GEOD = Geod(ellps="WGS84")
 SETTINGS = Settings(range_m=1000, drift_m=50)
@@ -30,14 +33,6 @@ def at(points_m, centre=(0, 0)):
 def chain(*east_m):
     """Gateways at the ends, and relays between."""
     return at([(east, 0) for east in east_m]), np.isin(range(len(east_m)), [0, len(east_m) - 1])
-
-
-def graph_within(lonlat, limit_m):
-    first, second = np.triu_indices(len(lonlat), 1)
-    near = GEOD.inv(*lonlat[first].T, *lonlat[second].T)[2] <= limit_m
-    graph = nx.empty_graph(len(lonlat))
-    graph.add_edges_from(zip(first[near].tolist(), second[near].tolist()))
-    return graph
 
 
 def sites_lost(graph, is_gateway):
@@ -63,7 +58,7 @@ def hill(height_m):
 def test_random_nodes_match_networkx(centre, seed):
     random = np.random.default_rng(seed)
     lonlat, is_gateway = at(random.uniform(-2000, 2000, (40, 2)), centre), np.arange(40) < 10
-    found = check_network(lonlat, is_gateway, SETTINGS, trials=0)
+    found = account_at(lonlat, is_gateway, SETTINGS)
     sound, working = graph_within(lonlat, 900), graph_within(lonlat, 1000)
     assert found.holds == (nx.node_connected_component(sound, 0) >= set(range(10)))
     assert found.cut_off.sum() == 10 - max(
@@ -79,7 +74,7 @@ def test_random_nodes_match_networkx(centre, seed):
 def test_redundancy_matches_networkx(seed):
     lonlat = at(np.random.default_rng(seed).uniform(-1400, 1400, (40, 2)))
     is_gateway, sound = np.ones(40, dtype=bool), graph_within(lonlat, 900)
-    found = check_network(lonlat, is_gateway, REDUNDANT, trials=0)
+    found = account_at(lonlat, is_gateway, REDUNDANT)
     assert found.holds == nx.is_biconnected(sound)
     assert set(np.flatnonzero(found.single_points)) == set(nx.articulation_points(sound))
     if found.holds:
@@ -91,8 +86,8 @@ def test_redundancy_matches_networkx(seed):
 def test_an_opened_ring_names_its_gap():
     angles = np.arange(12) * np.pi / 6
     ring = at(1700 * np.column_stack([np.cos(angles), np.sin(angles)]))
-    assert check_network(ring, np.arange(12) % 3 == 0, REDUNDANT).holds
-    found = check_network(ring[:-1], np.arange(11) % 3 == 0, REDUNDANT)
+    assert account_at(ring, np.arange(12) % 3 == 0, REDUNDANT).holds
+    found = account_at(ring[:-1], np.arange(11) % 3 == 0, REDUNDANT)
     assert found.links[found.faulty_links].tolist() == [[0, 10]]
     assert not found.cut_off.any()
 
@@ -110,25 +105,27 @@ def test_a_thinned_mesh_keeps_the_cuts_of_the_whole():
 
 
 def test_past_the_reach_is_told_from_past_the_range():
-    found = check_network(*chain(0, 899.999, 1850), SETTINGS)
+    found = account_at(*chain(0, 899.999, 1850), SETTINGS)
     assert (found.past_reach.tolist(), found.past_range.tolist()) == ([False, True], [False, False])
     assert (found.at_risk.sum(), found.cut_off.sum(), found.holds) == (1, 0, False)
-    found = check_network(*chain(0, 800, 1950), SETTINGS)
-    assert (found.past_range.tolist(), found.cut_off.sum(), found.survival.survived) == ([False, True], 1, 0)
+    found = account_at(*chain(0, 800, 1950), SETTINGS)
+    assert (found.past_range.tolist(), found.cut_off.sum(), try_drifts(found).survival.survived) == (
+        [False, True],
+        1,
+        0,
+    )
 
 
 @pytest.mark.parametrize("centre", [(0, 0), (179.999, 70), (45, -89.999)])
 def test_survival_is_true_on_the_ground_far_from_the_other_nodes(centre):
     pair, far_relays = at([(0, 0), (600, 700)], centre), at([(0, 5e6 + step) for step in range(30)], centre)
-    found = check_network(
-        np.vstack([pair, far_relays]), np.arange(32) < 2, SETTINGS, drift_m=200, trials=20_000
-    )
+    found = account_at(np.vstack([pair, far_relays]), np.arange(32) < 2, SETTINGS)
     azimuths = np.random.default_rng(1).uniform(0, 360, (2, 20_000))
     ones = np.ones(20_000)
     first, second = (
         GEOD.fwd(*(end[:, None] * ones), way, 200 * ones)[:2] for end, way in zip(pair, azimuths)
     )
-    assert found.survival.probability == pytest.approx(
+    assert try_drifts(found, 20_000, 200).survival.probability == pytest.approx(
         (GEOD.inv(*first, *second)[2] <= 1000).mean(), abs=0.02
     )
     assert found.stray.sum() == 30
@@ -136,50 +133,57 @@ def test_survival_is_true_on_the_ground_far_from_the_other_nodes(centre):
 
 def test_a_site_that_was_never_reached_is_no_fault_until_it_is_joined():
     lonlat, is_gateway = at([(0, 0), (800, 0), (2400, 0), (1600, 0)]), np.arange(4) < 3
-    found = check_network(lonlat[:3], is_gateway[:3], SETTINGS, was_unreached=np.arange(3) == 2)
-    assert (found.holds, found.unreached.tolist(), found.survival.probability) == (True, [0, 0, 1], 1)
-    found = check_network(lonlat, is_gateway, SETTINGS, was_unreached=np.arange(4) == 2)
+    found = account_at(lonlat[:3], is_gateway[:3], SETTINGS, was_unreached=np.arange(3) == 2)
+    assert (found.holds, found.unreached.tolist(), try_drifts(found).survival.probability) == (
+        True,
+        [0, 0, 1],
+        1,
+    )
+    found = account_at(lonlat, is_gateway, SETTINGS, was_unreached=np.arange(4) == 2)
     assert (found.holds, found.unreached.any(), found.sites_lost[3]) == (True, False, 1)
 
 
 def test_under_redundancy_one_route_to_a_site_given_up_is_no_fault():
     settings = dataclasses.replace(SETTINGS, redundancy=2)
     lonlat, given_up = at([(0, 0), (800, 0), (400, 600), (1600, 0), (1200, 600)]), np.arange(5) == 3
-    found = check_network(lonlat[:4], np.ones(4, bool), settings, was_unreached=given_up[:4])
+    found = account_at(lonlat[:4], np.ones(4, bool), settings, was_unreached=given_up[:4])
     assert (found.holds, found.unreached.tolist()) == (True, [0, 0, 0, 1])
-    found = check_network(lonlat, np.arange(5) < 4, settings, was_unreached=given_up)
+    found = account_at(lonlat, np.arange(5) < 4, settings, was_unreached=given_up)
     assert (found.holds, found.unreached.any()) == (True, False)
 
 
 def test_only_pairs_in_sight_count():
     lonlat, is_gateway = at([(0, 0), (800, 0), (400, 750)]), np.arange(3) < 2
-    direct = check_network(lonlat[:2], is_gateway[:2], ON_TERRAIN, hill(60))
-    assert (direct.blocked.tolist(), direct.cut_off.sum(), direct.survival.survived) == ([True], 1, 0)
-    assert direct.clearance_m[0] == pytest.approx(-50, abs=0.2)
-    round_it = check_network(lonlat, is_gateway, ON_TERRAIN, hill(60))
+    direct = account_at(lonlat[:2], is_gateway[:2], ON_TERRAIN, hill(60))
+    assert (direct.blocked.tolist(), direct.cut_off.sum(), try_drifts(direct).survival.survived) == (
+        [True],
+        1,
+        0,
+    )
+    assert direct.link_figures["clearance_m"][0] == pytest.approx(-50, abs=0.2)
+    round_it = account_at(lonlat, is_gateway, ON_TERRAIN, hill(60))
     assert (round_it.holds, round_it.links.tolist(), round_it.sites_lost[2]) == (True, [[0, 2], [1, 2]], 1)
-    assert check_network(
-        lonlat[:2], is_gateway[:2], ON_TERRAIN, hill(60), mast_m=np.array([150, np.nan])
-    ).holds
-    assert not check_network(lonlat[:2], is_gateway[:2], ON_TERRAIN, hill(np.nan)).holds
+    assert account_at(lonlat[:2], is_gateway[:2], ON_TERRAIN, hill(60), mast_m=np.array([150, np.nan])).holds
+    assert not account_at(lonlat[:2], is_gateway[:2], ON_TERRAIN, hill(np.nan)).holds
 
 
 def test_only_relays_must_keep_to_the_allowed_ground():
     lonlat, is_gateway = chain(0, 800, 1600, 2400)
     zone = Zones([[at([(-100, -100), (900, -100), (900, 100), (-100, 100), (-100, -100)])]])
-    found = check_network(lonlat, is_gateway, SETTINGS, Ground(avoid=zone, towers=Places(lonlat[1:2], [""])))
-    assert found.in_no_go_zone.tolist() == [False, True, False, False]
-    assert found.off_allowed_places.tolist() == [False, False, True, False]
+    found = account_at(lonlat, is_gateway, SETTINGS, Ground(avoid=zone, towers=Places(lonlat[1:2], [""])))
+    broken = {rule.key: np.flatnonzero(relays).tolist() for rule, relays in found.broken_rules.items()}
+    assert broken == {"in_no_go_zone": [1], "off_allowed_places": [2]}
     assert not found.holds
 
 
 @pytest.mark.parametrize("count", [1, 2, 5])
 @pytest.mark.parametrize("settings", [SETTINGS, REDUNDANT])
 def test_nodes_in_one_place_hold(count, settings):
-    found = check_network(np.zeros((count, 2)), np.ones(count, dtype=bool), settings)
-    assert (found.holds, found.survival.probability) == (True, 1)
+    found = account_at(np.zeros((count, 2)), np.ones(count, dtype=bool), settings)
+    assert (found.holds, try_drifts(found).survival.probability) == (True, 1)
 
 
 def test_trials_can_be_cancelled():
+    reporter = Reporter(lambda update: update.stage == "Trying drifts")
     with pytest.raises(Cancelled):
-        check_network(*chain(0, 950), SETTINGS, progress=lambda update: update.stage == "Trying drifts")
+        try_drifts(Account(Nodes.at(*chain(0, 950)), SETTINGS, reporter=reporter))

@@ -9,9 +9,10 @@ import pytest
 from scipy.ndimage import map_coordinates
 
 from hexgis.ground.constraints import Ground
-from hexgis.network.findings import check_network
+from hexgis.network.trials import try_drifts
 from hexgis.options import Settings
 from hexgis.read.elevation import open_terrain
+from tests.network.accounts import account_at
 from tests.oracles import lengths_m, moved, write_raster
 
 WEST, SOUTH, SIDE_DEG, CELLS = 20.0, 10.0, 0.06, 120
@@ -53,17 +54,17 @@ def plain_survival(shifts_m, drift_m, trials=400):
 
 @pytest.mark.parametrize("drift_m", [200, 300])
 def test_with_a_drift_every_node_moves_and_every_path_is_traced_again(ground, drift_m):
-    found = check_network(LONLAT, IS_GATEWAY, SETTINGS, ground, drift_m=drift_m)
+    found = account_at(LONLAT, IS_GATEWAY, SETTINGS, ground)
     plain = plain_survival(lambda rng: drift_m, drift_m)
     assert found.holds and 0.1 < plain < 0.9
-    assert found.survival.probability == pytest.approx(plain, abs=0.07)
+    assert try_drifts(found, drift_m=drift_m).survival.probability == pytest.approx(plain, abs=0.07)
 
 
 def test_without_one_only_new_relays_move_for_sight_and_within_the_leeway(ground):
     settings = dataclasses.replace(SETTINGS, leeway_m=300)
-    found = check_network(LONLAT, IS_GATEWAY, settings, ground)
+    trials = try_drifts(account_at(LONLAT, IS_GATEWAY, settings, ground))
     plain = plain_survival(lambda rng: 300 * np.sqrt(rng.random(5)) * ~IS_GATEWAY, 100)
-    assert found.tried_leeway_m == 300 and 0.1 < plain < 0.93
-    assert found.survival.probability == pytest.approx(plain, abs=0.06)
-    built = check_network(LONLAT, IS_GATEWAY, settings, ground, is_existing=~IS_GATEWAY, trials=50)
-    assert built.survival.probability == 1
+    assert trials.leeway_m == 300 and 0.1 < plain < 0.93
+    assert trials.survival.probability == pytest.approx(plain, abs=0.06)
+    built = account_at(LONLAT, IS_GATEWAY, settings, ground, is_existing=~IS_GATEWAY)
+    assert try_drifts(built, 50).survival.probability == 1

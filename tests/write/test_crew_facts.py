@@ -38,11 +38,10 @@ def test_the_tightest_figure_grades_a_link(length_m, figures, grade):
 
 
 def test_each_relay_has_its_leeway_in_every_file(hilly_plan, schedule_of, tmp_path):
-    hilly_plan.nodes.loc[3, "leeway_m"] = 12.0
     rows = schedule_of(hilly_plan)
-    assert (rows["Relay 1"]["leeway_m"], rows["West"]["leeway_m"]) == ("12.00", "")
+    assert (rows["Relay 1"]["leeway_m"], rows["West"]["leeway_m"]) == ("30.00", "")
     for notes in (placemarks(hilly_plan, tmp_path), waypoints(hilly_plan, tmp_path)):
-        assert ("leeway 12 m" in notes["Relay 1"][1], "leeway" in notes["West"][1]) == (True, False)
+        assert ("leeway 30 m" in notes["Relay 1"][1], "leeway" in notes["West"][1]) == (True, False)
 
 
 def test_a_relay_on_water_is_marked(strait_plan, schedule_of, tmp_path):

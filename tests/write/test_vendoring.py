@@ -18,8 +18,9 @@ from hexgis.engine.pipeline import plan_network
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
 from hexgis.ground.zones import Zones
+from hexgis.network.account import Account
 from hexgis.options import Settings
-from hexgis.write.briefing import briefing_of
+from hexgis.write.briefing import Briefing
 from hexgis.write.field_files import FORMATS, write_field_files
 
 network = plan_network(Places(np.array([[5, 22], [5.1, 22]]), ["Ann", "Bo"]), Settings(9100, 0, method="smt"))
@@ -27,7 +28,8 @@ fields = network.node_columns()
 texts = {name: list(map(str, values)) for name, values in fields.items()}
 nodes = nodes_from(texts.get, network.lonlat, network.record, "Nodes", with_masts=False)
 ground = Ground(avoid=Zones([[np.array([[5, 22.01], [9, 22.01], [5, 30], [5, 22.01]])]]))
-briefing = briefing_of(network.record, nodes, fields, network.link_columns(), ground)
+account = Account(nodes, network.record.settings, ground, network.link_columns())
+briefing = Briefing(account, network.record, fields)
 write_field_files(briefing, [pathlib.Path("crew" + extension) for extension in FORMATS])
 print(briefing.is_edited, briefing.holds)
 """

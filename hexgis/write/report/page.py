@@ -80,7 +80,7 @@ def _notes(briefing: Briefing) -> Iterator[str]:
     yield from briefing.caveats
     of_the_check = [text for text in briefing.verdict["warnings"] if text not in briefing.caveats]
     yield from of_the_check
-    for text in briefing.record.warnings:
+    for text in briefing.saved_record.warnings:
         if text not in of_the_check:
             yield f"Before the edit: {text}" if briefing.is_edited else text
     if briefing.coverage is not None:

@@ -10,9 +10,6 @@ import numpy as np
 
 from ...common.arrays import Ints
 from ...common.units import format_amount, format_length
-from ...engine.rechecking import check_nodes
-from ...network.cuts import sites_lost
-from ...network.hops import hops_to_farthest_site
 from ...radio.choice import link_test_of
 from ..briefing import Briefing
 from ..facts import link_facts, node_facts
@@ -41,9 +38,7 @@ def figures(scene: Scene) -> Iterator[tuple[str, str]]:
         yield "No plan costs under", format_amount(briefing.record.lower_bound)
     if not len(briefing.links):
         return
-    hops = briefing.node_figures.get("hops")
-    hops = hops_to_farthest_site(briefing.links, nodes.is_gateway) if hops is None else hops
-    yield "Most hops", f"{np.nan_to_num(hops[nodes.is_gateway]).max():,.0f}"
+    yield "Most hops", f"{briefing.record.figures['most_hops']:,}"
     yield "Longest link", format_length(briefing.length_m.max())
     spare = briefing.link_figures
     if np.isfinite(spare.get("margin_db", np.nan)).any():
@@ -66,12 +61,7 @@ def sites_by_reason(scene: Scene, kind: str) -> dict[str, list[int]]:
 
 def weak_points(briefing: Briefing) -> dict[str, list[tuple[int, list[int]]]]:
     """For relays and for sites: the greatest losses, each with the nodes whose failure would cause it."""
-    nodes, lost = briefing.nodes, None
-    if "dem" not in briefing.lost_ground:
-        settings, progress = briefing.record.settings, briefing.progress
-        lost = check_nodes(nodes, settings, briefing.ground, trials=0, progress=progress).sites_lost
-    if lost is None:  # only the listed links are known to work
-        lost = sites_lost(briefing.links, nodes.is_gateway, nodes.is_hub)
+    nodes, lost = briefing.nodes, briefing.account.sites_lost
     return {"Relay": _worst(lost * ~nodes.is_gateway), "Site": _worst(lost * nodes.is_gateway)}
 
 

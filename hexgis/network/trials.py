@@ -1,11 +1,13 @@
-"""The chance that a network on terrain stays joined when its masts move: each trial traces its paths again.
+"""The chance that a network stays joined when its masts move. On terrain each trial traces its paths again.
 
-Every pair in range counts. A trial traces the network's own links first, and others only where those fail.
+Every pair in range counts. A trial tests the network's own links first, and others only where those fail.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -13,11 +15,52 @@ from scipy.spatial import cKDTree
 from ..common.arrays import Bools, Floats, Ints
 from ..common.progress import Reporter
 from ..geo.geodesics import length_m, travel
-from .parts import merged
+from ..options import positive, whole
+from .account import Account
+from .cuts import joined_in_trials
+from .parts import all_pairs_across, merged
 from .reach import Reach
-from .survival import Survival
+from .space import chord_m
+from .survival import Perturbation, Survival
 
+DEFAULT_TRIALS = 1000
+MAX_TRIALS = 10_000_000
 _NODES_AT_ONCE = 5_000
+
+
+class Trials(NamedTuple):
+    survival: Survival
+    drift_m: float
+    leeway_m: float | None  # if sight was tried within this, and not with the drift
+
+
+def try_drifts(account: Account, trials: int = DEFAULT_TRIALS, drift_m: float | None = None) -> Trials | None:
+    """None for no trials. `drift_m` moves every node that far, in place of the plan's drift and leeway."""
+    drift_m = None if drift_m is None else positive(drift_m, "drift", zero_allowed=True)
+    if not whole(trials, "--trials", 0, MAX_TRIALS):
+        return None
+    reach, settings, on_terrain = account.reach, account.settings, account.ground.terrain is not None
+    tried_m = settings.drift_m if drift_m is None else drift_m
+    leeway_m = settings.leeway_m if on_terrain and drift_m is None else None
+    needed = account.needed if reach.is_hub is None else account.needed | reach.is_hub
+    needed = needed if needed.any() else account.connected
+    if reach.is_hub is not None and not reach.is_hub.any():
+        survival = Survival(0, trials)
+    elif on_terrain or len(reach.leaves) or len(reach.proven):
+        shift_m = (
+            np.full(len(needed), tried_m * on_terrain) if leeway_m is None else account.is_free * leeway_m
+        )
+        moves = Moves(tried_m, shift_m, is_anywhere_within=leeway_m is not None)
+        survival = Retracing(reach, settings.range_m, moves, needed).repeat(
+            trials, account.links, reach.reporter
+        )
+    else:
+        parts = reach.parts(settings.range_m - 2 * tried_m)[0]
+        trial = Perturbation(reach.space, chord_m(settings.range_m), tried_m, parts, reach.is_clear, needed)
+        survival = trial.repeat(
+            trials, reach.tree, np.random.default_rng(0), reach.reporter, reach.most_pairs
+        )
+    return Trials(survival, tried_m, leeway_m)
 
 
 @dataclass(frozen=True)
@@ -35,6 +78,17 @@ class Retracing:
     range_m: float
     moves: Moves
     needed: Bools
+
+    @cached_property
+    def pairs(self) -> Ints:
+        """Those that a trial may bring within range; in a crowd, enough of them."""
+        reach, radius_m = self.reach, self.range_m + 2 * self.moves.drift_m + 1e-3
+        pairs = all_pairs_across(
+            reach.space.points_m, np.arange(len(self.needed)), radius_m, reach.most_pairs
+        )
+        if pairs is None:
+            return reach.mesh(radius_m)
+        return np.concatenate([pairs[reach.repeats[pairs].any(axis=1)], reach.proven])
 
     def repeat(self, trials: int, links: Ints, reporter: Reporter) -> Survival:
         """`links` are those that are likeliest to hold."""
@@ -59,7 +113,12 @@ class _Batch:
         self._mast_m, self._tree = np.tile(of.reach.mast_m, trials), cKDTree(of.reach.space.points_m)
 
     def survivors(self, links: Ints) -> int:
-        firsts = self._count * np.arange(self._trials)
+        firsts, links = self._count * np.arange(self._trials), np.concatenate([links, self._of.reach.proven])
+        if len(self._of.reach.leaves):
+            failed = firsts[~self._stay_joined(firsts, links)]
+            return self._trials - sum(
+                not self._stay_joined(first[None], self._of.pairs)[0] for first in failed
+            )
         backhaul, tried = (
             (firsts[:, None, None] + each).reshape(-1, 2) for each in (self._of.reach.backhaul, links)
         )
@@ -77,6 +136,12 @@ class _Batch:
                 merged(labels, mends),
                 np.unique(mends[:, 0] // self._count * self._count).tolist(),
             )
+
+    def _stay_joined(self, firsts: Ints, pairs: Ints) -> Bools:
+        reach, tried = self._of.reach, (firsts[:, None, None] + pairs).reshape(-1, 2)
+        works = self._work(tried).reshape(len(firsts), len(pairs))
+        needed = self._of.needed
+        return joined_in_trials(pairs, works, reach.repeats, needed, reach.is_hub)[:, needed].all(axis=1)
 
     def _ways_out(self, labels: Ints) -> Ints | None:
         """The pairs out of the smallest needed part, shortest first; None if the needed nodes are joined."""
@@ -113,4 +178,4 @@ class _Batch:
         works[still] = reach.is_clear(nodes[still])
         if moved.any() and reach.link_test is not None:
             works[moved] = reach.link_test.spare(self._shifted, self._mast_m, pairs[moved]) >= 0
-        return works
+        return works & ~reach.is_dead(nodes) | reach.is_proven(nodes)

@@ -1,0 +1,308 @@
+"""The one account of a network. The plan, its audit, a check, every writer and the dock ask it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Bools, Floats, Ints, numbers_of
+from ..common.progress import Reporter
+from ..errors import InputError
+from ..ground.constraints import Ground, SitingRule
+from ..options import Settings
+from ..radio.choice import link_test_of
+from ..radio.leeway import leeways_m
+from ..radio.presets import is_star
+from .building import Building, order_building
+from .costs import exact_sum, node_costs
+from .cuts import joined_by, sites_lost
+from .hops import Forest, HopGraph, farthest_sites
+from .linking import Linking
+from .nodes import Nodes
+from .reach import Reach
+
+_LINK_TEST_FIELDS = ("clearance_m", "loss_db", "margin_db", "obstruction_db")
+_UNMOVED_M = 0.02
+_PRICELESS_FILES = {"dem", "avoid", "land_cover", "serve", "measured"}
+
+
+class Account:
+    """What these nodes make where they stand. Each answer is worked out when it is first asked for.
+
+    `planned` has the fields of the plan's links. They are kept if no end has moved and they still do all
+    that the settings ask. `unread` names the options whose files could not be read. What only those files
+    could tell is taken from the saved fields while the plan is unedited, and is otherwise unknown.
+    """
+
+    def __init__(
+        self,
+        nodes: Nodes,
+        settings: Settings,
+        ground: Ground | None = None,
+        planned: Mapping[str, Any] | None = None,
+        *,
+        unread: Collection[str] = (),
+        reporter: Reporter | None = None,
+    ) -> None:
+        self.nodes, self.settings, self.ground = nodes, settings, (ground or Ground()).under(settings)
+        self.unread, self.reporter, self._planned = frozenset(unread), reporter or Reporter(), planned or {}
+        self._count = len(nodes.ids)
+        if not nodes.is_gateway.any() and self.ground.service_area is None and "serve" not in unread:
+            raise InputError("There are no sites to check: no node has the role gateway.")
+
+    # The nodes
+
+    @cached_property
+    def mast_m(self) -> Floats:
+        return self.nodes.masts_under(self.settings)
+
+    @cached_property
+    def is_hub(self) -> Bools | None:
+        """None in a plan with no hubs. Every relay of a star that is to be built is a gateway."""
+        if self.nodes.is_hub is not None and is_star(self.settings):
+            return self.nodes.is_hub | self.nodes.is_new_relay
+        return self.nodes.is_hub
+
+    @cached_property
+    def repeats(self) -> Bools:
+        """A hub takes packets from others, whatever else is said of it."""
+        return self.nodes.repeats if self.is_hub is None else self.nodes.repeats | self.is_hub
+
+    @cached_property
+    def is_free(self) -> Bools:
+        """The relays that have yet to find their spot."""
+        return self.nodes.is_new_relay & (self.ground.towers is None)
+
+    @cached_property
+    def on_land(self) -> Bools:
+        saved = self.as_saved("on_land")
+        return self.ground.on_land(self.nodes.lonlat) if saved is None else saved == 1
+
+    @cached_property
+    def broken_rules(self) -> dict[SitingRule, Bools]:
+        """For each rule on where a relay may stand, the new relays that break it."""
+        rows = np.flatnonzero(self.nodes.is_new_relay)
+        broken = self.ground.broken_rules(self.nodes.lonlat[rows])
+        return {rule: np.isin(np.arange(self._count), rows[faulty]) for rule, faulty in broken.items()}
+
+    @cached_property
+    def leeway_m(self) -> Floats | None:
+        """With terrain or zones: how far each new relay may stand from its spot; NaN for any other node."""
+        ground, lonlat = self.ground, self.nodes.lonlat
+        if self.unread & {"dem", "avoid", "only_at"}:  # half a test proves no leeway
+            return self.as_saved("leeway_m")
+        if ground.terrain is None and ground.avoid is None and ground.only_inside is None:
+            return None
+        link_test = None if ground.terrain is None else self.reach.link_test
+        links = self.links[~self.past_range & ~self.reach.is_proven(self.links)]
+        return leeways_m(link_test, ground, lonlat, self.mast_m, links, self.is_free, self.settings.leeway_m)
+
+    def as_saved(self, field: str) -> np.ndarray | None:
+        """A field of the nodes as the plan's file has it, where that must do, and still can."""
+        return self.nodes.saved.get(field) if self.unread and not self.is_edited else None
+
+    # The links
+
+    @cached_property
+    def reach(self) -> Reach:
+        """With its raster unread, a plan is tested for length alone: a smooth Earth would be another test."""
+        terrain = self.ground.terrain
+        return Reach(
+            self.nodes.lonlat,
+            None if "dem" in self.unread else link_test_of(self.settings, terrain),
+            self.mast_m,
+            self.reporter,
+            is_hub=self.is_hub,
+            repeats=self.repeats,
+            leeway_m=None if terrain is None else self.is_free * self.settings.leeway_m,
+        )
+
+    @cached_property
+    def _linking(self) -> Linking:
+        self.reporter.step("Working out the links")
+        is_site = self.nodes.is_gateway
+        promised = is_site & ~self.nodes.was_unreached
+        return Linking(
+            self.reach, self.settings, is_site, promised, self._planned_links(), "dem" in self.unread
+        )
+
+    def _planned_links(self) -> Ints | None:
+        """As rows of nodes. None if an end has moved or gone, or if one was known to be faulty."""
+        fields, by_id = self._planned, np.argsort(self.nodes.ids)
+        if "from_id" not in fields or "to_id" not in fields or set(fields.get("status", [])) - {"ok"}:
+            return None
+        ids = np.column_stack([numbers_of(fields["from_id"]), numbers_of(fields["to_id"])])
+        links = by_id[np.searchsorted(self.nodes.ids[by_id], ids).clip(max=self._count - 1)]
+        if (self.nodes.ids[links] != ids).any():
+            return None
+        if "length_m" not in fields:
+            return links
+        is_unmoved = np.abs(self.reach.length_m(links) - numbers_of(fields["length_m"])) <= _UNMOVED_M
+        return links if is_unmoved.all() else None
+
+    @cached_property
+    def links(self) -> Ints:
+        """The links to build, as rows of nodes. In a broken network some of them are faulty."""
+        return self._linking.links
+
+    @property
+    def is_edited(self) -> bool:
+        """Whether the nodes or the links are other than they were planned."""
+        if self.nodes.is_edited or not self._linking.is_as_planned:
+            return True
+        return len(self._linking.links) != len(self._planned["from_id"])
+
+    @cached_property
+    def length_m(self) -> Floats:
+        return self.reach.length_m(self.links)
+
+    @cached_property
+    def past_reach(self) -> Bools:
+        """The links that a drift may break, or that are too long already."""
+        return (self.length_m > self.settings.reach_m) & ~self.reach.is_proven(self.links)
+
+    @cached_property
+    def past_range(self) -> Bools:
+        return self.past_reach & (self.length_m > self.settings.range_m)
+
+    @cached_property
+    def blocked(self) -> Bools:
+        """The links that are in range, but fail the link test."""
+        blocked = ~self.past_range
+        blocked[blocked] = ~self.reach.is_clear(self.links[blocked])
+        return blocked
+
+    @property
+    def faulty_links(self) -> Bools:
+        return self.past_reach | self.blocked
+
+    @cached_property
+    def working_links(self) -> Ints:
+        return self.links[~(self.past_range | self.blocked)]
+
+    @cached_property
+    def link_figures(self) -> dict[str, Floats]:
+        """The link test's: NaN over unknown ground, and for a link past the range."""
+        if "dem" in self.unread and self.settings.mast_m is not None and not self.is_edited:
+            return {
+                name: numbers_of(self._planned[name]) for name in _LINK_TEST_FIELDS if name in self._planned
+            }
+        return self.reach.figures(self.links, ~self.past_range)
+
+    # Who is joined
+
+    @property
+    def needed(self) -> Bools:
+        """The sites that must be joined: all but those that the plan gave up, and that are still apart."""
+        return self._linking.needed
+
+    @cached_property
+    def connected(self) -> Bools:
+        """The nodes that working links join to a hub or, with no hubs, to the largest group of sites."""
+        return joined_by(self.working_links, self.repeats, self.needed, self.is_hub) & ~self.unreached
+
+    @property
+    def cut_off(self) -> Bools:
+        return self.needed & ~self.connected
+
+    @cached_property
+    def at_risk(self) -> Bools:
+        """The sites that are joined only through a link past the reach."""
+        joined = self.needed & self.connected
+        if not self.past_reach.any():
+            return np.zeros(self._count, dtype=bool)
+        return joined & ~joined_by(self.links[~self.faulty_links], self.repeats, joined, self.is_hub)
+
+    @property
+    def unreached(self) -> Bools:
+        return self.nodes.is_gateway & ~self.needed
+
+    @cached_property
+    def stray(self) -> Bools:
+        """The relays that no link, sound or faulty, joins to a site."""
+        return ~self.nodes.is_gateway & ~self.connected & ~np.isin(np.arange(self._count), self.links)
+
+    # Hops
+
+    @cached_property
+    def forest(self) -> Forest | None:
+        """With hubs: each node's way to one, along the working links to build."""
+        return None if self.is_hub is None else Forest.of(self.working_links, self.repeats, self.reach.hubs)
+
+    @cached_property
+    def hops(self) -> Floats:
+        """Along the working links to build: from each node to its hub or, with none, a site to the farthest.
+
+        It is NaN for a node that has no way.
+        """
+        if self.forest is not None:
+            return np.where(np.isfinite(self.forest.hops), self.forest.hops, np.nan)
+        return farthest_sites(HopGraph(self.working_links, self.repeats), self.needed & self.connected).hops
+
+    @property
+    def too_many_hops(self) -> Bools:
+        if self.forest is None or self.settings.max_hops is None:
+            return np.zeros(self._count, dtype=bool)
+        return self.needed & self.connected & (self.forest.hops > self.settings.max_hops)
+
+    # Weak points
+
+    @property
+    def single_points(self) -> Bools:
+        """With redundancy 2: the nodes whose failure would part the sites."""
+        return self._linking.single_points
+
+    @cached_property
+    def sites_lost(self) -> Ints:
+        """How many other sites each node's failure would cut off, over every link that works."""
+        self.reporter.step("Finding weak points")
+        links = self.working_links if "dem" in self.unread else self.reach.mesh(self.settings.range_m)
+        return sites_lost(links, self.repeats, self.needed, self.is_hub)
+
+    # Money
+
+    @cached_property
+    def is_bought_hub(self) -> Bools:
+        if self.is_hub is None:
+            return np.zeros(self._count, dtype=bool)
+        return self.is_hub & ~self.nodes.is_given_hub & ~(self.nodes.is_new_relay & is_star(self.settings))
+
+    @cached_property
+    def node_costs(self) -> Floats:
+        """What each node adds to the cost. With a file of prices unread, a relay keeps its saved price."""
+        nodes, to_pay = self.nodes, self.nodes.is_new_relay | self.is_bought_hub
+        if self.unread - _PRICELESS_FILES and "node_cost" in nodes.saved:
+            return np.where(to_pay, np.nan_to_num(nodes.saved["node_cost"]), 0.0)
+        return node_costs(
+            nodes.lonlat, nodes.is_new_relay, self.is_bought_hub, self.settings, self.ground, nodes.mast_m
+        )
+
+    @cached_property
+    def cost(self) -> float:
+        return exact_sum(self.node_costs)
+
+    @property
+    def over_budget(self) -> bool:
+        return self.settings.budget is not None and self.cost > self.settings.budget
+
+    @cached_property
+    def building(self) -> Building | None:
+        """With hubs. Without the weights the order still works, but a curve would pass for one of weight."""
+        if self.forest is None:
+            return None
+        nodes = self.nodes
+        weights = nodes.is_gateway.astype(float) if nodes.weights is None else nodes.weights
+        is_new = nodes.is_new_relay | self.is_bought_hub
+        building = order_building(self.forest, self.node_costs, weights * self.connected, is_new)
+        return building._replace(steps=[]) if nodes.weights is None else building
+
+    # The verdict
+
+    @property
+    def holds(self) -> bool:
+        """Whether the guarantee and every constraint hold, against as much of the ground as was read."""
+        faults = [self.faulty_links, self.cut_off, self.single_points, self.too_many_hops]
+        return not self.over_budget and not any(each.any() for each in (*faults, *self.broken_rules.values()))

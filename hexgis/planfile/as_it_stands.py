@@ -1,0 +1,104 @@
+"""The account of a plan as its layers now are, edits and all, and the layers that agree with it."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import dataclasses
+from typing import Any, TypeVar
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..common.arrays import numbers_of
+from ..common.progress import Progress, Reporter
+from ..engine.network import as_it_stands, described, node_columns
+from ..engine.record import Record
+from ..errors import InputError
+from ..geo.geodesics import length_m
+from ..ground.constraints import Ground
+from ..network.account import Account
+from ..network.fields import link_fields
+from ..network.nodes import Nodes
+from .layers import PlanLayers, line_layer, point_layer
+from .nodes import nodes_of
+
+AnyPlan = TypeVar("AnyPlan", bound=PlanLayers)
+
+
+def account_of(
+    plan: PlanLayers, progress: Progress | None = None, label: str = "The plan", **moved_files: Any
+) -> Account:
+    """`moved_files` replace those that the plan records. Raises `InputError` if one of its own is gone."""
+    nodes = nodes_of(plan, label)
+    return _account(plan, nodes, plan.ground(progress, **moved_files), [], progress)
+
+
+def account_without_lost_files(
+    plan: PlanLayers, progress: Progress | None = None, **moved_files: Any
+) -> Account:
+    """A plan is still worth drawing when a file that it was made with is gone."""
+    nodes = nodes_of(plan)
+    with contextlib.suppress(InputError):
+        return _account(plan, nodes, plan.ground(progress, **moved_files), [], progress)
+
+    def ground_with(sources: dict[str, Any]) -> Ground:
+        partial = copy.copy(plan)
+        partial.record = dataclasses.replace(plan.record, ground_sources=sources)
+        return partial.ground(progress, **moved_files)
+
+    readable: dict[str, Any] = {}
+    ground, unread = ground_with(readable), []
+    for name, source in plan.record.ground_sources.items():
+        try:
+            ground = ground_with({**readable, name: source})
+            readable[name] = source
+        except InputError:
+            unread.append(name)
+    return _account(plan, nodes, ground, unread, progress)
+
+
+def record_of(plan: PlanLayers) -> Record:
+    """With figures that are true of the nodes as they now are. Only an edited plan has its files opened."""
+    record, nodes = plan.record, nodes_of(plan)
+    if record.digest is not None and not nodes.is_edited:
+        return record
+    if record.digest is None:  # an older format's figures are in its layers
+        unread = [*record.ground_sources, *["dem"] * (record.settings.mast_m is not None)]
+        as_saved = _account(plan, nodes, Ground(), unread, None)
+        if not as_saved.is_edited:
+            return described(record, as_saved)
+    return as_it_stands(record, account_without_lost_files(plan))
+
+
+def redrawn(plan: AnyPlan, account: Account) -> AnyPlan:
+    """A copy whose record and layers say what the account does."""
+    fresh, nodes = copy.copy(plan), account.nodes
+    vars(fresh).pop("ranges", None)  # they are drawn again on first use
+    fresh.record = as_it_stands(plan.record, account)
+    columns = node_columns(account, fresh.record)
+    own = [*plan.record.node_fields, plan.nodes.geometry.name]
+    attributes = pd.DataFrame(plan.nodes.drop(columns=own, errors="ignore")).iloc[nodes.rows]
+    attributes = attributes.rename(columns=lambda name: f"site_{name}" if name.lower() in columns else name)
+    fresh.nodes = point_layer(columns, attributes.reset_index(drop=True), nodes.lonlat)
+    fresh.links = line_layer(link_fields(account), *nodes.lonlat[account.links.T])
+    if plan.members is not None and "gateway_id" in plan.members:
+        fresh.members = _members(plan.members, nodes)
+    return fresh
+
+
+def _account(
+    plan: PlanLayers, nodes: Nodes, ground: Ground, unread: list[str], progress: Progress | None
+) -> Account:
+    links = {name: column.tolist() for name, column in plan.links.items() if column.dtype != "geometry"}
+    return Account(nodes, plan.settings, ground, links, unread=unread, reporter=Reporter(progress))
+
+
+def _members(members: gpd.GeoDataFrame, nodes: Nodes) -> gpd.GeoDataFrame:
+    lonlat, rows = shapely.get_coordinates(members.geometry.to_numpy(), return_index=True)
+    gateways = pd.Index(nodes.ids.astype(float)).get_indexer(numbers_of(members["gateway_id"].tolist())[rows])
+    distances_m = np.full(len(members), np.nan)
+    distances_m[rows] = np.where(gateways < 0, np.nan, length_m(lonlat, nodes.lonlat[gateways]))
+    return members.assign(distance_m=distances_m.round(3))
