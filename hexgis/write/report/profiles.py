@@ -22,7 +22,7 @@ class Sketch(NamedTuple):
 
 def sketch(profile: Profile) -> Sketch | None:
     """None if either end stands on ground of unknown height. Between the ends, such ground is a gap."""
-    along_m, ground_m, ray_m, fresnel_m = profile
+    along_m, ground_m, ray_m, fresnel_m = profile[:4]
     if not np.isfinite(ray_m).all():
         return None
     heights_m = np.concatenate([ground_m, ray_m - fresnel_m, ray_m + fresnel_m])
