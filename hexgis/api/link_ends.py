@@ -7,8 +7,6 @@ import math
 import numbers
 from typing import Any, NamedTuple
 
-import shapely
-
 from ..common.wording import listed
 from ..errors import InputError
 from ..tables.positions.angles import parse_angle, split_pair
@@ -34,9 +32,17 @@ def end_of(given: Any, plan: OpenedPlan | None) -> End:
             mast_m = math.nan if nodes.mast_m is None else float(nodes.mast_m[row])
             lon, lat = nodes.lonlat[row].tolist()
             return End(lon, lat, nodes.names[row], int(nodes.ids[row]), mast_m, warning)
-    position = _from_text(given) if isinstance(given, str) else _from_numbers(given)
+    position = position_of(given)
     if position is None:
         raise InputError(_not_found(given, plan))
+    return End(*position)
+
+
+def position_of(given: Any) -> tuple[float, float] | None:
+    """Longitude and latitude, from a text, two numbers or a shapely Point. None for anything else."""
+    position = _from_text(given) if isinstance(given, str) else _from_numbers(given)
+    if position is None:
+        return None
     lon, lat = position
     if not (abs(lat) <= 90 and abs(lon) <= 360):
         order = (
@@ -46,7 +52,7 @@ def end_of(given: Any, plan: OpenedPlan | None) -> End:
             f"{given} is off the globe, at latitude {lat:.10g} and longitude {lon:.10g}. "
             f"{order}, in degrees: are the two swapped?"
         )
-    return End(lon - math.copysign(360, lon) * (abs(lon) > 180), lat)
+    return lon - math.copysign(360, lon) * (abs(lon) > 180), lat
 
 
 def _node_row(given: Any, plan: OpenedPlan) -> tuple[int | None, str]:
@@ -89,7 +95,7 @@ def _from_text(text: str) -> tuple[float, float] | None:
 
 
 def _from_numbers(given: Any) -> tuple[float, float] | None:
-    if isinstance(given, shapely.Point):
+    if str(getattr(given, "geom_type", "")) == "Point":  # shapely's
         return None if given.is_empty else (given.x, given.y)
     try:
         lon, lat = given

@@ -18,18 +18,18 @@ from ..engine.resolve_settings import masts_under, settings_of
 from ..errors import HexgisWarning, InputError
 from ..geo.geodesics import azimuth_and_length, travel
 from ..ground.places import Places
-from ..ground.terrain import Terrain
 from ..options import MAX_RANGE_M, Settings, as_list, positive
 from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS
 from ..radio.path import PathReport, report_path
-from ..radio.path_lines import path_lines, position_text
+from ..radio.path_lines import path_lines
 from ..radio.regions import radio_warnings
 from .link_ends import end_of
-from .result import Plan
-from .saved_radios import OpenedPlan, terrain_of
+from .saved_radios import OpenedPlan, refuse_points_off, terrain_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from .result import Plan
 
 _OPTIONS = (*PATH_OPTIONS, "range_m", "dem_unit")
 _WAYPOINT_M = 2000.0  # a download is asked for the ground this near to points along the path
@@ -113,7 +113,7 @@ def link(
     places = Places(np.array([(each.lon, each.lat) for each in ends]), [each.name for each in ends], masts_m)
     terrain = terrain_of(rasters, settings, _waypoints(places.lonlat), _WAYPOINT_M, progress)
     if terrain is not None:
-        _refuse_ends_off(terrain, places.lonlat)
+        refuse_points_off(terrain, places.lonlat)
     report = report_path(places, settings, terrain)
 
     summary = report.summary
@@ -157,16 +157,3 @@ def _waypoints(lonlat: Floats) -> Floats:
     if length_m == 0:
         raise InputError("The two ends are one place. Give two different ones.")
     return travel(lonlat[0], azimuth_deg, np.linspace(0, length_m, int(length_m / _WAYPOINT_M) + 2))
-
-
-def _refuse_ends_off(terrain: Terrain, lonlat: Floats) -> None:
-    is_off = ~terrain.covers(terrain.lonlat_to_pixel(lonlat))
-    if is_off.any():
-        point = lonlat[is_off.argmax()]
-        fits_swapped = abs(point[0]) <= 90 and terrain.covers(terrain.lonlat_to_pixel(point[None, ::-1]))[0]
-        mend = (
-            "Are its latitude and longitude swapped?"
-            if fits_swapped
-            else "Give a --dem that covers the path."
-        )
-        raise InputError(f"{position_text(*point.tolist())} is outside {terrain.label}. {mend}")

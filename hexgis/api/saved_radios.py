@@ -1,24 +1,28 @@
-"""What `link` and `coverage` take from a plan: its nodes, its radios and its raster."""
+"""What `link` and `coverage` take from a plan: its nodes, its radios and its raster.
+
+What reads a plan or a raster is imported when there is one, since it takes far longer than a link does.
+"""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..common.arrays import Floats
 from ..common.progress import Progress, Reporter
-from ..elevation import CoverRequest
-from ..engine.nodes import Nodes
 from ..engine.resolve_settings import overridden
 from ..errors import InputError
 from ..ground.sources import locate
 from ..ground.terrain import Terrain
 from ..options import Settings, as_list
-from ..planfile.nodes import nodes_of
-from ..read.elevation import open_terrain
-from .result import Plan, read_plan
+from ..options.settings import TERRAIN_OPTIONS
+from ..radio.path_lines import position_text
+
+if TYPE_CHECKING:
+    from ..engine.nodes import Nodes
+    from .result import Plan
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,9 @@ class OpenedPlan:
 
     @classmethod
     def of(cls, plan: Plan | str | os.PathLike[str], command: str) -> OpenedPlan:
+        from ..planfile.nodes import nodes_of
+        from .result import Plan, read_plan
+
         label = "The plan"
         if isinstance(plan, (str, os.PathLike)):
             label, plan = str(plan), read_plan(plan)
@@ -59,6 +66,11 @@ def terrain_of(
     progress: Progress | None,
     land_cover: Sequence[Any] = (),
 ) -> Terrain | None:
+    if not (rasters or land_cover or settings.given_flags(*TERRAIN_OPTIONS)):
+        return None
+    from ..elevation import CoverRequest
+    from ..read.elevation import open_terrain
+
     cover = CoverRequest.of(land_cover, settings, has_dem=bool(rasters))
     if not rasters:
         if settings.dem_unit is not None:
@@ -72,3 +84,12 @@ def terrain_of(
         cover=cover,
         reporter=Reporter(progress),
     )
+
+
+def refuse_points_off(terrain: Terrain, lonlat: Floats) -> None:
+    is_off = ~terrain.covers(terrain.lonlat_to_pixel(lonlat))
+    if is_off.any():
+        point = lonlat[is_off.argmax()]
+        fits_swapped = abs(point[0]) <= 90 and terrain.covers(terrain.lonlat_to_pixel(point[None, ::-1]))[0]
+        mend = "Are its latitude and longitude swapped?" if fits_swapped else "Give a --dem that covers it."
+        raise InputError(f"{position_text(*point.tolist())} is outside {terrain.label}. {mend}")

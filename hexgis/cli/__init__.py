@@ -30,7 +30,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (plan, check, export, link, coverage, radios, batch, reproduce):
-    app.command(context_settings=CONTEXT if command is link else None)(exits_cleanly(command))
+    app.command(context_settings=CONTEXT if command in (link, coverage) else None)(exits_cleanly(command))
 
 
 def _print_version(wanted: bool) -> None:
@@ -58,5 +58,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no failure
+    # typer builds every command's flags before it runs one, which takes longer than a link does.
+    named = [
+        each for each in app.registered_commands if sys.argv[1:2] == [getattr(each.callback, "__name__", "")]
+    ]
+    app.registered_commands = named or app.registered_commands
     # On Windows, click would expand even a quoted glob, and any value with a ? or a * in it.
     app(prog_name="hexgis", windows_expand_args=False)

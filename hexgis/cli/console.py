@@ -11,12 +11,15 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterable, Iterator
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
 import typer
 
 from ..common.progress import Notice, Progress, Update
 from ..errors import AuditError, Cancelled, HexgisError, HexgisWarning
+
+if TYPE_CHECKING:
+    from rich.progress import Progress as Bar
 
 EXIT_CHECK_FAILED, EXIT_BAD_INPUT, EXIT_UNREACHED, EXIT_INTERRUPTED = 1, 2, 3, 130
 
@@ -88,34 +91,29 @@ def progress_bar(said: list[str] | None = None) -> Iterator[Progress]:
 
     Notices are printed as they come, and added to `said`.
     """
-    from rich import progress as bars
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    bar = bars.Progress(
-        bars.SpinnerColumn(),
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.TimeElapsedColumn(),
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-        redirect_stdout=False,
-    )
-    task = bar.add_task("Starting", total=1.0)
+    bar = _new_bar() if sys.stderr.isatty() else None
     searching = stop_wanted = False
 
     def on_progress(update: Update) -> bool:
         nonlocal searching
         if isinstance(update, Notice):
-            console.print(printable(update.stage), markup=False, highlight=False, soft_wrap=True, emoji=False)
+            if bar is None:
+                tell(update.stage)
+            else:
+                bar.console.print(
+                    printable(update.stage), markup=False, highlight=False, soft_wrap=True, emoji=False
+                )
             if said is not None:
                 said.append(update.stage)
             return stop_wanted
         searching = update.relays is not None
         count = f": {update.relays:,} relays" if searching else ""
-        # A full bar would stop the spinner and the clock for the stages that follow.
-        bar.update(task, description=printable(update.stage) + count, completed=min(update.fraction, 0.999))
+        if bar is not None:  # a full one would stop the spinner and the clock for the stages that follow
+            bar.update(
+                bar.task_ids[0],
+                description=printable(update.stage) + count,
+                completed=min(update.fraction, 0.999),
+            )
         return stop_wanted
 
     def on_interrupt(*_: object) -> None:
@@ -127,5 +125,26 @@ def progress_bar(said: list[str] | None = None) -> Iterator[Progress]:
     with contextlib.ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, on_interrupt))
-        stack.enter_context(bar if console.is_terminal else contextlib.nullcontext())
+        stack.enter_context(contextlib.nullcontext() if bar is None else bar)
         yield on_progress
+
+
+def _new_bar() -> Bar | None:
+    """With its one task. rich is slow to load, and a pipe or a log has no use for it."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        return None
+    bar = bars.Progress(
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar.add_task("Starting", total=1.0)
+    return bar

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..common.progress import Update
-from ..coverage_map.options import CoverageOptions
+from ..coverage_map.options import NODE_FILE_OPTIONS, CoverageOptions
 from ..errors import HexgisWarning
 from ..options import options_of
 from ..options.settings import PATH_OPTIONS, TERRAIN_OPTIONS
@@ -27,22 +27,23 @@ def _flag(name: str, *other_flags: str) -> Any:
 
 
 _PLAN = typer.Argument(
-    metavar="PLAN",
+    metavar="NODES",
     show_default=False,
-    help="A plan's .gpkg, .geojson or folder of layers. Its radio, masts and raster apply wherever no "
-    "option replaces them.",
+    help="One node's LAT,LON in degrees, a file of nodes, or a plan. A plan's radio, masts and raster apply "
+    "wherever no option replaces them.",
 )
 _OUTPUTS = typer.Option(
     "-o",
     "--output",
     metavar="OUT",
     show_default=False,
-    help="A .tif of the margin in dB and the node's id, a .png map, or the plan's .html report. Repeatable.",
+    help="A .tif of margins in dB, polygons by band as .gpkg or .geojson, a .kmz overlay, a .png map, "
+    "or a plan's .html report. Repeatable.",
 )
 _RECEIVER, _RADIUS, _CELL = _flag("receiver_m"), _flag("radius_m", "--range"), _flag("cell_m")
 
 
-@takes_options([*PATH_OPTIONS, "dem", "land_cover", *TERRAIN_OPTIONS])
+@takes_options([*PATH_OPTIONS, "dem", "land_cover", *TERRAIN_OPTIONS, *NODE_FILE_OPTIONS])
 def coverage(
     plan: Annotated[str, _PLAN],
     outputs: Annotated[list[str], _OUTPUTS],
@@ -52,7 +53,9 @@ def coverage(
     cell: Annotated[str | None, _CELL] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Map where a receiver hears a plan's nodes, and with what margin.
+    """Map where a receiver hears one node, a file of nodes or a plan, and with what margin.
+
+    Example: hexgis coverage 42.51,1.52 --radio meshcore --region EU_868 --mast 10m --dem auto -o here.kmz
 
     Example: hexgis coverage plan.gpkg --receiver 2m -o coverage.tif -o coverage.png
     """

@@ -61,9 +61,12 @@ def link(
     with progress_bar() as progress:
         from ..api import linking
         from ..radio.path_lines import path_lines
-        from ..write.path_picture import checked_pictures
 
-        pictures = checked_pictures(outputs or [])
+        pictures = []
+        if outputs:
+            from ..write.path_picture import checked_pictures
+
+            pictures = checked_pictures(outputs)
         result = linking.link(start, end, plan=plan, **options, progress=progress)
         files = [str(file) for file in result.to_file(*pictures)] if pictures else []
 

@@ -62,6 +62,11 @@ class CellGrid:
         shape = rows.stop - rows.start, columns.stop - columns.start
         return CellGrid(west, north, self.cell_lon, self.cell_lat, *shape)
 
+    def coarser(self, times: int) -> CellGrid:
+        """The same ground, or a little more, in cells so many times as wide."""
+        shape = math.ceil(self.rows / times), math.ceil(self.columns / times)
+        return CellGrid(self.west, self.north, times * self.cell_lon, times * self.cell_lat, *shape)
+
     def windows_round(self, lonlat: Floats, radius_m: float) -> list[tuple[slice, slice]]:
         """The rows and columns near a point: in two windows where a map round the globe has its seam."""
         west, south, east, north = _boxes(lonlat[None], radius_m)[0].tolist()

@@ -9,6 +9,8 @@ from ..options.option import option, options_of
 
 DEFAULT_RECEIVER_M = 2.0
 _GROUP = "Coverage"
+# Of a plan's options, those that say how to read a file of nodes.
+NODE_FILE_OPTIONS = ("crs", "layer", "x", "y", "name", "mast_field", "encoding", "use_nodes")
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,20 @@ class CoverageOptions:
         default=DEFAULT_RECEIVER_M,
     )
     radius_m: float | None = option(
-        "--radius", "Radius", LENGTH, _GROUP, "How far from each node to look.", unset="the plan's range"
+        "--radius",
+        "Radius",
+        LENGTH,
+        _GROUP,
+        "How far from each node to look.",
+        unset="as far as it is heard, within the range",
     )
     cell_m: float | None = option(
-        "--cell", "Cell size", LENGTH, _GROUP, "The side of the map's cells.", unset="the raster's"
+        "--cell",
+        "Cell size",
+        LENGTH,
+        _GROUP,
+        "The side of the map's cells.",
+        unset="the raster's, or wider for a quick map",
     )
 
     def __post_init__(self) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,13 +18,15 @@ from ..radio.loss_test import LossTest
 from ..radio.sections import LEAST_LENGTH_M
 from ..radio.surroundings import Surroundings
 from .grid import CellGrid, raster_cell_m
+from .style import FAINTEST_DB
 
 _RAYS_A_FAN = 64
 _CELLS_BETWEEN_RAYS = 1.25  # where they end
 _MOST_STEPS_A_RAY = 2000
-_MOST_STEPS_A_CELL = 4
+_MOST_STEPS_A_CELL, _MOST_RAYS_A_CELL = 3, 1
 _KNOT_M, _KNOT_DEG = 3000.0, 0.25  # a cell's place is worked out this often, and interpolated between
 _SMOOTH_SAMPLES = 2000
+_FIRST_LOOK_CELLS, _SECTORS, _KNOLL_M = 80, 48, 15.0
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,28 @@ class View:
     receiver_m: float
     radius_m: float
     reporter: Reporter
+    reaches_m: Floats | None = None  # if the rays stop short of the radius: where, in each sector
+
+    def stopped(self, grid: CellGrid) -> tuple[View, float]:
+        """This view with each ray stopped where the signal is gone for good, and about how many of the
+        grid's cells are left in it. A coarse look finds that, with a receiver high enough for any knoll.
+        """
+        across_m = min(2 * self.radius_m, max(grid.rows, grid.columns) * grid.cell_m)
+        times = max(round(across_m / _FIRST_LOOK_CELLS / grid.cell_m), 1)
+        coarse, cell_m = grid.coarser(times), times * grid.cell_m
+        hopeful = dataclasses.replace(self, receiver_m=self.receiver_m + _KNOLL_M)
+        reaches_m, mapped = np.zeros(_SECTORS), []
+        for part in (coarse.part(*window) for window in coarse.windows_round(self.lonlat, self.radius_m)):
+            margin_db = hopeful.margins_db(part, np.full((part.rows, part.columns), -np.inf)).ravel()
+            length_m, turns = self._polar(_Knots(part))
+            is_heard, is_mapped = margin_db >= FAINTEST_DB, np.isfinite(margin_db)
+            np.maximum.at(reaches_m, _sectors(turns[is_heard]), length_m[is_heard])
+            mapped.append((length_m[is_mapped], _sectors(turns[is_mapped])))
+        reaches_m = np.max([np.roll(reaches_m, turn) for turn in (-1, 0, 1)], axis=0) + 2 * cell_m
+        # Near the node a coarse cell spans several sectors.
+        reaches_m = np.minimum(np.maximum(reaches_m, cell_m * _SECTORS / 12), self.radius_m)
+        cells = times**2 * sum(int((length_m <= reaches_m[sector]).sum()) for length_m, sector in mapped)
+        return dataclasses.replace(self, radius_m=float(reaches_m.max()), reaches_m=reaches_m), cells
 
     def margins_db(self, grid: CellGrid, to_beat_db: Floats) -> Floats:
         """NaN out of range and behind unknown ground; and maybe where it does not beat `to_beat_db`."""
@@ -42,6 +67,8 @@ class View:
         wanted_db = self.test.max_loss_db - to_beat_db.ravel()
         low_antennas_db = float(model.low_antenna_db(self._masts_m).sum())
         is_open = (length_m <= self.radius_m) & (model.free_space_db(length_m) + low_antennas_db < wanted_db)
+        if self.reaches_m is not None:
+            is_open &= length_m <= self.reaches_m[_sectors(turns)]
         loss_db = np.full(len(length_m), np.nan, dtype=np.float32)
         if self.test.terrain is None:
             samples_m = np.geomspace(LEAST_LENGTH_M, max(self.radius_m, LEAST_LENGTH_M), _SMOOTH_SAMPLES)
@@ -79,10 +106,14 @@ class View:
         cells = np.flatnonzero(is_open & on_raster)
         if not len(cells):
             return
+        on_cover = np.empty((0, len(length_m)), dtype=np.float32)
+        if ground.clutter is not None:
+            on_cover = np.array([knots.spread(axis) for axis in ground.clutter.places_of(knots.lonlat)])
         farthest_m = float(length_m[on_raster].max())
         finest_m = max(farthest_m / _MOST_STEPS_A_RAY, knots.grid.cell_m / _MOST_STEPS_A_CELL)
         step_m, long_side_m = (max(side_m, finest_m) for side_m in raster_cell_m(terrain, self.lonlat))
-        ladder = Ladder(step_m, farthest_m)
+        ladder = Ladder(step_m, farthest_m, ground.clutter)
+        long_side_m = max(long_side_m, knots.grid.cell_m / _MOST_RAYS_A_CELL)
 
         rays = _RAYS_A_FAN * math.ceil(
             2 * math.pi * farthest_m / (_CELLS_BETWEEN_RAYS * long_side_m) / _RAYS_A_FAN
@@ -94,7 +125,11 @@ class View:
             azimuth_deg = 180 + (int(sectors[group[0]]) * _RAYS_A_FAN + np.arange(_RAYS_A_FAN)) * 360 / rays
             at = cells[group]
             fan = Fan(self.test.model, ground, ladder, azimuth_deg, self._masts_m, float(length_m[at].max()))
-            yield at, fan, Receivers(ray[group], length_m[at], columns[at], rows[at])
+            yield at, fan, Receivers(ray[group], length_m[at], columns[at], rows[at], on_cover[:, at])
+
+
+def _sectors(turns: Floats) -> Ints:
+    return (turns * _SECTORS).astype(np.int64) % _SECTORS
 
 
 class _Knots:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from ..common.arrays import Bools, Floats
 from .grid import Heights, Window
@@ -74,6 +73,10 @@ def _bridge_seams(heights_m: Floats, shortest: int) -> Bools:
     if is_void.sum() < shortest or is_void.all():
         return np.zeros_like(is_void)
     between_m = _between_sides_m(heights_m)
+    if not _may_hold_run(is_void & np.isfinite(between_m), shortest):
+        return np.zeros_like(is_void)
+    from scipy import ndimage  # slow to load, and most rasters never need it
+
     runs, _ = ndimage.label(is_void & np.isfinite(between_m), RING)
     lengths = [max(span.stop - span.start for span in box) for box in ndimage.find_objects(runs)]
     seams = (np.array([0, *lengths]) >= shortest)[runs]
@@ -83,6 +86,16 @@ def _bridge_seams(heights_m: Floats, shortest: int) -> Bools:
         crossings = is_void & ~seams & ndimage.binary_dilation(seams) & np.isfinite(between_m)
         heights_m[crossings] = between_m[crossings]
     return seams
+
+
+def _may_hold_run(cells: Bools, length: int) -> bool:
+    """A run this long has a cell in so many rows, or columns, on end, within a strip twice as wide."""
+    for each in (cells, cells.T):
+        strips = np.logical_or.reduceat(each, np.arange(0, each.shape[1], length), axis=1)
+        counts = np.cumsum(np.pad(strips | np.roll(strips, 1, axis=1), ((1, 0), (0, 0))), axis=0)
+        if (counts[length:] - counts[:-length] == length).any():
+            return True
+    return False
 
 
 def _between_sides_m(heights_m: Floats) -> Floats:

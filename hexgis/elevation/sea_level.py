@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import ndimage
 
 from ..common.arrays import Bools, Floats
 from ..ground.land import is_sea
@@ -44,6 +43,8 @@ def _voids_ashore(heights_m: Floats, is_void: Bools, sea: Bools, cell_m: float) 
 
     A void is the sea if it reaches open water, or if it has a beach and the raster has no other sea.
     """
+    from scipy import ndimage  # slow to load, and most rasters never need it
+
     voids, count = ndimage.label(is_void)
     is_wet = np.zeros(count + 1, dtype=bool)
     width = int(np.clip(_OPEN_SEA_M / cell_m, 3, 301))

@@ -6,7 +6,6 @@ import functools
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from ..common.arrays import Bools, Floats, Ints
 from .band import Band
@@ -72,6 +71,8 @@ def _filler(heights_m: Floats, grid: Grid, window: Window) -> Bools:
     inland = is_zero & ~sea_cells(grid, window, spacing_m=300.0)
     if not inland.any():
         return inland
+    from scipy import ndimage  # slow to load, and most rasters never need it
+
     patches, count = ndimage.label(is_zero, RING)
     beside_m = ndimage.maximum_filter(np.where(np.isfinite(heights_m), np.abs(heights_m), 0), size=3)
 

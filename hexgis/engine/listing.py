@@ -98,6 +98,21 @@ def places_by_option(
     return found
 
 
+def working_nodes(
+    listed: Listed, mast_field: str | None, settings: Settings, terrain: Terrain | None
+) -> tuple[Places, Ints, list[str]]:
+    """The nodes of a list that can carry traffic, with their own masts; their rows in it; and warnings."""
+    listed = dataclasses.replace(listed, table=listed.table.with_members())
+    rows = _usable_rows("existing", listed, settings)
+    if not len(rows):
+        raise InputError(" ".join(["No node is left.", *listed.table.warnings]))
+    kept = listed.take(rows, "Node")
+    read = places_in(
+        kept.table, kept.lonlat, kept.names, with_masts=True, terrain=terrain, mast_field=mast_field
+    )
+    return read.places, rows, read.warnings
+
+
 def _usable_rows(option: str, listed: Listed, settings: Settings) -> Ints:
     if option not in ("existing", "hubs"):
         return np.arange(len(listed.lonlat))

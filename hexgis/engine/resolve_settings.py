@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..common.arrays import Floats
 from ..common.units import format_length
 from ..errors import InputError
-from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..options import OPTIONS, Settings, options_of, positive
 from ..options.settings import DEFAULT_DRIFT_SHARE, PATH_OPTIONS, RADIO_OPTIONS, TERRAIN_OPTIONS
@@ -19,6 +18,9 @@ from ..radio.budget import MODULATION, TERMS, budget_in_words, radio_of
 from ..radio.choice import loss_test_of
 from ..radio.loss import LossModel
 from ..radio.loss_test import LossTest
+
+if TYPE_CHECKING:
+    from ..ground.constraints import Ground
 
 TERRAIN_RANGE_M = 50_000.0
 _OF_RADIOS = (*PATH_OPTIONS, "range_m")

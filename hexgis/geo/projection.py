@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.graphs import SpanningForest
-from ..placement.neighbours import delaunay_pairs
 from .geodesics import EARTH_RADIUS_M, azimuth_and_length, length_m, travel
 
 # Relays are written to about a centimetre. Both ends of a link may be rounded, and the reach pays.
@@ -51,6 +49,11 @@ def unit_vectors(lonlat: Floats) -> Floats:
 
 def geodesic_tree(lonlat: Floats) -> tuple[Ints, Floats]:
     """The edges of a minimum spanning tree on the ground, shortest first, and their lengths."""
+    from ..common.graphs import (
+        SpanningForest,
+    )  # these load scipy, which one path or one node's map does without
+    from ..placement.neighbours import delaunay_pairs
+
     points_m = Projection.about(lonlat).lonlat_to_metres(lonlat)
     # Stretched to stereographic, circles stay circles, so the Delaunay pairs are the globe's own.
     half_angle = np.clip(np.hypot(*points_m.T) / (2 * EARTH_RADIUS_M), 1e-12, 1.57)

@@ -16,16 +16,31 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
+from .clutter import BUILDINGS_FROM_M, TREES_FROM_M
 from .diffraction import Skyline, smooth_heights_m
 from .loss import LEAST_MAST_M, LossModel, excess_loss_db
 from .sections import line_ends_m
-from .surroundings import Surroundings
+from .surroundings import Clutter, Surroundings
 
 # Beside the antenna, where the Fresnel zone is thin. The first is short of any receiver.
 _FIRST_STEPS_M = (0.5, 20.0, 40.0)
 # A ray passes to one side of a receiver, so these many steps back the receiver's own ground is read.
 _OWN_STEPS = np.array([0, 0.33, 0.8, 1.4, 2.3, 3.6], dtype=np.float32)[:, None]
 _SHARED_FROM_STEPS = 4
+# Trees and buildings cost most just where they start to count, so both ends look closely there.
+_CANOPY_EDGE_M = (TREES_FROM_M - 0.1, TREES_FROM_M + 0.1)
+_CLUTTER_STEPS_M = (
+    *_CANOPY_EDGE_M,
+    62.0,
+    78.0,
+    98.0,
+    125.0,
+    160.0,
+    BUILDINGS_FROM_M + 0.1,
+    240.0,
+    290.0,
+    350.0,
+)
 _STEPS_BY_ANTENNA = 32  # within so many, only the antenna's horizon counts
 _POINTS_AT_ONCE = 120_000
 
@@ -35,22 +50,27 @@ class Receivers(NamedTuple):
     length_m: Floats
     columns: Floats  # their places in the `Surroundings`
     rows: Floats
+    cover_places: Floats  # and in its `Clutter`, as columns and rows; no rows where there is none
 
     def take(self, which: Bools | slice) -> Receivers:
-        return Receivers(self.ray[which], self.length_m[which], self.columns[which], self.rows[which])
+        return Receivers(*(each[..., which] for each in self))
 
 
 class Ladder:
     """The steps along a ray, and which blocks stand for the path to each."""
 
-    def __init__(self, step_m: float, length_m: float) -> None:
+    def __init__(self, step_m: float, length_m: float, clutter: Clutter | None = None) -> None:
+        self.close_m = () if clutter is None else _CANOPY_EDGE_M if clutter.is_surface else _CLUTTER_STEPS_M
         first_m = [along_m for along_m in _FIRST_STEPS_M if along_m < step_m]
         steps = np.arange(1, math.ceil(length_m / step_m) + 2)
-        along_m = np.concatenate([first_m, step_m * steps])
+        along_m = np.unique(np.concatenate([first_m, self.close_m, step_m * steps]))
         self.step_m, self.along_m = step_m, along_m.astype(np.float32)
         # A ray's table has its blocks of one step, then those of two, and so on.
         self.block_counts = len(along_m) >> np.arange(len(along_m).bit_length())
         self.first_blocks = np.cumsum(self.block_counts) - self.block_counts
+        # For each step: how many before it stand for a receiver's path, beyond that receiver's own ground.
+        short_of_clutter = np.searchsorted(along_m, along_m - max(self.close_m, default=0), side="right")
+        self.shared = np.clip(np.arange(len(along_m)) + 1 - _SHARED_FROM_STEPS, 0, short_of_clutter)
         self.blocks = self._blocks_behind(np.arange(len(along_m)))
 
     def step_short_of(self, length_m: Floats) -> Ints:
@@ -58,7 +78,7 @@ class Ladder:
 
     def _blocks_behind(self, steps: Ints) -> Ints:
         """A column for each step. No block is longer than its way to the nearer end of the path."""
-        rows, edge = [np.zeros_like(steps)], np.maximum(steps + 1 - _SHARED_FROM_STEPS, 0)
+        rows, edge = [np.zeros_like(steps)], self.shared
         while edge.any():
             longest = np.minimum(
                 np.minimum(steps - edge, edge & -edge), np.maximum(edge // 2, _STEPS_BY_ANTENNA)
@@ -89,6 +109,11 @@ class Fan:
         shares = np.array([np.minimum(*shares), np.maximum(*shares)])
         ground_m = ground.ground_m(*(start[:-1] + shares * step for start, step in zip(places, steps)))
         along_m = np.maximum(marks_m[:-1, None] + shares * np.diff(marks_m)[:, None], _FIRST_STEPS_M[0] / 2)
+        if ground.clutter is not None:
+            on_cover = ground.clutter.places_along(azimuth_deg, marks_m)[:, None]
+            ground_m += ground.clutter.rise_m(
+                on_cover[:, :, :-1] + shares * np.diff(on_cover, axis=2), along_m
+            )
 
         # A row for each step and a column for each ray. Unknown ground spoils the sums from there on.
         self._summed_m, (self._area_m2, self._moment_m3) = along_m[1], _running_integrals(along_m, ground_m)
@@ -105,13 +130,15 @@ class Fan:
 
     def least_loss_db(self, receivers: Receivers) -> Floats:
         """A bound on `loss_db` at a fraction of its cost: the antenna's horizon, as the only edge."""
-        ray, length_m, columns, rows = receivers
+        ray, length_m, columns, rows, cover_places = receivers
         model, step = self._model, self._ladder.step_short_of(length_m)
-        at = np.maximum(step - _SHARED_FROM_STEPS, 0) * self._tilts.shape[1] + ray
+        at = np.maximum(self._ladder.shared.take(step) - 1, 0) * self._tilts.shape[1] + ray
         along, tilt = self._steps
         horizon = np.maximum.accumulate(tilt, axis=0)
         along_m = np.maximum.accumulate(np.where(tilt >= horizon, along, 0), axis=0).take(at)
         receiver_m = self._ground.ground_m(columns, rows) + self._masts_m[1]
+        if self._ground.clutter is not None:
+            receiver_m += self._ground.clutter.rise_m(cover_places[:, None], length_m, 0 * length_m).ravel()
         over_m = (horizon.take(at) - self._tilt(receiver_m, length_m)) * length_m
         odds = along_m / (length_m - along_m)
         obstruction_db = model.bullington_db(Skyline(over_m, over_m * odds, over_m * np.sqrt(odds)), length_m)
@@ -121,7 +148,7 @@ class Fan:
         ray, length_m = receivers.ray, receivers.length_m
         model, masts_m, ladder = self._model, self._masts_m, self._ladder
         step = ladder.step_short_of(length_m)
-        at_once = _POINTS_AT_ONCE // (len(ladder.blocks) + len(_OWN_STEPS))
+        at_once = _POINTS_AT_ONCE // (len(ladder.blocks) + len(_OWN_STEPS) + len(ladder.close_m))
         parts = (slice(first, first + at_once) for first in range(0, len(ray), at_once))
         seen = [self._seen(receivers.take(part), step[part]) for part in parts]
         end_m, highest_m, *skylines_m = np.concatenate(seen, axis=1)
@@ -144,9 +171,8 @@ class Fan:
         """In rows: each receiver's ground, the ground's greatest height above its ray on a flat Earth,
         its `Skyline`, and the first two fields of that on a flat Earth.
         """
-        ray, length_m, columns, rows = receivers
-        own_share = 1 - _OWN_STEPS * np.minimum(self._ladder.step_m / length_m, 0.9 / _OWN_STEPS[-1])
-        own_m = self._ground.ground_m(own_share * columns, own_share * rows)
+        ray, length_m = receivers.ray, receivers.length_m
+        own_share, own_m = self._own_ground(receivers)
         own_along_m = own_share[1:] * length_m
         blocks = self._blocks.take(step, axis=1) + ray
         along_m = np.concatenate([own_along_m, self._along_m.take(blocks)])
@@ -157,6 +183,21 @@ class Fan:
         odds, flat = along_m / rest_m, over - rest_m * (0.5 / self._model.earth_radius_m)
         angles = [each.max(axis=0) for each in (over, over * odds, over * np.sqrt(odds), flat, flat * odds)]
         return np.array([own_m[0], (flat * along_m).max(axis=0), *(angles * length_m)])
+
+    def _own_ground(self, receivers: Receivers) -> tuple[Floats, Floats]:
+        """Shares of each path, in rows from its receiver back, and the ground's height at each."""
+        length_m, clutter = receivers.length_m, self._ground.clutter
+        back = _OWN_STEPS * np.minimum(self._ladder.step_m / length_m, 0.9 / _OWN_STEPS[-1])
+        if clutter is not None:
+            close_m = np.array(self._ladder.close_m, dtype=np.float32)[:, None]
+            back = np.concatenate([back, np.minimum(close_m / length_m, 0.9)])
+        share = 1 - back
+        ground_m = self._ground.ground_m(share * receivers.columns, share * receivers.rows)
+        if clutter is not None:
+            ground_m += clutter.rise_m(
+                share * receivers.cover_places[:, None], share * length_m, back * length_m
+            )
+        return share, ground_m
 
     def _tilt(self, height_m: Floats, along_m: Floats) -> Floats:
         """The angle above level at which the antenna sees a point."""

@@ -6,28 +6,24 @@ import numpy as np
 
 from ..common.arrays import Bools, Floats
 from ..geo.geodesics import travel
+from ..ground.land_cover import LandCover
+from ..ground.raster import Georeferenced
 from ..ground.terrain import Terrain, bilinear
+from .clutter import rise_on_bare_earth_m, rise_on_surface_m
 
 _KNOT_M = 5000.0  # a ray's place on the raster is worked out this often, and interpolated between
 _MOST_CELLS_HELD = 30_000_000
 
 
-class Surroundings:
-    """A place is its columns and rows from the antenna, and a height is above the antenna's foot."""
+class _Around:
+    """A place is its columns and rows on a raster, counted from the antenna."""
 
-    def __init__(self, terrain: Terrain, lonlat: Floats, radius_m: float) -> None:
-        self._terrain, self._lonlat = terrain, lonlat
-        self._pixel = terrain.lonlat_to_pixel(lonlat[None])
-        self._foot_m = float(terrain.sample_m(self._pixel)[0])
-        raster = terrain.raster
-        self._edges = np.array([[0, 0], [raster.columns, raster.rows]]) - 0.5
-        if raster.in_degrees and abs(raster.geotransform[1]) * (raster.columns + 1) > 360:
-            self._edges[:, 0] = -np.inf, np.inf  # it circles the globe
-        self._corner, self._heights_m = self._held(radius_m)
+    def __init__(self, raster: Georeferenced, lonlat: Floats) -> None:
+        self._raster, self._lonlat, self._pixel = raster, lonlat, raster.lonlat_to_pixel(lonlat[None])
 
     def places_of(self, lonlat: Floats) -> Floats:
         """With columns and rows along the first axis."""
-        steps = self._terrain.pixel_steps(self._pixel, self._terrain.lonlat_to_pixel(lonlat.reshape(-1, 2)))
+        steps = self._raster.pixel_steps(self._pixel, self._raster.lonlat_to_pixel(lonlat.reshape(-1, 2)))
         return steps.T.reshape(2, *lonlat.shape[:-1])
 
     def places_along(self, azimuth_deg: Floats, along_m: Floats) -> Floats:
@@ -41,6 +37,47 @@ class Surroundings:
             each.take(before.astype(np.int64), axis=1) for each in (knots, np.diff(knots, axis=1))
         )
         return starts + past.astype(np.float32)[:, None] * steps
+
+
+class Clutter(_Around):
+    """The trees and buildings round the antenna, by the rules of `radio.clutter`."""
+
+    def __init__(self, cover: LandCover, is_surface: bool, lonlat: Floats) -> None:
+        super().__init__(cover, lonlat)
+        self._cover, self.is_surface, self._own_m = cover, is_surface, cover.clutter_m(lonlat[None])
+
+    def rise_m(self, places: Floats, along_m: Floats, rest_m: Floats | None = None) -> Floats:
+        """What to add to the raster's heights, above the antenna's foot, at places this far along paths.
+
+        `rest_m` is on to the receivers, whose own places are the first row; None where those are far.
+        """
+        to_antenna_m = along_m if rest_m is None else np.minimum(along_m, rest_m)
+        if not self.is_surface:
+            return rise_on_bare_earth_m(self._clutter_m(places), to_antenna_m).astype(np.float32)
+        ends_m = self._own_m
+        if rest_m is not None:
+            ends_m = np.where(along_m < rest_m, self._own_m, self._clutter_m(places[:, 0]))
+        rise_m = rise_on_surface_m(ends_m, to_antenna_m) - rise_on_surface_m(self._own_m, np.zeros(1))
+        return rise_m.astype(np.float32)
+
+    def _clutter_m(self, places: Floats) -> Floats:
+        return self._cover.sample_clutter_m(self._pixel + places.reshape(2, -1).T).reshape(places.shape[1:])
+
+
+class Surroundings(_Around):
+    """A height is above the raster's at the antenna."""
+
+    def __init__(self, terrain: Terrain, lonlat: Floats, radius_m: float) -> None:
+        super().__init__(terrain, lonlat)
+        self._terrain = terrain
+        cover = terrain.land_cover
+        self.clutter = None if cover is None else Clutter(cover, terrain.is_surface, lonlat)
+        self._foot_m = float(terrain.sample_m(self._pixel)[0])
+        raster = terrain.raster
+        self._edges = np.array([[0, 0], [raster.columns, raster.rows]]) - 0.5
+        if raster.in_degrees and abs(raster.geotransform[1]) * (raster.columns + 1) > 360:
+            self._edges[:, 0] = -np.inf, np.inf  # it circles the globe
+        self._corner, self._heights_m = self._held(radius_m)
 
     def ground_m(self, columns: Floats, rows: Floats) -> Floats:
         if self._heights_m is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 
@@ -30,7 +30,11 @@ def style_path(layer_name: str) -> Path:
 
 def embed_styles(geopackage: Path, layer_names: Iterable[str]) -> None:
     """Make these the default styles of a GeoPackage that is newly written, and closed."""
-    styles = [(style_path(name).read_text(encoding="utf-8"), name) for name in layer_names]
+    embed_qml(geopackage, {name: style_path(name).read_text(encoding="utf-8") for name in layer_names})
+
+
+def embed_qml(geopackage: Path, qml_by_layer: Mapping[str, str]) -> None:
+    styles = [(qml, name) for name, qml in qml_by_layer.items()]
     try:
         with closing(sqlite3.connect(geopackage)) as database, database:
             database.execute(_CREATE_TABLE)

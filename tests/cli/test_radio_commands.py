@@ -1,12 +1,18 @@
+import io
 import json
 import math
 import shlex
+import subprocess
+import sys
+import zipfile
 from xml.etree import ElementTree
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
 import shapely
+from matplotlib.image import imread
 from typer.testing import CliRunner
 
 import hexgis
@@ -145,7 +151,7 @@ def test_a_path_over_unknown_ground_does_not_work(folder):
         ("link plan.geojson 1 Twin", "node_id of one: 2, 3"),
         ("link plan.geojson 1 Twine", "Did you mean Twin"),
         ("link plan.geojson 1 2 -o plan.geojson", "cannot tell what to write"),
-        ("coverage plan.geojson -o plan.geojson", "cannot tell what to write"),
+        ("coverage plan.geojson -o c.csv", "cannot tell what to write"),
         ("coverage plan.geojson -o dem.tif", "would be lost"),
         ("coverage plan.geojson -o c.tif --receiver 2", "no unit"),
         ("radios --frequency 24GHz", "30 MHz to 6 GHz"),
@@ -184,3 +190,64 @@ def test_coverage_in_the_picture_and_the_report(folder, plan):
     assert run("coverage plan.geojson --radius 1km -o c.png -o c.html").exit_code == 0
     assert (folder / "c.png").read_bytes().startswith(PNG)
     assert "10 to 20 dB" in (folder / "c.html").read_text(encoding="utf-8")
+
+
+def test_coverage_of_a_position_is_that_of_a_list_with_it_alone(folder):
+    (folder / "nodes.csv").write_text(
+        "name,lat,lon,mast_m,role\nHill,45,9.95,25,ROUTER\nVan,45,10.1,2,CLIENT_MUTE\n"
+    )
+    options = "--radio longfast --region EU_868 --dem dem.tif --radius 3km --json -o c.tif"
+    alone, listed = (
+        json.loads(run(f"coverage {nodes} {options}").stdout)
+        for nodes in ("45,9.95 --mast 25m", "nodes.csv --mast 3m")
+    )
+    assert "Van" in listed.pop("warnings")[0] and alone.pop("warnings") == []
+    assert alone.pop("files") and listed.pop("files") and alone == listed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("45,9.95 -o c.tif", "needs a radio"),
+        (f"-45,9.95 {LONGFAST_FLAGS} --dem dem.tif -o c.tif", "is outside"),
+        (f"45,9.95 {LONGFAST_FLAGS} --radius 1km -o c.html", "there is no plan"),
+        (f"45,9.95 {LONGFAST_FLAGS} --name id -o c.tif", "this is a position"),
+        ("plan.geojson -o plan.geojson", "would be lost"),
+        ("plan.geojson -o plan.gpkg", "would be lost"),
+    ],
+)
+def test_coverage_refuses(plan, arguments, words):
+    plan.to_file("plan.gpkg")
+    result = run(f"coverage {arguments}")
+    assert result.exit_code == 2 and words in result.stderr
+
+
+def test_coverage_to_carry_has_the_rasters_bands(folder):
+    command = f"coverage 45,9.97 {LONGFAST_FLAGS} --dem dem.tif --radius 4km"
+    command += " -o c.tif -o c.gpkg -o c.geojson -o c.kmz"
+    assert run(command).exit_code == 0 and run(f"{command} -o c.png").exit_code == 0
+    with rasterio.open("c.tif") as raster:
+        margin_db, bounds = raster.read(1), raster.bounds
+        lon, lat = np.array(raster.xy(*np.indices(margin_db.shape).reshape(2, -1)))
+    for bands in (gpd.read_file("c.gpkg", layer="coverage"), gpd.read_file("c.geojson")):
+        assert bands.is_valid.all() and len(bands) >= 3
+        for band in bands.fillna({"max_margin_db": math.inf}).itertuples():
+            is_in = (margin_db >= band.min_margin_db) & (margin_db < band.max_margin_db)
+            assert (shapely.contains_xy(band.geometry, lon, lat) == is_in.ravel()).all()
+    with zipfile.ZipFile("c.kmz") as kmz:
+        document = ElementTree.fromstring(kmz.read("doc.kml"))
+        image = imread(io.BytesIO(kmz.read(document.findtext(".//{*}href"))))
+    box = [float(document.findtext(f".//{{*}}{side}")) for side in ("west", "south", "east", "north")]
+    assert box == pytest.approx(bounds)
+    scale = len(image) // len(margin_db)
+    assert ((image[::scale, ::scale, 3] > 0.5) == (margin_db >= 0)).all()
+
+
+def test_a_link_or_a_map_of_positions_loads_no_library_that_it_does_without():
+    script = (
+        "import sys, hexgis, hexgis.cli;"
+        f"hexgis.link('45,9.95', '45,9.96', dem='dem.tif', **{LONGFAST});"
+        f"hexgis.coverage('45,9.95', dem='dem.tif', radius_m=500, **{LONGFAST}).to_file('c.tif');"
+        "print(*sys.modules.keys() & {'scipy', 'pandas', 'shapely', 'pyogrio', 'matplotlib'})"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []

@@ -1,14 +1,19 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
 import hexgis
+from hexgis.coverage_map import margins
 from hexgis.coverage_map.margins import map_coverage
 from hexgis.coverage_map.options import CoverageOptions
+from hexgis.elevation import CoverRequest
 from hexgis.engine.resolve_settings import settings_of
 from hexgis.ground.places import Places
 from hexgis.radio import surroundings
 from hexgis.radio.choice import link_test_of
-from tests.oracles import lengths_m, moved, scatter
+from hexgis.read.elevation import open_terrain
+from tests.oracles import lengths_m, moved, scatter, write_raster
 from tests.radio.made_up import BOUNDS, CENTRE, LONGFAST, hills_m, ridge_m, terrain_of
 
 SETTINGS = settings_of(LONGFAST, on_terrain=True)
@@ -54,6 +59,34 @@ def test_cells_agree_with_their_own_paths(tmp_path, crs, bounds, node, relief_m)
     assert relief_m or off_db.max() < 0.3
 
 
+@pytest.mark.parametrize("kind", ["bare", "surface"])
+def test_cells_among_woods_and_houses_agree_with_their_own_paths(tmp_path, kind):
+    classes = np.digitize(hills_m(1, (600, 600), seed=1) % 0.1, [0.03, 0.04])
+    cover = write_raster(tmp_path / "cover.tif", np.array([10, 50, 30], "uint8")[classes], BOUNDS)
+    dem = write_raster(tmp_path / "dem.tif", hills_m(100), BOUNDS)
+    settings = dataclasses.replace(SETTINGS, dem_kind=kind)
+    terrain = open_terrain([dem], cover=CoverRequest.of([cover], settings, has_dem=True))
+    coverage = mapped([CENTRE], terrain, radius_m=5000)
+    assert np.mean(np.abs(errors_db(coverage, CENTRE, terrain)) <= 3) > 0.9
+    assert np.mean(np.abs(errors_db(coverage, CENTRE, open_terrain([dem]))) <= 3) < 0.8
+
+
+def test_by_default_the_rays_stop_early_and_lose_no_ground_that_is_heard(tmp_path):
+    terrain = terrain_of(tmp_path, hills_m(1500))
+    quick, whole = (mapped([CENTRE], terrain, radius_m=radius_m).summary() for radius_m in (None, 50_000))
+    assert quick["covered_km2"] == pytest.approx(whole["covered_km2"], rel=0.02)
+    assert quick["mapped_km2"] < 0.8 * whole["mapped_km2"]
+
+
+def test_by_default_the_cells_widen_to_keep_a_large_map_quick(tmp_path, monkeypatch):
+    terrain = terrain_of(tmp_path, hills_m(100))
+    fine = mapped([CENTRE], terrain)
+    monkeypatch.setattr(margins, "_QUICK_CELLS", 5000 - margins._QUICK_CELLS_A_NODE)
+    quick = mapped([CENTRE], terrain)
+    assert quick.grid.cell_m == pytest.approx(3 * fine.grid.cell_m)
+    assert quick.summary()["covered_km2"] == pytest.approx(fine.summary()["covered_km2"], rel=0.03)
+
+
 def test_no_ray_steps_over_a_wall_one_cell_thick(tmp_path):
     node = (9.96, 44.98)
     for heights in (ridge_m(40), ridge_m(40).T):
@@ -63,7 +96,7 @@ def test_no_ray_steps_over_a_wall_one_cell_thick(tmp_path):
 
 def test_the_map_has_the_rasters_own_cells(tmp_path):
     terrain = terrain_of(tmp_path, hills_m(100))
-    coverage = mapped([CENTRE], terrain)
+    coverage = mapped([CENTRE], terrain, radius_m=50_000)
     assert coverage.geotransform == pytest.approx(terrain.raster.geotransform)
     assert coverage.margin_db.shape == (200, 210) and np.isfinite(coverage.margin_db).all()
 
@@ -71,8 +104,10 @@ def test_the_map_has_the_rasters_own_cells(tmp_path):
 def test_each_cell_has_the_best_node_of_all(tmp_path):
     terrain, lonlat = terrain_of(tmp_path, hills_m(300, (70, 70))), scatter(CENTRE, 7000, 4)
     masts_m, ids = np.array([np.nan, 40, 3, 15]), [7, 3, 12, 5]
-    alone_db = np.array([mapped(lonlat[[row]], terrain, masts_m[[row]]).margin_db for row in range(4)])
-    together = mapped(lonlat, terrain, masts_m, ids)
+    alone_db = np.array(
+        [mapped(lonlat[[row]], terrain, masts_m[[row]], radius_m=50_000).margin_db for row in range(4)]
+    )
+    together = mapped(lonlat, terrain, masts_m, ids, radius_m=50_000)
     assert together.margin_db == pytest.approx(alone_db.max(axis=0), abs=0.01)
     assert np.mean(together.node_id == np.array(ids)[alone_db.argmax(axis=0)]) > 0.999
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import to_rgba
 
 from ...coverage_map.margins import CoverageMap
-from ...coverage_map.style import BANDS
+from ...coverage_map.style import BANDS, band_numbers
 from ...geo.projection import Projection
 from .frame import Frame
 
@@ -34,8 +34,6 @@ def coverage_image(coverage: CoverageMap, frame: Frame, pixels_across: int) -> n
     row = np.floor((grid.north - lonlat[..., 1]) / grid.cell_lat).astype(np.int64)
     is_mapped = (column < grid.columns) & (row >= 0) & (row < grid.rows)
     margin_db = np.full(is_mapped.shape, -np.inf)
-    margin_db[is_mapped] = np.nan_to_num(coverage.margin_db[row[is_mapped], column[is_mapped]], nan=-np.inf)
+    margin_db[is_mapped] = coverage.margin_db[row[is_mapped], column[is_mapped]]
     colours = np.array([to_rgba(band.colour, _OPACITY * band.opacity) for band in BANDS])
-    return np.rint(255 * colours).astype(np.uint8)[
-        np.digitize(margin_db, [band.least_db for band in BANDS[1:]])
-    ]
+    return np.rint(255 * colours).astype(np.uint8)[band_numbers(margin_db)]
