@@ -35,16 +35,8 @@ class Roads:
         self, lonlat: Floats, line_of: Ints, names: Sequence[str], credits: Sequence[str] = ()
     ) -> None:
         self.names, self.credits = names, list(credits)
-        continues = np.append(line_of[1:] == line_of[:-1], False)
-        steps = wrap_degrees(np.diff(lonlat, axis=0, append=lonlat[-1:])) * continues[:, None]
-        lengths_m = np.hypot(steps[:, 0] * np.cos(np.radians(lonlat[:, 1])), steps[:, 1])
-        lengths_m *= _MOST_METRES_A_DEGREE
-        piece_m = max(_PIECE_M, lengths_m.sum() / _MOST_ADDED_VERTICES)
-        counts = np.maximum(np.ceil(lengths_m / piece_m), 1).astype(np.int64)
-        vertex, position = ragged_range(counts)
-        self.lonlat = lonlat[vertex] + (position / counts[vertex])[:, None] * steps[vertex]
-        self.line_of = line_of[vertex]
-        self._continues = continues[vertex]
+        self.lonlat, self.line_of, piece_m = _cut_short(lonlat, line_of)
+        self._continues = np.append(self.line_of[1:] == self.line_of[:-1], False)
         self._half_piece_m = 0.51 * piece_m
         self._tree = cKDTree(_geocentric_m(self.lonlat), balanced_tree=False)
 
@@ -106,12 +98,32 @@ class Roads:
         return chords_m, pieces, along, gaps_m[:, -1] < np.hypot(chords_m - _TOLERANCE_M, self._half_piece_m)
 
 
+def _cut_short(lonlat: Floats, line_of: Ints) -> tuple[Floats, Ints, float]:
+    """The same lines with vertices added, each vertex's line, and the length of the longest piece."""
+    lengths_m = np.hypot(
+        wrap_degrees(np.diff(lonlat[:, 0])) * np.cos(np.radians(lonlat[1:, 1])), np.diff(lonlat[:, 1])
+    )
+    lengths_m *= _MOST_METRES_A_DEGREE * (np.diff(line_of) == 0)
+    piece_m = max(_PIECE_M, float(lengths_m.sum()) / _MOST_ADDED_VERTICES)
+    long = np.flatnonzero(lengths_m > piece_m)
+    counts = np.ceil(lengths_m[long] / piece_m).astype(np.int64)
+    owner, position = ragged_range(counts - 1)
+    starts = long[owner]
+    steps = wrap_degrees(lonlat[starts + 1] - lonlat[starts])
+    added = lonlat[starts] + ((position + 1) / counts[owner])[:, None] * steps
+    return np.insert(lonlat, starts + 1, added, 0), np.insert(line_of, starts + 1, line_of[starts]), piece_m
+
+
 def _dot(first: Floats, second: Floats) -> Floats:
     return np.einsum("...i,...i->...", first, second)
 
 
 def _geocentric_m(lonlat: Floats) -> Floats:
-    lon, lat = np.radians(lonlat).T
-    radius_m = _EQUATOR_RADIUS_M / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
-    off_axis_m, up_m = radius_m * np.cos(lat), radius_m * (1 - _ECCENTRICITY_SQUARED) * np.sin(lat)
-    return np.column_stack([off_axis_m * np.cos(lon), off_axis_m * np.sin(lon), up_m])
+    points_m = np.empty((len(lonlat), 3))
+    for first in range(0, len(lonlat), _PAIRS_AT_ONCE):  # a country's roads have ten million vertices
+        rows = slice(first, first + _PAIRS_AT_ONCE)
+        lon, lat = np.radians(lonlat[rows]).T
+        radius_m = _EQUATOR_RADIUS_M / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
+        off_axis_m, up_m = radius_m * np.cos(lat), radius_m * (1 - _ECCENTRICITY_SQUARED) * np.sin(lat)
+        points_m[rows] = np.column_stack([off_axis_m * np.cos(lon), off_axis_m * np.sin(lon), up_m])
+    return points_m
