@@ -13,7 +13,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.progress import Progress, Reporter
-from ..coverage_map.margins import CoverageMap, coverage_lines, map_coverage
+from ..coverage_map.margins import CoverageMap, coverage_lines, left_out_warnings, map_coverage
 from ..coverage_map.options import DEFAULT_RECEIVER_M, NODE_FILE_OPTIONS, CoverageOptions
 from ..engine.resolve_settings import masts_under, settings_of
 from ..errors import HexgisWarning, InputError
@@ -158,6 +158,8 @@ def _source_of(given: Any, arguments: Mapping[str, Any]) -> _Source:
 
 
 def _of_plan(opened: OpenedPlan, arguments: Mapping[str, Any]) -> _Source:
+    from ..planfile.as_it_stands import serving_nodes
+
     given, dem, nodes = {name: arguments[name] for name in _OPTIONS}, arguments["dem"], opened.nodes
     if not opened.plan.settings.has_radio and all(given[name] is None for name in RADIO_OPTIONS):
         more = " with --region and --mast" * (opened.plan.settings.mast_m is None)
@@ -169,9 +171,10 @@ def _of_plan(opened: OpenedPlan, arguments: Mapping[str, Any]) -> _Source:
     rasters, covers = opened.rasters(dem), opened.rasters(arguments["land_cover"], "land_cover")
     within_m = arguments["radius_m"] or settings.range_m
     terrain = terrain_of(rasters, settings, nodes.lonlat, within_m, arguments["progress"], covers)
-    rows = np.flatnonzero(~nodes.was_unreached)
+    is_serving = serving_nodes(opened.plan, nodes)
+    rows, said = np.flatnonzero(is_serving), left_out_warnings(nodes.names, is_serving, nodes.repeats)
     places = Places(nodes.lonlat, nodes.names, masts_under(given, nodes.mast_m)).take(rows)
-    return _Source(places, nodes.ids[rows], settings, terrain, list(nodes.warnings), opened.plan)
+    return _Source(places, nodes.ids[rows], settings, terrain, [*nodes.warnings, *said], opened.plan)
 
 
 def _of_node_list(source: Any, arguments: Mapping[str, Any]) -> _Source:

@@ -21,7 +21,7 @@ from ..options.settings import TERRAIN_OPTIONS
 from ..radio.path_lines import position_text
 
 if TYPE_CHECKING:
-    from ..engine.nodes import Nodes
+    from ..network.nodes import Nodes
     from .result import Plan
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.wording import listed
-from ..engine.summary import cannot_be_reached
+from ..engine.summary import cannot_be_reached, is_incomplete
 from ..errors import InputError
 from ..write.spreadsheet import as_text
 from ..write.targets import staged
@@ -22,6 +22,7 @@ _FURTHER = (
     *("new_relays", "relays_at_sea", "cost", "lower_bound", "hubs", "most_hops"),
     *("over_budget", "weight_served", "weight_total"),
     *("least_clearance_m", "least_margin_db", "least_leeway_m", "unknown_ground_share"),
+    "served_share",
 )
 _HEADER = ("input", "status", "plan", *_FIGURES, "unreached", "seconds", "error", "warnings", *_FURTHER)
 
@@ -38,6 +39,9 @@ class Row:
     def unreached(self) -> list[str]:
         """The sites that cannot be reached. Those that a budget leaves out are not among them."""
         return [site["name"] for site in cannot_be_reached(self.summary.get("unreached", []))]
+
+    def is_incomplete(self) -> bool:
+        return is_incomplete(self.summary)
 
     def warnings(self) -> list[str]:
         names = self.unreached()

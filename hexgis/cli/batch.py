@@ -72,7 +72,7 @@ def batch(
     )
     statuses = collections.Counter(row.status for row in rows)
     counts = {status: statuses[status] for status in (PLANNED, UNCHANGED, FAILED)}
-    incomplete = sum(bool(row.unreached()) for row in rows)
+    incomplete = sum(row.is_incomplete() for row in rows)
     summary_path = str(folder / SUMMARY_NAME)
     if as_json:
         print_json({**counts, "summary": summary_path, "files": [dataclasses.asdict(row) for row in rows]})

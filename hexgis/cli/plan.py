@@ -34,7 +34,7 @@ def plan(
     with progress_bar(said) as progress:
         from ..api import planning
         from ..api.result import input_paths
-        from ..engine.summary import cannot_be_reached, summary_lines, unreached_lines
+        from ..engine.summary import cannot_be_reached, is_incomplete, summary_lines, unreached_lines
         from ..write.export import Export
 
         inputs = input_paths(sites, *Inputs.of(options).files().values())
@@ -54,5 +54,5 @@ def plan(
     unreached = cannot_be_reached(summary["unreached"])
     for line in unreached_lines(unreached, most_named=len(unreached)):
         tell(line)
-    if unreached:
+    if is_incomplete(summary):
         raise typer.Exit(EXIT_UNREACHED)

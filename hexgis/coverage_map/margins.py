@@ -151,6 +151,15 @@ def map_coverage(
     )
 
 
+def left_out_warnings(names: Sequence[str], is_serving: Bools, repeats: Bools) -> list[str]:
+    """Of a plan's nodes that are no source of coverage. Raises `InputError` if none is one."""
+    if not is_serving.any():
+        raise InputError("No node of the plan both repeats and is joined, so it has no coverage to map.")
+    apart = [names[row] for row in np.flatnonzero(~is_serving & repeats).tolist()]
+    warning = f"Left out {counted(len(apart), 'node')} that the network does not reach: {listed(apart)}."
+    return [warning] * bool(apart)
+
+
 def _stopped(views: list[View], grid: CellGrid, terrain: Terrain | None) -> tuple[list[View], float]:
     """The views cut to where their nodes are heard, and how many of the grid's cells they hold in all."""
     if terrain is None:  # the range is then the radio's own

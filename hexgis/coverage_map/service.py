@@ -1,16 +1,15 @@
-"""How much of an area to serve hears a network, which node it owes that to, and where the gaps are."""
+"""How much of an area to serve hears a network, which nodes it owes that to, and where the gaps are."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
 from ..common.progress import Reporter
-from ..ground.constraints import Ground
-from ..ground.service_area import Gaps, Samples, ServedPoints, ServiceArea
+from ..ground.service_area import Gaps, ServedPoints, ServiceArea
+from ..ground.terrain import Terrain
 from ..options import Settings
 from ..radio.choice import loss_test_of
 from ..radio.reception import hears
@@ -18,72 +17,93 @@ from ..radio.reception import hears
 # The search draws its samples with lower seeds, so a plan is never judged on those that it was fitted to.
 MEASURING_SEED = 1_000_003
 SAMPLE_COUNT, MOST_POINTS_COUNTED = 4000, 50_000
-NOBODY = -1
+_NOBODY = -1
+_DECIMALS = 4
 
 
-@dataclass(frozen=True)
 class Service:
-    """Shares run from 0 to 1, and a node is a row of the arrays that were measured."""
+    """Shares run from 0 to 1. Each sample's path is traced by the loss test, and only when it matters.
 
-    area: ServiceArea
-    samples: Samples
-    first_heard: Ints  # for each sample: the earliest node that serves it, or NOBODY
-    is_heard_twice: Bools
-    node_count: int
+    `serving` has the rows of the nodes that repeat and are joined. It is quickest with the best first.
+    """
+
+    def __init__(
+        self,
+        area: ServiceArea,
+        lonlat: Floats,
+        mast_m: Floats,
+        serving: Ints,
+        settings: Settings,
+        terrain: Terrain | None,
+        reporter: Reporter | None = None,
+    ) -> None:
+        self.area, self._lonlat, self._mast_m, self._serving = area, lonlat, mast_m, serving
+        self._settings, self._test = settings, loss_test_of(settings, terrain)
+        self._reporter = reporter or Reporter()
+        self._is_counted = isinstance(area, ServedPoints) and len(area.lonlat) <= MOST_POINTS_COUNTED
+        count = MOST_POINTS_COUNTED if isinstance(area, ServedPoints) else SAMPLE_COUNT
+        self._points, self._weights = area.sample(count, MEASURING_SEED)
 
     @property
     def share(self) -> float:
-        return round(float(self.samples.weights[self.first_heard != NOBODY].sum()), 4)
+        return round(float(self._weights[self._servers[0] != _NOBODY].sum()), _DECIMALS)
 
     def reaches(self, wanted_share: float) -> bool:
         """To within one standard error of the samples, which is half a point at 90%. Points are counted."""
-        is_counted = isinstance(self.area, ServedPoints) and len(self.area.lonlat) <= MOST_POINTS_COUNTED
-        error = 0 if is_counted else (wanted_share * (1 - wanted_share) / len(self.first_heard)) ** 0.5
-        return self.share >= round(wanted_share - error, 4)
-
-    @property
-    def added_shares(self) -> Floats:
-        """For each node: what it serves that no earlier one does."""
-        return self._by_node(self.first_heard != NOBODY)
+        error = 0 if self._is_counted else (wanted_share * (1 - wanted_share) / len(self._points)) ** 0.5
+        return self.share >= round(wanted_share - error, _DECIMALS)
 
     @property
     def sole_shares(self) -> Floats:
         """For each node: what no other one serves."""
-        return self._by_node((self.first_heard != NOBODY) & ~self.is_heard_twice).round(4)
+        first, second = self._servers
+        return self._by_node(first, self._weights * (second == _NOBODY)).round(_DECIMALS)
+
+    @property
+    def credited_shares(self) -> Floats:
+        """For each node, roughly its part of the share: what it serves with others is split between two."""
+        first, second = self._servers
+        halves = self._weights / 2
+        return self._by_node(first, halves) + self._by_node(
+            np.where(second == _NOBODY, first, second), halves
+        )
+
+    def shares_by_step(self, step_of_node: Ints) -> Floats:
+        """The share at each step from 0, where each node serves from its own step on."""
+        first, second = self._servers
+        never = int(step_of_node.max()) + 1
+        steps = np.append(step_of_node, never)[np.array([first, second])].min(axis=0)
+        place = np.zeros(len(step_of_node), dtype=np.int64)
+        place[self._serving] = np.arange(len(self._serving))
+        # A sample was tried on every node up to its second, so only one after that can serve it sooner.
+        tried_to = np.append(place, len(place))[second]
+        for node in self._serving[np.argsort(step_of_node[self._serving], kind="stable")].tolist():
+            rows = np.flatnonzero((steps > step_of_node[node]) & (tried_to < place[node]))
+            steps[rows[self._heard(node, rows)]] = step_of_node[node]
+        return np.bincount(steps, self._weights, never + 1)[:never].cumsum().round(_DECIMALS)
 
     @cached_property
     def gaps(self) -> Gaps:
-        return self.area.gaps(self.samples.lonlat, self.first_heard == NOBODY)
+        return self.area.gaps(self._points, self._servers[0] == _NOBODY)
 
-    def _by_node(self, counted: Bools) -> Floats:
-        return np.bincount(self.first_heard[counted], self.samples.weights[counted], self.node_count).astype(
-            float
-        )
+    @cached_property
+    def _servers(self) -> tuple[Ints, Ints]:
+        """For each sample, the first two nodes that serve it, or _NOBODY."""
+        self._reporter.step("Measuring the share served")
+        first, second = np.full((2, len(self._points)), _NOBODY)
+        for node in self._serving.tolist():
+            rows = np.flatnonzero(second == _NOBODY)
+            rows = rows[self._heard(node, rows)]
+            is_new = first[rows] == _NOBODY
+            first[rows[is_new]], second[rows[~is_new]] = node, node
+        return first, second
 
+    def _heard(self, node: int, rows: Ints) -> Bools:
+        if not len(rows):
+            return np.zeros(0, dtype=bool)
+        self._reporter.pulse()
+        antenna, settings = (self._lonlat[node], float(self._mast_m[node])), self._settings
+        return hears(self._test, *antenna, self._points[rows], settings.receiver_m, settings.range_m)
 
-def measure_service(
-    area: ServiceArea,
-    lonlat: Floats,
-    mast_m: Floats,
-    serving: Ints,
-    settings: Settings,
-    ground: Ground,
-    reporter: Reporter | None = None,
-) -> Service:
-    """`serving` has the rows of the nodes that repeat and are joined, in the order in which they come on."""
-    count = MOST_POINTS_COUNTED if isinstance(area, ServedPoints) else SAMPLE_COUNT
-    test, samples = loss_test_of(settings, ground.terrain), area.sample(count, MEASURING_SEED)
-    first_heard = np.full(len(samples.lonlat), NOBODY)
-    is_heard_twice = np.zeros(len(first_heard), dtype=bool)
-    for node in serving.tolist():
-        if reporter is not None:
-            reporter.pulse()
-        rows = np.flatnonzero(~is_heard_twice)
-        rows = rows[
-            hears(
-                test, lonlat[node], mast_m[node], samples.lonlat[rows], settings.receiver_m, settings.range_m
-            )
-        ]
-        is_heard_twice[rows] = first_heard[rows] != NOBODY
-        first_heard[rows[first_heard[rows] == NOBODY]] = node
-    return Service(area, samples, first_heard, is_heard_twice, len(lonlat))
+    def _by_node(self, nodes: Ints, weights: Floats) -> Floats:
+        return np.bincount(nodes + 1, weights, len(self._lonlat) + 1)[1:].astype(float)

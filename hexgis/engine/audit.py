@@ -23,7 +23,7 @@ def audit(network: Network, ground: Ground | None = None) -> None:
 
 def _faults(network: Network) -> Iterator[str]:
     account, settings, bound = network.account, network.record.settings, network.record.lower_bound
-    if not account.holds:
+    if not account.is_sound:
         yield from (f"{label}: {text}" if label else text for label, text in fault_lines(faults_of(account)))
     is_idle = account.stray & (network.existing_rows < 0)
     if is_idle.any():

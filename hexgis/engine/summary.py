@@ -8,6 +8,7 @@ from typing import Any
 
 from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
+from ..network.figures import service_lines
 from ..network.promises import margin_in_words, promise_lines, promise_of
 from .record import Record
 
@@ -43,6 +44,11 @@ def cannot_be_reached(unreached: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [site for site in unreached if "over_budget" not in site]
 
 
+def is_incomplete(summary: dict[str, Any]) -> bool:
+    """Whether a plan is the best that was found, but is not all that was asked for."""
+    return bool(cannot_be_reached(summary.get("unreached", [])) or summary.get("falls_short"))
+
+
 def unreached_lines(unreached: list[dict[str, Any]], most_named: int = 50) -> list[str]:
     """A line for each cause, with the sites that share it."""
     names_by_reason: dict[str, list[str]] = {}
@@ -58,6 +64,7 @@ def summary_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Gateways", _gateways(summary)
     yield "Relays", _relays(summary)
     yield "Links", f"{summary['links']:,}" + (", no single point of failure" * (summary["redundancy"] > 1))
+    yield from service_lines(summary)
     yield from _network_lines(summary)
     if summary["longest_link_m"] is not None:
         yield "Longest link", format_length(summary["longest_link_m"])

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints, numbers_of
 from ..common.progress import Reporter
+from ..coverage_map.service import Service
 from ..errors import InputError
 from ..ground.constraints import Ground, SitingRule
 from ..options import Settings
@@ -262,6 +263,32 @@ class Account:
         links = self.working_links if "dem" in self.unread else self.reach.mesh(self.settings.range_m)
         return sites_lost(links, self.repeats, self.needed, self.is_hub)
 
+    # The area to serve
+
+    @property
+    def serving(self) -> Bools:
+        """The nodes through which a handheld reaches the network."""
+        return self.connected & self.repeats
+
+    @cached_property
+    def service(self) -> Service | None:
+        """None with no area to serve, or if a file that the answer rests on is unread."""
+        area, nodes = self.ground.service_area, self.nodes
+        if area is None or self.unread & {"dem", "land_cover"}:
+            return None
+        rows = np.flatnonzero(self.serving)
+        rows = rows[np.argsort(nodes.is_gateway[rows], kind="stable")]  # relays stand where they are heard
+        return Service(
+            area, nodes.lonlat, self.mast_m, rows, self.settings, self.ground.terrain, self.reporter
+        )
+
+    @property
+    def is_underserved(self) -> bool:
+        """Whether the share that was asked for is not reached. A budget asks only for what it buys."""
+        if self.service is None or self.settings.budget is not None:
+            return False
+        return not self.service.reaches(self.settings.serve_share)
+
     # Money
 
     @cached_property
@@ -290,13 +317,20 @@ class Account:
 
     @cached_property
     def building(self) -> Building | None:
-        """With hubs. Without the weights the order still works, but a curve would pass for one of weight."""
-        if self.forest is None:
+        """With hubs, or an area to serve.
+
+        Without the weights the order still works, but a curve would pass for one of weight.
+        """
+        nodes, forest, service = self.nodes, self.forest, self.service
+        if forest is None and service is not None and self.serving.any():
+            # It grows from the node that serves the most, of those that need not be built if there are any.
+            merit = self.serving * (1 + ~nodes.is_new_relay + service.credited_shares)
+            forest = Forest.of(self.working_links, self.repeats, np.array([merit.argmax()]))
+        if forest is None:
             return None
-        nodes = self.nodes
         weights = nodes.is_gateway.astype(float) if nodes.weights is None else nodes.weights
         is_new = nodes.is_new_relay | self.is_bought_hub
-        building = order_building(self.forest, self.node_costs, weights * self.connected, is_new)
+        building = order_building(forest, self.node_costs, weights * self.connected, is_new, service)
         return building._replace(steps=[]) if nodes.weights is None else building
 
     # The verdict
@@ -304,5 +338,15 @@ class Account:
     @property
     def holds(self) -> bool:
         """Whether the guarantee and every constraint hold, against as much of the ground as was read."""
+        return self.is_sound and not self.falls_short
+
+    @property
+    def falls_short(self) -> bool:
+        """Whether it misses a goal that the ground may not allow. The best plan is still worth having."""
+        return self.is_underserved
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether all else holds, which a plan that hexgis makes must."""
         faults = [self.faulty_links, self.cut_off, self.single_points, self.too_many_hops]
         return not self.over_budget and not any(each.any() for each in (*faults, *self.broken_rules.values()))

@@ -1,4 +1,4 @@
-"""The order in which to build a network that has hubs: each node works as soon as it stands."""
+"""The order in which to build a network, from its hubs out: each node works as soon as it stands."""
 
 from __future__ import annotations
 
@@ -9,19 +9,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
+from ..coverage_map.service import Service
 from .hops import NOWHERE, Forest
 
 
 class Building(NamedTuple):
     order: Ints  # from 1; 0 for a node with nothing to build, or with no way to a hub
-    steps: list[dict[str, Any]]  # the cost and the weight served before anything is built, and after each
+    steps: list[dict[str, Any]]  # the cost, weight and any served_share before any is built, and after each
 
 
-def order_building(forest: Forest, costs: Floats, weights: Floats, is_new: Bools) -> Building:
-    """The best value first. The last three have an entry a node."""
+def order_building(
+    forest: Forest, costs: Floats, weights: Floats, is_new: Bools, service: Service | None = None
+) -> Building:
+    """The best value first. The arrays have an entry a node. An area is worth as much as all the sites."""
     has_way = np.isfinite(forest.hops)
     costs, weights = np.where(is_new & has_way, costs, 0.0), weights * has_way
-    sequence = best_value_first(forest, costs, weights)
+    worth = weights if service is None else weights + (weights.sum() or 1) * service.credited_shares
+    sequence = best_value_first(forest, costs, worth)
     built, order = sequence[is_new[sequence]], np.zeros(len(costs), dtype=np.int64)
     order[built] = 1 + np.arange(len(built))
 
@@ -34,6 +38,9 @@ def order_building(forest: Forest, costs: Floats, weights: Floats, is_new: Bools
         {"order": step, "cost": round(cost, 6), "weight": round(weight, 6)}
         for step, (cost, weight) in enumerate(zip(spent, served))
     ]
+    if service is not None:
+        for step, share in zip(steps, service.shares_by_step(np.array(served_at)).tolist()):
+            step["served_share"] = share
     return Building(order, steps)
 
 

@@ -34,9 +34,12 @@ def node_fields(account: Account) -> Columns:
     if ground.terrain is not None and ground.terrain.land_cover is not None:
         fields["cover"] = np.array(ground.cover_names(nodes.lonlat), dtype=object)
     fields.update(_walk_fields(account))
-    if account.is_hub is not None and account.building is not None:
-        order = account.building.order
-        fields.update(hub=account.is_hub, hops=account.hops, build_order=np.where(order > 0, order, np.nan))
+    if account.is_hub is not None:
+        fields.update(hub=account.is_hub, hops=account.hops)
+    if account.building is not None:
+        fields["build_order"] = np.where(account.building.order > 0, account.building.order, np.nan)
+    if account.service is not None:
+        fields["serves_alone"] = np.where(account.serving, account.service.sole_shares, np.nan)
     is_priced = settings.given_flags("cost", "relay_cost", "hub_cost", "budget")
     if is_priced or "node_cost" in nodes.saved or (account.node_costs != nodes.is_new_relay).any():
         fields["node_cost"] = account.node_costs

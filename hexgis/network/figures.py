@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.units import counted, format_length
+from ..common.units import counted, format_length, format_share
 from ..common.wording import listed
 from .account import Account
 from .costs import exact_sum
@@ -34,6 +34,11 @@ def figures_of(account: Account) -> dict[str, Any]:
         "cost": account.cost,
         "weight_served": None if weights is None else exact_sum(weights[account.connected]),
         "weight_total": None if weights is None else exact_sum(weights),
+        "served_share": None if account.service is None else account.service.share,
+        "serve_share": None if account.service is None else settings.serve_share,
+        "served_by": None if account.service is None else account.service.area.measure,
+        "underserved": None if account.service is None else account.is_underserved,
+        "falls_short": None if account.unread else account.falls_short,
         "longest_link_m": longest_m,
         "least_margin_m": None if longest_m is None else round(settings.range_m - longest_m, 3),
         "least_clearance_m": _least(account.link_figures.get("clearance_m")),
@@ -50,7 +55,13 @@ def advice_on(account: Account) -> Iterator[str]:
         stand = "stands" if len(at_sea) == 1 else "stand"
         where = "on water, or too near it for the land mask to tell"
         yield f"{counted(len(at_sea), 'relay')} {stand} {where}: {listed(at_sea)}."
-    if account.leeway_m is not None and account.holds:
+    if account.service is not None and account.is_underserved:
+        yield (
+            f"The plan serves {format_share(account.service.share)} of the area, short of the "
+            f"{format_share(account.settings.serve_share)} asked for. The layer gaps shows where. "
+            "Taller masts or more places for relays may help; or lower --serve-share."
+        )
+    if account.leeway_m is not None and account.is_sound:
         wanted_m = account.settings.leeway_m
         rows = np.flatnonzero(np.nan_to_num(account.leeway_m, nan=np.inf) < wanted_m).tolist()
         if rows:
@@ -59,6 +70,13 @@ def advice_on(account: Account) -> Iterator[str]:
                 f"The leeway is under {format_length(wanted_m)} for {counted(len(rows), 'relay')}, "
                 f"so a crew must keep closer to the spot: {tight}."
             )
+
+
+def service_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """With an area to serve, one label and text for a plan's summary or a check's."""
+    if summary.get("served_share") is not None:
+        served, wanted = (format_share(summary[key]) for key in ("served_share", "serve_share"))
+        yield "Served", f"{served} by {summary['served_by']} ({wanted} was asked for)"
 
 
 def _least(values: Floats | None) -> float | None:

@@ -9,6 +9,7 @@ from typing import Any
 from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
 from ..ground.constraints import SITING_RULES
+from .figures import service_lines
 from .promises import margin_in_words, promise_lines
 
 _LINKS_SHOWN = 10
@@ -31,6 +32,7 @@ def verdict_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
             "Hubs",
             f"{summary['hubs']:,}, at most {counted(summary['most_hops'], 'hop')} from a joined site",
         )
+    yield from service_lines(summary)
     if summary["cost"] not in (None, summary["relays"]):
         yield "Cost", format_amount(summary["cost"])
     yield from promise_lines(summary)
@@ -55,6 +57,8 @@ def headline(summary: dict[str, Any]) -> str:
         return f"holds for all but the {counted(unreached, 'site')} never reached" if unreached else "holds"
     if summary["cut_off"]:
         return f"BROKEN: {counted(len(summary['cut_off']), 'site')} cut off"
+    if summary.get("underserved") and not any(fault_lines(summary)):
+        return "BROKEN: every site is joined, but too little of the area is served"
     if summary["at_risk"]:
         return "BROKEN: the network works as it stands, but a drift could split it"
     return "BROKEN: every site is joined, but a constraint of the plan is not met"

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..common.arrays import numbers_of
+from ..common.arrays import Bools, numbers_of
 from ..common.progress import Progress, Reporter
 from ..engine.network import as_it_stands, described, node_columns
 from ..engine.record import Record
@@ -22,7 +22,7 @@ from ..ground.constraints import Ground
 from ..network.account import Account
 from ..network.fields import link_fields
 from ..network.nodes import Nodes
-from .layers import PlanLayers, line_layer, point_layer
+from .layers import PlanLayers, gap_layer, line_layer, point_layer
 from .nodes import nodes_of
 
 AnyPlan = TypeVar("AnyPlan", bound=PlanLayers)
@@ -66,11 +66,16 @@ def record_of(plan: PlanLayers) -> Record:
     if record.digest is not None and not nodes.is_edited:
         return record
     if record.digest is None:  # an older format's figures are in its layers
-        unread = [*record.ground_sources, *["dem"] * (record.settings.mast_m is not None)]
-        as_saved = _account(plan, nodes, Ground(), unread, None)
+        as_saved = _as_saved(plan, nodes)
         if not as_saved.is_edited:
             return described(record, as_saved)
     return as_it_stands(record, account_without_lost_files(plan))
+
+
+def serving_nodes(plan: PlanLayers, nodes: Nodes) -> Bools:
+    """Those of its nodes that repeat and are joined. Only an edited plan has its files opened."""
+    as_saved = _as_saved(plan, nodes)
+    return (account_without_lost_files(plan) if as_saved.is_edited else as_saved).serving
 
 
 def redrawn(plan: AnyPlan, account: Account) -> AnyPlan:
@@ -84,6 +89,8 @@ def redrawn(plan: AnyPlan, account: Account) -> AnyPlan:
     attributes = attributes.rename(columns=lambda name: f"site_{name}" if name.lower() in columns else name)
     fresh.nodes = point_layer(columns, attributes.reset_index(drop=True), nodes.lonlat)
     fresh.links = line_layer(link_fields(account), *nodes.lonlat[account.links.T])
+    if account.service is not None or account.is_edited:  # else a file is lost, and the saved ones are true
+        fresh.gaps = gap_layer(account)
     if plan.members is not None and "gateway_id" in plan.members:
         fresh.members = _members(plan.members, nodes)
     return fresh
@@ -94,6 +101,11 @@ def _account(
 ) -> Account:
     links = {name: column.tolist() for name, column in plan.links.items() if column.dtype != "geometry"}
     return Account(nodes, plan.settings, ground, links, unread=unread, reporter=Reporter(progress))
+
+
+def _as_saved(plan: PlanLayers, nodes: Nodes) -> Account:
+    unread = [*plan.record.ground_sources, *["dem"] * (plan.settings.mast_m is not None)]
+    return _account(plan, nodes, Ground(), unread, None)
 
 
 def _members(members: gpd.GeoDataFrame, nodes: Nodes) -> gpd.GeoDataFrame:

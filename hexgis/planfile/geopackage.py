@@ -53,13 +53,18 @@ def _write_layers(
                 path,
                 layer=name,
                 driver="GPKG",
-                geometry_type="Multi" * is_cut + _GEOMETRY_TYPES[name],
+                geometry_type="Multi" * is_cut + (_GEOMETRY_TYPES.get(name) or _type_of(layer)),
                 promote_to_multi=is_cut,
                 layer_metadata={"hexgis": json.dumps(metadata)} if name == "nodes" else None,
                 dataset_options={"VERSION": "1.2"},  # older QGIS warns of anything newer
             )
         except (DataSourceError, DataLayerError) as error:
             raise OSError(str(error)) from None
+
+
+def _type_of(layer: gpd.GeoDataFrame) -> str:
+    """Of the gaps, which have the shapes of the area to serve."""
+    return ("Point", "LineString", "Polygon")[shapely.get_dimensions(layer.geometry.values).max(initial=0)]
 
 
 def read_geopackage(path: Path) -> tuple[object, dict[str, gpd.GeoDataFrame]]:

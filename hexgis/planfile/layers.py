@@ -18,18 +18,23 @@ from ..engine.record import Record
 from ..geo.outlines import link_outlines
 from ..ground.constraints import Ground
 from ..ground.places import Places
+from ..network.account import Account
 from ..network.fields import WHOLE_WITH_GAPS
 from ..network.nodes import Columns
 from ..options import Settings
 from ..read.ground import reopen_ground
 
 WGS84 = "EPSG:4326"
-LAYER_NAMES = ("nodes", "ranges", "links", "members")
+LAYER_NAMES = ("nodes", "ranges", "links", "members", "gaps")
+_OPTIONAL_LAYERS = ("members", "gaps")
 _NOT_TEXT = ("boolean", "integer", "floating", "mixed-integer-float")
 
 
 class PlanLayers:
-    """The layers are in EPSG:4326. `members` is None unless sensors were clustered."""
+    """The layers are in EPSG:4326. `members` is None unless sensors were clustered.
+
+    `gaps` is None unless a part of an area to serve is not served.
+    """
 
     def __init__(
         self,
@@ -43,6 +48,7 @@ class PlanLayers:
         self.nodes: gpd.GeoDataFrame = layers["nodes"]
         self.links: gpd.GeoDataFrame = layers["links"]
         self.members: gpd.GeoDataFrame | None = layers.get("members")
+        self.gaps: gpd.GeoDataFrame | None = layers.get("gaps")
         if "ranges" in layers:
             self.ranges = layers["ranges"]
         self._ground, self.folder = ground, folder
@@ -60,7 +66,9 @@ class PlanLayers:
         return self.record.settings
 
     def layer_names(self) -> list[str]:
-        return [name for name in LAYER_NAMES if name != "members" or self.members is not None]
+        return [
+            name for name in LAYER_NAMES if name not in _OPTIONAL_LAYERS or getattr(self, name) is not None
+        ]
 
     def layers(self) -> dict[str, gpd.GeoDataFrame]:
         return {name: getattr(self, name) for name in self.layer_names()}
@@ -109,7 +117,16 @@ def network_to_layers(
     members = network.member_columns(sites)
     if members is not None:
         layers["members"] = points(members, site_attributes, sites.lonlat)
+    if (gaps := gap_layer(network.account)) is not None:
+        layers["gaps"] = gaps
     return layers
+
+
+def gap_layer(account: Account) -> gpd.GeoDataFrame | None:
+    """None with no area to serve, or no gap in it."""
+    if account.service is None or not (gaps := account.service.gaps).shapes:
+        return None
+    return gpd.GeoDataFrame(gaps.columns(), geometry=shapely.from_wkb(gaps.wkb()), crs=WGS84)
 
 
 def point_layer(columns: Columns, attributes: pd.DataFrame, lonlat: Floats) -> gpd.GeoDataFrame:

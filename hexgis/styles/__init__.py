@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterable, Mapping
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 # As QGIS itself makes it, so that a user can save further styles to the file.
@@ -24,21 +24,32 @@ INSERT INTO layer_styles
 SELECT '', '', table_name, column_name, 'hexgis', ?, 1 FROM gpkg_geometry_columns WHERE table_name = ?"""
 
 
-def style_path(layer_name: str) -> Path:
-    return Path(__file__).with_name(f"{layer_name}.qml")
+def style_path(layer_name: str, geometry_type: str = "") -> Path:
+    """`geometry_type`, such as LineString, matters for the gaps, which have the shapes of the area."""
+    kinds = {"LINE": "_lines", "POINT": "_points"} if layer_name == "gaps" else {}
+    suffix = next((suffix for kind, suffix in kinds.items() if kind in geometry_type.upper()), "")
+    return Path(__file__).with_name(f"{layer_name}{suffix}.qml")
 
 
 def embed_styles(geopackage: Path, layer_names: Iterable[str]) -> None:
     """Make these the default styles of a GeoPackage that is newly written, and closed."""
-    embed_qml(geopackage, {name: style_path(name).read_text(encoding="utf-8") for name in layer_names})
+    with _opened(geopackage) as database:
+        types = dict(database.execute("SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"))
+    paths = {name: style_path(name, types.get(name, "")) for name in layer_names}
+    embed_qml(geopackage, {name: path.read_text(encoding="utf-8") for name, path in paths.items()})
 
 
 def embed_qml(geopackage: Path, qml_by_layer: Mapping[str, str]) -> None:
-    styles = [(qml, name) for name, qml in qml_by_layer.items()]
+    with _opened(geopackage) as database:
+        database.execute(_CREATE_TABLE)
+        database.execute(_LIST_TABLE)
+        database.executemany(_ADD_STYLE, [(qml, name) for name, qml in qml_by_layer.items()])
+
+
+@contextmanager
+def _opened(geopackage: Path) -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(geopackage)) as database, database:
-            database.execute(_CREATE_TABLE)
-            database.execute(_LIST_TABLE)
-            database.executemany(_ADD_STYLE, styles)
+            yield database
     except sqlite3.Error as error:
         raise OSError(str(error)) from None

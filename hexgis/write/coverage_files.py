@@ -99,8 +99,8 @@ def _briefing(coverage: CoverageMap, plan: PlanLayers) -> Briefing:
     briefing = briefing_from(plan)
     for text in briefing.warnings:
         warnings.warn(text, HexgisWarning, stacklevel=4)
-    record = dataclasses.replace(briefing.record, credits=[*briefing.record.credits, *coverage.credits])
-    return dataclasses.replace(briefing, record=record, coverage=coverage)
+    record = dataclasses.replace(plan.record, credits=[*plan.record.credits, *coverage.credits])
+    return dataclasses.replace(briefing, saved_record=record, coverage=coverage)
 
 
 def _tags(coverage: CoverageMap) -> dict[str, str]:

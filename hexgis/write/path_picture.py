@@ -25,6 +25,7 @@ _EXTENSIONS = (".png", ".svg", ".pdf")
 _SIZE_IN, _DPI = (10.0, 5.6), 150
 _CAPTION_LINES = ("Loss", "Budget", "Clearance", "Worst obstacle", "Masts that do", "Ground")
 _LINE_LETTERS, _NAME_LETTERS = 135, 36
+_CLUTTER = {"trees": "#4f8f4f", "buildings": "#8a8a94"}
 _WORKS, _FAILS, _GROUND, _INK = "#1764ab", "#c43c1c", "#c9b99b", "#222222"
 
 
@@ -79,17 +80,20 @@ def plot(report: PathReport, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="Distance (km)", ylabel="Height, with the Earth's bulge (m)")
     for side in ("top", "right"):
         ax.spines[side].set_visible(False)
-    ax.legend(loc="upper center", ncol=4, frameon=False, fontsize=8.5)
+    ax.legend(loc="upper center", ncol=5, frameon=False, fontsize=8.5)
     return ax
 
 
 def _draw_path(ax: Axes, profile: Profile, colour: str) -> None:
-    along_m, ground_m, ray_m, fresnel_m = profile
+    along_m, ground_m, ray_m, fresnel_m, _ = profile
     along_km, heights_m = along_m / 1000, np.concatenate([ground_m, ray_m - fresnel_m, ray_m + fresnel_m])
     low_m, high_m = float(np.nanmin(heights_m)), float(np.nanmax(heights_m))
     span_m = max(high_m - low_m, 10.0)
     floor_m = low_m - 0.08 * span_m
     ax.fill_between(along_km, floor_m, ground_m, color=_GROUND, linewidth=0)
+    for kind, depth_m in profile.clutter().items():
+        style = {"color": _CLUTTER[kind], "linewidth": 0, "label": kind.capitalize()}
+        ax.fill_between(along_km, ground_m - depth_m, ground_m, (depth_m > 0).tolist(), **style)
     is_unknown = np.convolve(np.isnan(ground_m), np.ones(3), "same") > 0
     if is_unknown.any():
         ax.fill_between(

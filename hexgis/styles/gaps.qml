@@ -1,0 +1,19 @@
+<!DOCTYPE qgis>
+<qgis version="3.22.0" styleCategories="Symbology">
+  <renderer-v2 type="RuleRenderer">
+    <rules key="gaps">
+      <rule key="gap" symbol="0" label="Not served"/>
+    </rules>
+    <symbols>
+      <symbol name="0" type="fill">
+        <layer class="SimpleFill">
+          <Option type="Map">
+            <Option name="color" type="QString" value="200,16,46,110"/>
+            <Option name="outline_color" type="QString" value="200,16,46,255"/>
+            <Option name="outline_width" type="QString" value="0.15"/>
+          </Option>
+        </layer>
+      </symbol>
+    </symbols>
+  </renderer-v2>
+</qgis>
