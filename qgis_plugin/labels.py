@@ -3,38 +3,62 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 from hexgis.coverage_map.options import CoverageOptions
 from hexgis.options import OPTIONS, Option, kinds, options_of
 from hexgis.radio.presets import PRESETS
+from hexgis.radio.regions import REGIONS
 
 PARAMETERS: dict[str, Option] = {each.parameter: each for each in OPTIONS.values() if each.parameter}
+FILE_OPTIONS = {each.name: each for each in PARAMETERS.values() if isinstance(each.kind, kinds.File)}
+# The hubs and the existing relays of a plan are among its nodes, so it needs their files no more.
+OF_A_CHECK = tuple(name for name in FILE_OPTIONS if name not in ("existing", "hubs"))
 LABELS = {
     **{name: each.label for name, each in PARAMETERS.items()},
     **{"INPUT": "Sites", "DOWNLOAD": "Download elevation", "KEEP": "Relays to keep"},
 }
-ESSENTIALS = ("RADIO", "RANGE", "FREQUENCY", "MAST", "DEM")  # what a first plan asks for, after its sites
+ESSENTIALS = ("RADIO", "REGION", "FREQUENCY", "RANGE", "MAST", "DEM")  # what a first plan asks for
 DOWNLOADS = {"auto": "Download for this area", "glo30": "Download at 30 m", "glo90": "Download at 90 m"}
 EXPORTS = {"REPORT": ".html", "PICTURE": ".png", "KML": ".kml", "GPX": ".gpx", "SCHEDULE": ".csv"}
 
-_LABEL_OF_FLAG = {
-    each.flag: each.label for each in (*PARAMETERS.values(), *options_of(CoverageOptions).values())
-}
-_FLAG = re.compile(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*")
-_DOWNLOAD = re.compile(rf"--dem ({'|'.join(DOWNLOADS)})\b")
-_SHELL_ADVICE = re.compile(r", or a --lattice below \d+| `hexgis \w+` lists them\.")  # of no use here
+NONE = "none"
+SHAPES = ("points", "lines", "polygons")
+
+_OPTION_OF_FLAG = {each.flag: each for each in (*options_of(CoverageOptions).values(), *PARAMETERS.values())}
+_FLAG = re.compile(r"(?<![\w-])(--[a-z]+(?:-[a-z]+)*)(?: (\w+(?:-\w+)*))?")
+# Examples of commands, and advice that only a shell can follow.
+_SHELL_ADVICE = re.compile(
+    r",? (?:as in|such as)(?: --[a-z-]+ -?\w(?:[\w%=-]|[.,]\d)*)+"
+    r"|, or a --lattice below \d+|, or choose them with --x and --y"
+    r"| `hexgis \w+` lists (?:them\.|the presets, and)"
+)
+_SUBJECT = re.compile(r"(?:A|The) ([a-z ]+?) (?:of|must) ")
 
 
 def choices_of(option: Option) -> dict[str, str]:
     """Each name with its label, for an option that takes one of a list."""
     if option.name == "radio":
         return {name: preset.label for name, preset in PRESETS.items()}
+    if option.name == "region":
+        return {name: region.label for name, region in REGIONS.items()}
     return dict(option.kind.labels) if isinstance(option.kind, kinds.Choice) else {}
 
 
-def shapes_taken_by(kind: kinds.File) -> tuple[str, ...]:
+def shapes_taken_by(kind: Any) -> tuple[str, ...]:
     """Where polygons are taken, so are closed lines."""
-    return (*kind.holds, *["lines"] * ("polygons" in kind.holds))
+    return tuple(
+        shape for shape in SHAPES if shape in kind.holds or (shape == "lines" and "polygons" in kind.holds)
+    )
+
+
+def takes_rasters(kind: Any) -> bool:
+    return any(each not in (*SHAPES, "rows") for each in kind.holds)
+
+
+def downloads_of(option: Option) -> dict[str, str]:
+    """The names that it takes in place of a file, with their labels."""
+    return {"dem": DOWNLOADS, "land_cover": {"auto": DOWNLOADS["auto"]}}.get(option.name, {})
 
 
 def quoted_label(parameter: str) -> str:
@@ -42,8 +66,26 @@ def quoted_label(parameter: str) -> str:
 
 
 def in_qgis_words(message: str) -> str:
-    def label(flag: re.Match[str]) -> str:
-        return f"“{_LABEL_OF_FLAG[flag[0]]}”" if flag[0] in _LABEL_OF_FLAG else flag[0]
+    """With the form's labels for the flags and for their choices."""
 
-    message = _DOWNLOAD.sub(lambda flag: f"“{DOWNLOADS[flag[1]]}”", _SHELL_ADVICE.sub("", message))
-    return _FLAG.sub(label, message)
+    def labelled(match: re.Match[str]) -> str:
+        flag, word = match.groups()
+        option = _OPTION_OF_FLAG.get(flag)
+        if option is None:
+            return match[0]
+        choice = {**downloads_of(option), **choices_of(option)}.get(word)
+        if choice is not None:
+            return f"“{option.label}: {choice.partition(' (')[0]}”"
+        return f"“{option.label}”" + (f" {word}" if word else "")
+
+    return _FLAG.sub(labelled, _SHELL_ADVICE.sub("", message))
+
+
+def parameters_named_in(message: str) -> list[str]:
+    """Those that a message in QGIS's words speaks of."""
+    subject = _SUBJECT.match(message)
+    return [
+        name
+        for name, label in LABELS.items()
+        if f"“{label}”" in message or f"“{label}: " in message or (subject and subject[1] == label.lower())
+    ]

@@ -11,11 +11,10 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
 PLUGIN, LIBRARY = PROJECT / "qgis_plugin", PROJECT / "hexgis"
+SAMPLE, SAMPLE_FILES = PROJECT / "sample_data" / "made_up_valley", ("villages.csv", "dem.tif")
 TOP_FOLDER = "hexgis_qgis"
-VENDORED = (
-    *("errors.py", "version.py", "common", "options", "hcs", "placement", "geo", "ground", "radio"),
-    *("scouting", "siting", "elevation", "tables", "network", "coverage_map", "engine", "styles", "write"),
-)
+# These need more than numpy, scipy and pyproj.
+LEFT_OUT = ("__init__.py", "__main__.py", "api", "batch", "cli", "paper", "planfile", "read")
 NEEDS_PANDAS = "\nfrom ..planfile"  # in the writers that take a plan as data frames, which are left out
 TEXT_SUFFIXES = (".py", ".qml", ".svg", ".txt", ".html", ".css", ".js")
 DATA_SUFFIXES = (".npz",)
@@ -30,10 +29,12 @@ def plugin_files() -> Iterator[tuple[str, str | bytes]]:
         inside = path.relative_to(PLUGIN)
         if path.name != "metadata.txt":
             yield inside.as_posix(), _with_vendored_imports(_text(path), depth=len(inside.parts))
+    for name in SAMPLE_FILES:
+        yield f"sample/{name}", (SAMPLE / name).read_bytes()
 
     # The library's own would offer its API, which is not here.
     yield "hexgis/__init__.py", '"""The engine of hexgis, copied here when the plugin was built."""\n'
-    for path in (path for part in VENDORED for path in _walk(LIBRARY / part)):
+    for path in (path for path in _walk(LIBRARY) if path.relative_to(LIBRARY).parts[0] not in LEFT_OUT):
         content = path.read_bytes() if path.suffix in DATA_SUFFIXES else _text(path)
         if isinstance(content, bytes) or NEEDS_PANDAS not in content:
             yield path.relative_to(PROJECT).as_posix(), content
@@ -54,8 +55,6 @@ def _with_vendored_imports(source: str, depth: int) -> str:
 
 
 def _walk(folder: Path) -> list[Path]:
-    if folder.is_file():
-        return [folder]
     return [path for path in folder.rglob("[!.]*") if path.suffix in TEXT_SUFFIXES + DATA_SUFFIXES]
 
 

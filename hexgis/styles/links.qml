@@ -4,25 +4,25 @@
        attribute() reads the fields that only some plans have. -->
   <renderer-v2 type="RuleRenderer">
     <rules key="links">
-      <rule key="wide" symbol="0" label="Ample margin"
+      <rule key="wide" symbol="0" label="Ample"
             filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok'
                     AND min(margin_m / (margin_m + length_m) / 0.1,
                         coalesce((25 - attribute($currentfeature, 'obstruction_db')) / 3, 10),
                         coalesce(attribute($currentfeature, 'margin_db') / 3, attribute($currentfeature, 'clearance_m') / 3, 10)) &gt; 3"/>
-      <rule key="fair" symbol="1" label="Fair margin"
+      <rule key="fair" symbol="1" label="Fair"
             filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok'
                     AND with_variable('slack', min(margin_m / (margin_m + length_m) / 0.1,
                         coalesce((25 - attribute($currentfeature, 'obstruction_db')) / 3, 10),
                         coalesce(attribute($currentfeature, 'margin_db') / 3, attribute($currentfeature, 'clearance_m') / 3, 10)),
                         @slack &gt; 1 AND @slack &lt;= 3)"/>
-      <rule key="tight" symbol="2" label="Tight: 10%, 3 m or 3 dB to spare"
+      <rule key="tight" symbol="2" label="Tight"
             filter="coalesce(attribute($currentfeature, 'status'), 'ok') = 'ok'
                     AND min(margin_m / (margin_m + length_m) / 0.1,
                         coalesce((25 - attribute($currentfeature, 'obstruction_db')) / 3, 10),
                         coalesce(attribute($currentfeature, 'margin_db') / 3, attribute($currentfeature, 'clearance_m') / 3, 10)) &lt;= 1"/>
-      <rule key="at-risk" symbol="3" label="Breaks under drift"
+      <rule key="at-risk" symbol="3" label="At risk from drift"
             filter="attribute($currentfeature, 'status') = 'past_reach'"/>
-      <rule key="broken" symbol="4" label="Too long, or blocked"
+      <rule key="broken" symbol="4" label="Broken"
             filter="attribute($currentfeature, 'status') IN ('past_range', 'blocked')"/>
     </rules>
     <symbols>

@@ -5,14 +5,14 @@
     <rules key="nodes">
       <rule key="hub" symbol="0" label="Hub"
             filter="attribute($currentfeature, 'hub') AND attribute($currentfeature, 'hops') = 0"/>
-      <rule key="gateway" symbol="1" label="Gateway"
+      <rule key="gateway" symbol="1" label="Site"
             filter="role = 'gateway' AND coalesce(connected, true)"/>
       <rule key="relay" symbol="2" label="Relay"
             filter="role IS NOT 'gateway' AND coalesce(connected, true)
                     AND NOT coalesce(attribute($currentfeature, 'existing'), false) AND coalesce(attribute($currentfeature, 'on_land'), true)"/>
-      <rule key="cut-off-gateway" symbol="3" label="Gateway, cut off or left out"
+      <rule key="cut-off-gateway" symbol="3" label="Site, not joined"
             filter="role = 'gateway' AND NOT connected"/>
-      <rule key="cut-off-relay" symbol="4" label="Relay serving no site"
+      <rule key="cut-off-relay" symbol="4" label="Relay, not needed"
             filter="role IS NOT 'gateway' AND NOT connected"/>
       <rule key="built-relay" symbol="5" label="Relay, built"
             filter="role IS NOT 'gateway' AND coalesce(connected, true) AND coalesce(attribute($currentfeature, 'existing'), false)"/>
@@ -26,7 +26,7 @@
           <Option type="Map">
             <Option name="name" type="QString" value="circle"/>
             <Option name="color" type="QString" value="255,205,50,255"/>
-            <Option name="size" type="QString" value="6.4"/>
+            <Option name="size" type="QString" value="5.4"/>
             <Option name="outline_color" type="QString" value="20,50,110,255"/>
             <Option name="outline_width" type="QString" value="0.35"/>
             <Option name="joinstyle" type="QString" value="miter"/>

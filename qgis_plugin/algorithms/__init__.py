@@ -1,1 +1,1 @@
-"""The Processing provider. An algorithm loads its job, and with it numpy and scipy, only when it is run."""
+"""The Processing provider: its algorithms, their parameters, and the values of those."""

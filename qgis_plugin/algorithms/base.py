@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
@@ -15,11 +15,19 @@ from ..labels import in_qgis_words
 from .inputs import Inputs
 
 if TYPE_CHECKING:
-    from .outputs import Outputs
+    from ..runs.outputs import Outputs
 
 
 class Job(Protocol):
     def run(self, outputs: Outputs) -> None: ...
+
+
+class About(NamedTuple):
+    name: str
+    title: str
+    summary: str
+    tags: list[str]
+    help: str
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -29,12 +37,29 @@ class Algorithm(QgsProcessingAlgorithm):
     is destroyed off its own thread takes its layers, and QGIS, with it.
     """
 
+    about: About
+
     def make_job(self, inputs: Inputs) -> Job:
         """Take all that the run needs from the project."""
         raise NotImplementedError
 
     def createInstance(self) -> Algorithm:
         return type(self)()
+
+    def name(self) -> str:
+        return self.about.name
+
+    def displayName(self) -> str:
+        return self.about.title
+
+    def shortDescription(self) -> str:
+        return self.about.summary
+
+    def tags(self) -> list[str]:
+        return self.about.tags
+
+    def shortHelpString(self) -> str:
+        return self.about.help
 
     def icon(self) -> QIcon:
         return plugin_icon()
@@ -52,7 +77,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         if self._refusal is not None:
             raise QgsProcessingException(self._refusal)
-        from .outputs import Outputs
+        from ..runs.outputs import Outputs
 
         outputs = Outputs(self, parameters, context, feedback)
         try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import (
     QgsMapLayer,
@@ -20,12 +20,14 @@ from hexgis.errors import InputError
 from hexgis.options import Option, as_list, kinds
 
 from ..compat import plain
-from ..labels import choices_of, quoted_label
+from ..labels import DOWNLOADS, choices_of, downloads_of, quoted_label, shapes_taken_by, takes_rasters
 from ..layers.record import file_of
-from ..layers.source import Source
+from ..layers.source import Source, likeliest_layer
 
 if TYPE_CHECKING:
     from qgis.core import QgsProcessingAlgorithm
+
+_Likeliest = Callable[[list[str]], list[str]]
 
 
 @dataclass(frozen=True)
@@ -105,10 +107,39 @@ class Inputs:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return features
 
-    def source_of(self, layer: QgsVectorLayer) -> Source:
+    def source_of(self, layer: QgsVectorLayer, option: Option) -> Source:
+        """Of an option's layer: only its selected features, if those were asked for."""
+        name = str(option.parameter)
+        if isinstance(self.parameters.get(name), QgsProcessingFeatureSourceDefinition):
+            features = self.features(name)
+        else:
+            features = QgsProcessingUtils.variantToSource(layer, self.context)
         return Source(
-            QgsProcessingUtils.variantToSource(layer, self.context), self.context, self.feedback, layer
+            features, self.context, self.feedback, layer, needs_positions=bool(shapes_taken_by(option.kind))
         )
+
+    def files(self, option: Option, likeliest: _Likeliest | None = None) -> list[Any]:
+        """An option's layers. A raster that is not in the project stays text, for the engine to open.
+
+        `likeliest` narrows down the names of the layers in a file that has several.
+        """
+        name, found = str(option.parameter), []
+        for each in self.each(name):
+            layer = None
+            if takes_rasters(option.kind) and str(each).lower() not in downloads_of(option):
+                layer = self.find_layer(each, is_raster=True, may_load=False)
+            if layer is None and (shapes_taken_by(option.kind) or not takes_rasters(option.kind)):
+                layer = self.find_layer(likeliest_layer(each, likeliest) if likeliest else each)
+            if layer is None and not takes_rasters(option.kind):
+                raise InputError(f"{quoted_label(name)}: the layer {each} cannot be opened.")
+            found.append(str(each) if layer is None else layer)
+        if name == "DEM" and self.value("DOWNLOAD") is not None:
+            request = self.choice("DOWNLOAD", list(DOWNLOADS))
+            if found or request not in DOWNLOADS:
+                names = ", ".join(DOWNLOADS)
+                raise InputError(f"{quoted_label('DOWNLOAD')} takes one of {names}, in place of --dem.")
+            found.append(request)
+        return found
 
     def each(self, name: str) -> list[Any]:
         """Of a parameter that takes one value or several."""

@@ -20,9 +20,9 @@ from qgis.core import (
 )
 
 from hexgis.options import OPTIONS, Option, kinds
-from hexgis.options.option import LINK_BUDGET
+from hexgis.options.settings import PATH_OPTIONS, TERRAIN_OPTIONS
 
-from ..labels import PARAMETERS, choices_of, in_qgis_words, shapes_taken_by
+from ..labels import PARAMETERS, choices_of, in_qgis_words, shapes_taken_by, takes_rasters
 
 POINT = QgsProcessing.SourceType.TypeVectorPoint
 LINE = QgsProcessing.SourceType.TypeVectorLine
@@ -32,8 +32,8 @@ TABLE = QgsProcessing.SourceType.TypeVector
 # What decides whether one path works.
 OF_PATHS = [
     option
-    for name, option in PARAMETERS.items()
-    if option.group == LINK_BUDGET or name in ("RANGE", "RADIO", "MAST", "FREQUENCY", "DEM", "DEM_UNIT")
+    for option in PARAMETERS.values()
+    if option.name in (*PATH_OPTIONS, *TERRAIN_OPTIONS, "range_m", "dem", "land_cover")
 ]
 
 _NUMBER = QgsProcessingParameterNumber.Type
@@ -49,7 +49,7 @@ class _Named(QgsProcessingParameterEnum):
         return isinstance(value, str) or super().checkValueIsAcceptable(value, context)
 
 
-class _Heights(QgsProcessingParameterMultipleLayers):
+class _Rasters(QgsProcessingParameterMultipleLayers):
     """Takes folders, archives and the names of downloads as well as rasters. The run opens them."""
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
@@ -140,10 +140,12 @@ def _quantity(kind: kinds.Quantity, name: str, label: str, default: float | None
 
 
 def _layers(kind: kinds.File, name: str, label: str) -> Any:
-    if "heights" in kind.holds:
-        return _Heights(name, label, QgsProcessing.SourceType.TypeRaster, optional=True)
+    shapes = [_SHAPES[each] for each in shapes_taken_by(kind)]
+    if takes_rasters(kind):
+        source_type = QgsProcessing.SourceType.TypeMapLayer if shapes else QgsProcessing.SourceType.TypeRaster
+        return _Rasters(name, label, source_type, optional=True)
     if kind.many:
         any_shape = QgsProcessing.SourceType.TypeVectorAnyGeometry
         return QgsProcessingParameterMultipleLayers(name, label, any_shape, optional=True)
-    shapes = [_SHAPES[each] for each in shapes_taken_by(kind)] + [TABLE] * ("points" in kind.holds)
-    return QgsProcessingParameterFeatureSource(name, label, shapes, optional=True)
+    takes_tables = "points" in kind.holds or not shapes
+    return QgsProcessingParameterFeatureSource(name, label, shapes + [TABLE] * takes_tables, optional=True)

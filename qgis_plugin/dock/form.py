@@ -13,14 +13,16 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
     QgsSettings,
+    QgsVectorLayer,
 )
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFormLayout,
     QHBoxLayout,
+    QLabel,
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
@@ -30,17 +32,21 @@ from qgis.PyQt.QtWidgets import (
 from hexgis.options import OPTIONS, as_list, kinds
 from hexgis.options.option import GROUPS, LINK_BUDGET, RADIOS
 from hexgis.options.settings import RADIO_OPTIONS
+from hexgis.radio.presets import PRESETS
+from hexgis.radio.regions import default_frequency_mhz, region_named
 
-from ..labels import ESSENTIALS, LABELS, PARAMETERS, in_qgis_words
-from .fields import input_for
-from .layer_widgets import Sites
+from ..labels import ESSENTIALS, LABELS, PARAMETERS, in_qgis_words, parameters_named_in
+from .inputs import input_for
+from .layer_inputs import Sites
 
 _FOLDED = [name for name in PARAMETERS if name not in ESSENTIALS]
 _OF_FILES = ["INPUT", *(name for name, each in PARAMETERS.items() if isinstance(each.kind, kinds.File))]
-# These have a value at first, and are passed on only with a radio or a terrain.
-_OF_ANTENNAS = {"MAST": 15, "FREQUENCY": 868}
+# These are passed on only with a radio or a terrain.
+_OF_ANTENNAS = {"MAST": 15, "REGION": None, "FREQUENCY": None}
+_MARKED = "border: 2px solid #d61923; border-radius: 3px; padding: 1px"
 # A planner's radios are the same in the next project. The rest is true of one project only.
 _OF_PROFILE = [name for name, each in PARAMETERS.items() if each.group in (RADIOS, LINK_BUDGET)]
+_LIST_WIDTH = 250
 _SCOPE, _KEY = "hexgis", "dock"
 
 
@@ -58,12 +64,16 @@ class Form(QWidget):
         self.click_sites.setCheckable(True)
         self.more = QWidget()
         self._sections = {group: QgsCollapsibleGroupBoxBasic(group) for group in GROUPS}
+        self.complaint = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self._marked: list[str] = []
         self._lay_out()
 
         self.put({**self.defaults(), **_parsed(QgsSettings().value(f"{_SCOPE}/{_KEY}", "{}"), _OF_PROFILE)})
         for widget in self.inputs.values():
             widget.changed.connect(self._follow_change)
         self.inputs["RADIO"].activated.connect(self._leave_range_to_radio)
+        self.inputs["RADIO"].activated.connect(self._leave_frequency_to_region)
+        self.inputs["REGION"].activated.connect(self._leave_frequency_to_region)
         self.selected_only.toggled.connect(self._follow_change)
 
     @staticmethod
@@ -104,11 +114,38 @@ class Form(QWidget):
         for name in _OF_FILES:
             self.inputs[name].refresh()
 
+    def mark_fault(self, message: str) -> bool:
+        """Outline the fields that a message speaks of. Returns whether they are among the folded ones."""
+        self.clear_marks()
+        named = [name for name in parameters_named_in(message) if name in self.inputs]
+        named += [name for name in _OF_FILES if f"Layer “{self.inputs[name].shown()}”" in message]
+        self._marked = [name for name in named if self.inputs[name].get() is None] or named
+        for name in self._marked:
+            widget = self.inputs[name]
+            widget.setStyleSheet(f"#{name} {{{_MARKED}}}")
+        if not self._marked or not set(self._marked) <= set(_FOLDED):
+            return False
+        first, section = self.inputs[self._marked[0]], self._sections[PARAMETERS[self._marked[0]].group]
+        section.setCollapsed(False)
+        self.complaint.setText(message)
+        section.layout().insertRow(section.layout().getWidgetPosition(first)[0] + 1, self.complaint)
+        self.complaint.show()
+        return True
+
+    def clear_marks(self) -> None:
+        for name in self._marked:
+            self.inputs[name].setStyleSheet("")
+        self._marked = []
+        if section := self.complaint.parentWidget():
+            section.layout().takeRow(self.complaint)
+            self.complaint.setParent(None)
+
     def remember(self) -> None:
         values = {name: self.inputs[name].get() for name in _OF_PROFILE}
         QgsSettings().setValue(f"{_SCOPE}/{_KEY}", json.dumps(values))
 
     def remember_in_project(self) -> None:
+        self.inputs["DEM"].was_chosen = True
         values = {name: widget.get() for name, widget in self.inputs.items()}
         QgsProject.instance().writeEntry(_SCOPE, _KEY, json.dumps(values))
 
@@ -116,6 +153,7 @@ class Form(QWidget):
         fresh = {name: value for name, value in self.defaults().items() if name not in _OF_PROFILE}
         saved = _parsed(QgsProject.instance().readEntry(_SCOPE, _KEY, "{}")[0], list(self.inputs))
         self.put({**fresh, **saved})
+        self.inputs["DEM"].was_chosen = bool(saved)
         self.refresh_layers()
 
     def _has_radio(self) -> bool:
@@ -128,21 +166,34 @@ class Form(QWidget):
         if self._has_radio():
             self.inputs["RANGE"].put(None)
 
+    def _leave_frequency_to_region(self) -> None:
+        preset = PRESETS.get(self.inputs["RADIO"].get())
+        if self.sender() is self.inputs["RADIO"] and preset is not None and preset.region:
+            self.inputs["REGION"].put(preset.region)
+        if self._usual_frequency_mhz() is not None:
+            self.inputs["FREQUENCY"].put(None)
+
+    def _usual_frequency_mhz(self) -> float | None:
+        preset, region = PRESETS.get(self.inputs["RADIO"].get()), self.inputs["REGION"].get()
+        return default_frequency_mhz(preset, region and region_named(region, preset))
+
     def _follow_change(self, *_: Any) -> None:
+        self.clear_marks()
         for name, option in PARAMETERS.items():
-            if isinstance(option.kind, kinds.Field):
-                owner = "INPUT" if option.kind.of == "sites" else str(OPTIONS[option.kind.of].parameter)
-                self._offer_fields(self.inputs[name], self.inputs[owner].layer())
+            if isinstance(option.kind, (kinds.Field, kinds.YesNoOrField)):
+                of = getattr(option.kind, "of", "sites")
+                layer = self.inputs["INPUT" if of == "sites" else str(OPTIONS[of].parameter)].layer()
+                if name == "COST" and layer is None:  # it also prices the polygons of a cost map
+                    layer = self.inputs["COST_MAP"].layer()
+                layer = layer if isinstance(layer, QgsVectorLayer) else None
+                if self.inputs[name].layer() is not layer:
+                    self.inputs[name].setLayer(layer)
         for name in _OF_ANTENNAS:
             self.inputs[name].setEnabled(self._uses_antennas())
         self.inputs["RANGE"].say_when_unset("from the radio" if self._has_radio() else "needed with no radio")
+        usual_mhz = self._usual_frequency_mhz()
+        self.inputs["FREQUENCY"].say_when_unset("or in MHz" if usual_mhz is None else f"{usual_mhz:g} MHz")
         self.changed.emit()
-
-    @staticmethod
-    def _offer_fields(field: Any, layer: QgsMapLayer | None) -> None:
-        if field.layer() is not layer:
-            field.setLayer(layer)
-            field.put(None)
 
     def _lay_out(self) -> None:
         sites = QHBoxLayout()
@@ -152,8 +203,13 @@ class Form(QWidget):
         in_view.setContentsMargins(0, 0, 0, 0)
         in_view.setVerticalSpacing(3)
         in_view.addRow(LABELS["INPUT"], sites)
+        band = QHBoxLayout()
+        band.addWidget(self.inputs["REGION"], 1)
+        band.addWidget(self.inputs["FREQUENCY"], 1)
         for name in ESSENTIALS:
-            in_view.addRow(LABELS[name], self.inputs[name])
+            if name != "FREQUENCY":
+                in_view.addRow(LABELS[name], band if name == "REGION" else self.inputs[name])
+        self.complaint.setStyleSheet("background: #fbdcdc; color: #1a1a1a; padding: 4px")
 
         folded = QVBoxLayout(self.more)
         folded.setContentsMargins(3, 6, 3, 3)
@@ -173,6 +229,7 @@ class Form(QWidget):
             widget.setMinimumWidth(90)
             if isinstance(widget, QComboBox):
                 widget.setMaxVisibleItems(20)
+                widget.view().setMinimumWidth(_LIST_WIDTH)
             if name in PARAMETERS:
                 widget.setToolTip(f"<p>{escape(in_qgis_words(PARAMETERS[name].help))}</p>")
 
@@ -181,3 +238,25 @@ def _parsed(saved: Any, names: list[str]) -> dict[str, Any]:
     with contextlib.suppress(ValueError, TypeError, AttributeError):
         return {name: value for name, value in json.loads(saved).items() if name in names}
     return {}
+
+
+_MADE_WITH = "hexgis/form"
+
+
+def snapshot_of(form: Form) -> str:
+    """Each value, with its text."""
+    shown = form.shown()
+    return json.dumps(
+        {name: [value, "none" if value is None else shown[name]] for name, value in form.values().items()}
+    )
+
+
+def keep_snapshot(nodes: QgsVectorLayer, snapshot: str) -> None:
+    nodes.setCustomProperty(_MADE_WITH, snapshot)
+
+
+def differences(nodes: QgsVectorLayer | None, form: Form) -> list[str]:
+    """The plan's own value of each setting that has changed since."""
+    then = {} if nodes is None else json.loads(nodes.customProperty(_MADE_WITH) or "{}")
+    changed = [name for name, value in form.values().items() if name in then and then[name][0] != value]
+    return [f"{LABELS[name]}: {then[name][1]}" for name in changed]

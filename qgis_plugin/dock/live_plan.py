@@ -7,11 +7,11 @@ from typing import Any
 from qgis.core import QgsProcessing, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QTimer, pyqtSignal
 
-from ..layers.legend import MARKS
+from ..layers.legend import MARKS, trim_legend
 from ..layers.record import copy_record
-from .background import Outcome, Runner
-from .edits import note_state_before_edits
+from .edits import links_before_edits, note_state_before_edits
 from .plan_layers import add_part, mark_plan_as_saved, plan_layers, update_nodes
+from .runner import Outcome, Runner
 from .scratch import is_scratch, refill, scratch_copy
 
 MARK_OUTPUTS = {part.upper(): QgsProcessing.TEMPORARY_OUTPUT for part in MARKS}
@@ -21,9 +21,15 @@ _EDIT_SIGNALS = ("featureAdded", "featureDeleted", "attributeValueChanged", "aft
 
 
 def copies_of_plan(*parts: str) -> dict[str, QgsVectorLayer]:
-    """The nodes and these parts as an algorithm's parameters, to be read while the user goes on editing."""
+    """The nodes and these parts as an algorithm's parameters, to be read while the user goes on editing.
+
+    The links are those from before any edit. So the map and every paper start from the same ones, and
+    Undo brings them back.
+    """
     layers = plan_layers()
     copies = {f"PLANNED_{part.upper()}": scratch_copy(layers[part]) for part in parts if part in layers}
+    if "links" in parts and (planned := links_before_edits(layers["nodes"])) is not None:
+        copies["PLANNED_LINKS"] = planned
     copies["INPUT"] = scratch_copy(layers["nodes"])
     copy_record(layers["nodes"], copies["INPUT"])
     return copies
@@ -44,6 +50,7 @@ class LivePlan(QObject):
         self._moved_ids: set[int] = set()
         self._is_edited = self._lacks_marks = False
         self.edit_count = 0
+        self.checked_nodes: QgsVectorLayer | None = None  # after an edit: with every field worked out again
 
     @property
     def is_settled(self) -> bool:
@@ -66,6 +73,7 @@ class LivePlan(QObject):
 
     def stop_watching(self) -> None:
         self._timer.stop()
+        self.checked_nodes = None
         self._runner.abandon()
         nodes, self._watched_id = QgsProject.instance().mapLayer(self._watched_id), ""
         for signal, slot in () if nodes is None else self._connections(nodes):
@@ -84,7 +92,7 @@ class LivePlan(QObject):
         ]
 
     def _prepare_for_edits(self) -> None:
-        note_state_before_edits(plan_layers()["nodes"])
+        note_state_before_edits(plan_layers()["nodes"], plan_layers().get("links"))
 
     def _note_move(self, feature_id: int, geometry: Any) -> None:
         self._moved_ids.add(feature_id)
@@ -92,6 +100,7 @@ class LivePlan(QObject):
 
     def _note_edit(self, *_: Any) -> None:
         self._is_edited, self.edit_count = True, self.edit_count + 1
+        self.checked_nodes = None
         mark_plan_as_saved(None)
         QgsProject.instance().setDirty(True)
         self.edited.emit()
@@ -101,15 +110,17 @@ class LivePlan(QObject):
         if self._runner.is_running:
             self._timer.start()
         elif "nodes" in plan_layers():
-            copies = copies_of_plan() if self._is_edited else copies_of_plan("links")
-            self._runner.start("checkplan", {**copies, "TRIALS": 0, **MARK_OUTPUTS}, [], self._show)
+            self._runner.start(
+                "checkplan", {**copies_of_plan("links"), "TRIALS": 0, **MARK_OUTPUTS}, [], self._show
+            )
 
     def _show(self, outcome: Outcome) -> None:
         layers = plan_layers()
         if self._timer.isActive() or "nodes" not in layers or not (outcome.results or outcome.errors):
             return
         if outcome.results:
-            is_stale = not outcome.summary["as_planned"]
+            is_stale = self._is_edited or not outcome.summary["as_planned"]
+            self.checked_nodes = outcome.layers["nodes"] if is_stale else None
             if is_stale and is_scratch(layers["nodes"]):
                 update_nodes(layers["nodes"], outcome.layers["nodes"], self._moved_ids)
             for part in ("links", "ranges", *MARKS) if is_stale else MARKS:
@@ -118,4 +129,6 @@ class LivePlan(QObject):
                 elif part in MARKS and self._lacks_marks:
                     add_part(outcome.layers[part], part)
             self._lacks_marks = False
+            for layer in plan_layers().values():
+                trim_legend(layer)
         self.checked.emit(outcome)

@@ -1,4 +1,4 @@
-"""The dock's plan in the project: one group of scratch layers."""
+"""The dock's plan in the project: one group of scratch layers, and the map's view of it."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsDefaultValue, QgsFeatureRequest, QgsLayerTree, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSlot
 
 from ..compat import plain
 from ..layers.legend import (
@@ -14,20 +15,20 @@ from ..layers.legend import (
     TOP_DOWN,
     apply_style,
     give_to_dock,
-    group_title,
     is_docks,
     name_of,
     part_of,
     put_in_group,
     take_from_dock,
 )
-from .edits import WORKED_OUT
+from .edits import worked_out_fields
 from .scratch import is_scratch, keep_in_project, mark_as_saved
 
 if TYPE_CHECKING:
     from hexgis.engine.record import Record
 
 _LAST_FILE = ("hexgis", "plan_file")
+_FEW_NODES = 2000
 _NEXT_ID = "coalesce(maximum(node_id), 0) + 1"
 _NEW_RELAY = {
     "node_id": _NEXT_ID,
@@ -51,9 +52,7 @@ def replace_plan(layers: dict[str, QgsVectorLayer], record: Record) -> None:
         if is_docks(old) and part_of(old) in TOP_DOWN:
             _remove(old)
     _remove_empty_groups(project.layerTreeRoot())
-    group = project.layerTreeRoot().insertGroup(
-        0, group_title("Plan", record.source or "sites", record.settings)
-    )
+    group = project.layerTreeRoot().insertGroup(0, f"Plan: {record.source or 'sites'}")
     give_to_dock(group)
     for part, layer in layers.items():
         _add(layer, part, group, on_terrain=record.on_terrain)
@@ -105,13 +104,19 @@ def update_nodes(nodes: QgsVectorLayer, checked: QgsVectorLayer, moved_ids: set[
     touched = chain(
         nodes.getFeatures(QgsFeatureRequest().setFilterFids(list(moved_ids))),
         nodes.getFeatures("NOT connected"),
-        checked.getFeatures() if "hops" in stored.names() else checked.getFeatures("NOT connected"),
+        checked.getFeatures()
+        if "hops" in stored.names() or checked.featureCount() <= _FEW_NODES
+        else checked.getFeatures("NOT connected"),
     )
     ids = {node["node_id"] for node in touched if isinstance(node["node_id"], int)}
     if not ids:
         return
     chosen = QgsFeatureRequest().setFilterExpression(f"node_id IN ({', '.join(map(str, ids))})")
-    names = [name for name in WORKED_OUT if name in stored.names() and name in checked.fields().names()]
+    names = [
+        name
+        for name in worked_out_fields(nodes)
+        if name in stored.names() and name in checked.fields().names()
+    ]
     fresh = {
         node["node_id"]: {stored.indexOf(name): plain(node[name]) for name in names}
         for node in checked.getFeatures(chosen)
@@ -148,3 +153,38 @@ def _remove_empty_groups(parent: Any) -> None:
         _remove_empty_groups(group)
         if is_docks(group) and not group.children():
             parent.removeChildNode(group)
+
+
+_LEAST_SHARE_OF_VIEW = 0.15
+
+
+class View(QObject):
+    def __init__(self, canvas: Any, parent: QObject) -> None:
+        super().__init__(parent)
+        self._canvas, self._is_due, self._is_forced = canvas, False, False
+        # It waits its turn: QGIS zooms to all of a map's first layers once the canvas has them.
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._move)
+        canvas.layersChanged.connect(self._follow_layers)
+
+    def show_plan(self, *, always: bool) -> None:
+        """Unless `always`, someone who has zoomed in on a part of it stays there."""
+        self._is_due, self._is_forced = True, always
+
+    @pyqtSlot()  # so that the connection ends with this object
+    def _follow_layers(self) -> None:
+        if self._is_due:
+            self._is_due = False
+            self._timer.start(0)
+
+    def _move(self) -> None:
+        nodes, view = plan_layers().get("nodes"), self._canvas.extent()
+        if nodes is None:
+            return
+        plan = self._canvas.mapSettings().layerExtentToOutputExtent(nodes, nodes.extent())
+        is_large = max(plan.width(), plan.height()) >= _LEAST_SHARE_OF_VIEW * view.height()
+        if self._is_forced or not (is_large and view.intersects(plan)):
+            plan.scale(1.3)
+            self._canvas.setExtent(plan)
+            self._canvas.refresh()

@@ -11,12 +11,13 @@ from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
 from hexgis.common.units import format_length
 
 _GROUND, _INK = QColor("#b9a783"), QColor("#333333")
+_CLUTTER = {"trees": QColor("#2f7d3a"), "buildings": QColor("#77777f")}
 _WORKS, _FAILS = QColor(20, 110, 200), QColor(214, 25, 35)
 _ALIGN = Qt.AlignmentFlag
 
 
 def draw_profile(summary: dict[str, Any], width: int, height: int, font: QFont, pixel_ratio: float) -> QImage:
-    """The ground with the Earth's bulge, the two masts, and the ray in its Fresnel zone."""
+    """The ground with its bulge, trees and buildings, the masts, and the ray in its Fresnel zone."""
     image = QImage(int(width * pixel_ratio), int(height * pixel_ratio), QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(pixel_ratio)
     image.fill(QColor("white"))
@@ -55,6 +56,8 @@ class _Drawing:
             if is_known:
                 points = list(run)
                 self._fill([(points[0][0], floor_m), *points, (points[-1][0], floor_m)], _GROUND)
+        for kind, colour_of_kind in _CLUTTER.items():
+            self._draw_clutter(self._summary["profile"].get(kind, []), colour_of_kind)
         lower, upper = (list(zip(self._along_m, side_m)) for side_m in self._zone_m)
         self._fill(lower + upper[::-1], QColor(colour.red(), colour.green(), colour.blue(), 60))
         antennas = [self._at(self._along_m[end], self._ray_m[end]) for end in (0, -1)]
@@ -64,6 +67,16 @@ class _Drawing:
         for end, antenna in zip((0, -1), antennas):
             painter.drawLine(antenna, self._at(self._along_m[end], self._ground_m[end] or 0.0))
         self._label()
+
+    def _draw_clutter(self, depths_m: list[float | None], colour: QColor) -> None:
+        """Down from the surface, and deep enough to be seen among mountains."""
+        self._painter.setPen(
+            QPen(colour, max(1.0, self._frame.width() / len(self._along_m)), cap=Qt.PenCapStyle.FlatCap)
+        )
+        for along_m, top_m, depth_m in zip(self._along_m, self._ground_m, depths_m):
+            if depth_m and top_m is not None:
+                top, foot = self._at(along_m, top_m), self._at(along_m, top_m - depth_m)
+                self._painter.drawLine(top, QPointF(top.x(), max(foot.y(), top.y() + 3)))
 
     def _label(self) -> None:
         painter, frame = self._painter, self._frame

@@ -13,10 +13,12 @@ from typing import Any
 
 from qgis.core import (
     QgsDataProvider,
+    QgsDefaultValue,
     QgsFeature,
     QgsFeatureRequest,
     QgsGeometry,
     QgsMapLayer,
+    QgsMarkerSymbol,
     QgsProject,
     QgsProxyFeatureSink,
     QgsVectorLayer,
@@ -119,3 +121,28 @@ def _as_text(value: Any) -> str | None:
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate)
     return None if plain(value) is None else str(value)
+
+
+_MARK = "hexgis/clicked_sites"
+_NEXT_NAME = r"""'Site ' || (coalesce(maximum(try(to_int(regexp_substr(name, '^Site (\\d+)$')))), 0) + 1)"""
+
+
+def clicked_sites_layer() -> QgsVectorLayer:
+    """The project's, which is made on first use."""
+    project = QgsProject.instance()
+    for layer in project.mapLayers().values():
+        if layer.customProperty(_MARK):
+            return layer
+    layer = QgsVectorLayer("Point?crs=EPSG:4326&field=name:string(0)", "Clicked sites", "memory")
+    layer.setCustomProperty(_MARK, True)
+    keep_in_project(layer)
+    layer.setDefaultValueDefinition(0, QgsDefaultValue(_NEXT_NAME))
+    mark_as_sites(layer)
+    project.addMapLayer(layer, False)
+    project.layerTreeRoot().insertLayer(0, layer)
+    return layer
+
+
+def mark_as_sites(layer: QgsVectorLayer) -> None:
+    look = {"name": "square", "color": "20,50,110", "outline_color": "white", "size": "2.8"}
+    layer.renderer().setSymbol(QgsMarkerSymbol.createSimple(look))

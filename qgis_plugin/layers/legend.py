@@ -5,7 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsMapLayerLegendUtils,
+    QgsProject,
+    QgsRuleBasedRenderer,
+)
 from qgis.PyQt.QtXml import QDomDocument
 
 from hexgis.common.units import format_length
@@ -17,7 +24,9 @@ from hexgis.styles import style_path
 PLAN_PARTS = ("nodes", "links", "members", "ranges")  # those of a plan's file
 MARKS = ("hops", "weak_points")
 TOP_DOWN = ("hops", "nodes", "weak_points", "links", "members", "ranges", "coverage")
+_ON_REQUEST = ("hops", "spare_links")
 _MOST_MARKS_SHOWN = 200
+_MOST_FEATURES_SORTED = 5000
 _PART = "hexgis/part"
 _DOCKS = "hexgis/dock"  # saved with the project, so the plan is known again when that is reopened
 
@@ -68,10 +77,30 @@ def put_in_group(
     above = TOP_DOWN[: TOP_DOWN.index(part)]
     rows = [row + 1 for row, each in enumerate(group.findLayers()) if part_of(each.layer()) in above]
     node = group.insertLayer(max(rows, default=0), layer)
-    node.setExpanded(part not in ("members", "ranges"))
+    node.setExpanded(part not in ("members", "ranges", *_ON_REQUEST))
     is_clutter = part in MARKS and layer.featureCount() > _MOST_MARKS_SHOWN
-    node.setItemVisibilityChecked(not (is_clutter or (on_terrain and part == "ranges")))
+    node.setItemVisibilityChecked(
+        not (is_clutter or part in _ON_REQUEST or (on_terrain and part == "ranges"))
+    )
+    trim_legend(layer)
     if before is not None:
         before.parent().removeChildNode(before)
     group.setExpanded(False)  # the panel follows only a change
     group.setExpanded(True)
+
+
+def trim_legend(layer: QgsMapLayer) -> None:
+    """List only the symbols that the map shows, so that the whole legend fits a laptop's screen."""
+    node, renderer = QgsProject.instance().layerTreeRoot().findLayer(layer.id()), layer.renderer()
+    if node is None or not isinstance(renderer, QgsRuleBasedRenderer):
+        return
+    if layer.featureCount() > _MOST_FEATURES_SORTED:
+        return
+
+    def is_used(rule: Any) -> bool:
+        request = QgsFeatureRequest().setFilterExpression(rule.filterExpression() or "true").setLimit(1)
+        return bool(list(layer.getFeatures(request)))
+
+    rows = [row for row, rule in enumerate(renderer.rootRule().children()) if is_used(rule)]
+    QgsMapLayerLegendUtils.setLegendNodeOrder(node, rows)
+    layer.legend().itemsChanged.emit()

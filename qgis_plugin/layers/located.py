@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
 
-from hexgis.common.cell_text import is_gap, quoted
-from hexgis.common.column_names import mesh_program
+from hexgis.common.cell_text import quoted
 from hexgis.errors import InputError
 from hexgis.tables.amounts import decimal_mark_in
-from hexgis.tables.positions.columns import choose_columns, position_roles, why_unread
+from hexgis.tables.positions.columns import choose_columns, position_roles, states_no_position, why_unread
 from hexgis.tables.positions.degrees import read_axes, read_pairs
 from hexgis.tables.positions.names import old_datum_in
 from hexgis.tables.positions.nesting import refuse_deep_shapes
@@ -39,9 +38,8 @@ def locate(table: Table, *, for_zones: bool) -> Located:
     else:
         parts = [part_columns(table, column, axis) for column, axis in zip(columns, "xy") if kind == "axes"]
         geometries, roles = _points(table, columns, parts), position_roles(columns, parts)
-    has_no_position = any if mesh_program(table.header) else all
     for row, (geometry, *texts) in enumerate(zip(geometries, *map(table.texts, columns))):
-        if geometry.isNull() and not has_no_position(map(is_gap, texts)):
+        if geometry.isNull() and not states_no_position(texts, table.header):
             raise table.fault(row, why_unread(" ".join(texts), " and ".join(columns), kind))
     written = (cell for column in roles.values() for cell in table.cells(column)[:100])
     return Located(geometries, roles, decimal_mark_in(written))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from hexgis.common.arrays import Floats
-from hexgis.engine.nodes import Nodes, nodes_from
+from hexgis.engine.nodes import nodes_from
 from hexgis.engine.record import Record
+from hexgis.network.nodes import Nodes
 
 from .places import Attributes, read_points, text_of
 from .source import Source
@@ -16,14 +16,10 @@ def read_nodes(source: Source, record: Record | None, *, with_masts: bool) -> tu
     if layer is not None and "nodes" in table.column(layer):  # a plan's GeoJSON holds its sensors too
         kept = [row for row, name in enumerate(table.column(layer)) if name in ("nodes", None)]
         lonlat, table = lonlat[kept], table.take(kept)
-    nodes = nodes_in(table, lonlat, record, source.label, with_masts=with_masts)
+    nodes = nodes_from(
+        lambda name: texts_of(table, name), lonlat, record, source.label, with_masts=with_masts
+    )
     return nodes, table.without(table.row_id_indices())
-
-
-def nodes_in(
-    table: Attributes, lonlat: Floats, record: Record | None, label: str, *, with_masts: bool
-) -> Nodes:
-    return nodes_from(lambda name: texts_of(table, name), lonlat, record, label, with_masts=with_masts)
 
 
 def texts_of(table: Attributes, name: str) -> list[str] | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import json
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -15,12 +16,14 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from hexgis.common.arrays import Floats, Ints
 from hexgis.common.column_names import guess_name_column
 from hexgis.common.wording import listed
+from hexgis.engine.listing import Listed
 from hexgis.errors import InputError
 from hexgis.tables.fixes import NO_FIX, lack_a_fix
+from hexgis.tables.masts import kml_height_field
 from hexgis.tables.site_rows import areas_that_are_sites
 from hexgis.tables.table import Table
 
-from ..compat import plain
+from ..compat import new_field, plain
 from .source import POINTS, POLYGONS, Source, describe, parts_of
 
 
@@ -65,6 +68,13 @@ class Listing:
     names: list[str]
     attributes: Attributes  # but for the name, the position and the row numbers
     columns: dict[str, str]  # the fields that gave those, by role
+
+    @classmethod
+    def of_nothing(cls) -> Listing:
+        return cls(Table("The sites", [], lambda _: [], str), np.empty((0, 2)), [], Attributes([], []), {})
+
+    def listed(self) -> Listed:
+        return Listed(self.table, self.lonlat, self.names)
 
     def take(self, rows: Sequence[int]) -> Listing:
         names = [self.names[row] for row in rows]
@@ -115,11 +125,28 @@ def _read(source: Source) -> tuple[Floats, Floats, Attributes, list[int]]:
     for row, area in _areas_of_sites(features, points, source).items():
         points[row] = [_point_inside(area, source)]
     located = [(point, feature) for feature, own in zip(features, points) for point in own]
+    attributes = Attributes(list(source.fields), [list(map(plain, each.attributes())) for _, each in located])
     return (
         np.array([source.lonlat(point, feature) for point, feature in located]),
         np.array([(point.x(), point.y()) for point, _ in located]),
-        Attributes(list(source.fields), [list(map(plain, feature.attributes())) for _, feature in located]),
+        _with_kml_heights(attributes, [feature for _, feature in located]),
         [feature.id() for _, feature in located],
+    )
+
+
+def _with_kml_heights(attributes: Attributes, features: list[QgsFeature]) -> Attributes:
+    """GDAL gives a pin's altitude as its Z, and says in a field what that is above."""
+    mode = attributes.index_of("altitudeMode")
+    if mode is None:
+        return attributes
+    heights = [
+        kml_height_field(text_of(row[mode]), feature.geometry().vertexAt(0).z())
+        for row, feature in zip(attributes.rows, features)
+    ]
+    names = sorted({name for each in heights for name in each if attributes.index_of(name) is None})
+    return Attributes(
+        attributes.fields + [new_field(name, str) for name in names],
+        [row + [each.get(name) for name in names] for row, each in zip(attributes.rows, heights)],
     )
 
 
@@ -153,6 +180,8 @@ def _areas_of_sites(
 def text_of(value: Any) -> str:
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate)
+    if isinstance(value, (dict, list)):  # a field of JSON
+        return json.dumps(value, default=str)
     if isinstance(value, float):
         return str(value).removesuffix(".0")
     return "" if value is None else str(value).strip()

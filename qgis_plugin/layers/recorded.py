@@ -13,9 +13,12 @@ from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from hexgis.common.pointers import refuse_remote
 from hexgis.ground.sources import locate_each
 from hexgis.options import as_list
+from hexgis.tables.ways import road_layers
 
+from ..labels import FILE_OPTIONS, shapes_taken_by, takes_rasters
 from .legend import is_docks
 from .record import file_of
+from .source import likeliest_layer
 
 if TYPE_CHECKING:
     from hexgis.engine.record import Record
@@ -39,7 +42,16 @@ def layers_in_project(name: str, record: Record, project: QgsProject | None) -> 
     return [project and project.mapLayer(each[0]) for each in _references(name, record)]
 
 
-def recorded_vectors(name: str, record: Record, folder: Path | None, project: QgsProject | None) -> list[Any]:
+def recorded_layers(name: str, record: Record, folder: Path | None, project: QgsProject | None) -> list[Any]:
+    """An option's layers, or texts to open for rasters that are not loaded. None for one that is gone."""
+    kind = FILE_OPTIONS[name].kind
+    if not takes_rasters(kind):
+        return _vectors(name, record, folder, project)
+    vectors = _vectors(name, record, folder, project) if shapes_taken_by(kind) else []
+    return vectors if vectors and None not in vectors else _rasters(name, record, folder, project)
+
+
+def _vectors(name: str, record: Record, folder: Path | None, project: QgsProject | None) -> list[Any]:
     """Each is a layer of the project, a new layer of its file, or None if it is gone."""
     paths = locate_each(name, record.ground_sources, record.relative_sources, folder)
     references = _references(name, record) + [[""]] * len(paths)
@@ -47,14 +59,14 @@ def recorded_vectors(name: str, record: Record, folder: Path | None, project: Qg
     for path, (layer_id, *uri) in zip(paths, references):
         layer = project and project.mapLayer(layer_id)
         if not isinstance(layer, QgsVectorLayer) and path is not None:
-            layer = _vector_of(path, "".join("".join(uri).partition("|")[1:]), project)
+            layer = _vector_of(name, path, "".join("".join(uri).partition("|")[1:]), project)
         layers.append(layer if isinstance(layer, QgsVectorLayer) and layer.isValid() else None)
     return layers
 
 
-def recorded_rasters(record: Record, folder: Path | None, project: QgsProject | None) -> list[Any]:
+def _rasters(name: str, record: Record, folder: Path | None, project: QgsProject | None) -> list[Any]:
     """Each is a layer of the project, whose CRS the user may have set, an entry to open, or None if gone."""
-    given = layers_in_project("dem", record, project)
+    given = layers_in_project(name, record, project)
     if given and all(isinstance(layer, QgsRasterLayer) and layer.isValid() for layer in given):
         return given
     loaded = {
@@ -62,7 +74,7 @@ def recorded_rasters(record: Record, folder: Path | None, project: QgsProject | 
         for layer in _users_layers(project)
         if isinstance(layer, QgsRasterLayer) and file_of(layer)
     }
-    entries = locate_each("dem", record.ground_sources, record.relative_sources, folder)
+    entries = locate_each(name, record.ground_sources, record.relative_sources, folder)
     return [loaded.get(entry or "", entry) for entry in entries]
 
 
@@ -76,13 +88,15 @@ def _references(name: str, record: Record) -> list[list[str]]:
     return [list(map(str, as_list(each))) or [""] for each in listed]
 
 
-def _vector_of(path: str, table: str, project: QgsProject | None) -> QgsVectorLayer:
+def _vector_of(name: str, path: str, table: str, project: QgsProject | None) -> QgsVectorLayer:
     """`table` is the end of a URI, which picks one layer of a file."""
     for layer in _users_layers(project):
         is_of_file = isinstance(layer, QgsVectorLayer) and path_to_record(layer) == path
         if is_of_file and layer.source().endswith(table) and (table or not layer.subsetString()):
             return layer
     refuse_remote(Path(path), path)
+    if not table and name == "roads":  # the command line names only the file
+        return QgsVectorLayer(likeliest_layer(path, road_layers), Path(path).stem, "ogr")
     return QgsVectorLayer(path + table, Path(path).stem, "ogr")
 
 

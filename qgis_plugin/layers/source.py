@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
+import os
 from collections.abc import Iterator, Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -15,6 +17,7 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProcessingFeatureSource,
+    QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
@@ -26,6 +29,9 @@ from hexgis.errors import Cancelled, InputError
 from hexgis.tables.positions.names import names_a_position
 
 from ..compat import plain
+
+if TYPE_CHECKING:
+    from hexgis.tables.table import Table
 
 POINTS = QgsWkbTypes.GeometryType.PointGeometry
 LINES = QgsWkbTypes.GeometryType.LineGeometry
@@ -42,6 +48,17 @@ def has_coordinates(field_names: Sequence[str]) -> bool:
     return names_a_position(field_names)
 
 
+def likeliest_layer(reference: Any, likeliest: Callable[[list[str]], list[str]]) -> Any:
+    """The URI of one layer of a file. QGIS would take the first, which is seldom the roads."""
+    if not (isinstance(reference, (str, Path)) and os.path.isfile(reference)):  # noqa: PTH113 (never raises)
+        return reference
+    uris = {each.name(): each.uri() for each in QgsProviderRegistry.instance().querySublayers(str(reference))}
+    names = likeliest(list(uris))
+    if len(names) > 1:
+        raise InputError(f"{reference} has the layers {listed(names)}. Load the right one, and choose that.")
+    return uris[names[0]] if names else reference
+
+
 class Source:
     """Made on the main thread. What is left out or mended in the reading is added to `warnings`.
 
@@ -49,20 +66,27 @@ class Source:
     """
 
     def __init__(
-        self, features: QgsProcessingFeatureSource, context: Any, feedback: Any, layer: Any = None
+        self,
+        features: QgsProcessingFeatureSource,
+        context: Any,
+        feedback: Any,
+        layer: Any = None,
+        *,
+        needs_positions: bool = True,
     ) -> None:
         self.name = features.sourceName()
         self.label = f"Layer “{self.name}”"
         self.fields, self.crs = features.fields(), features.sourceCrs()
         self.kind = QgsWkbTypes.geometryType(features.wkbType())
+        self.has_geometry = self.kind != _NO_GEOMETRY
         self.warnings: list[str] = []
         self.position_fields: dict[str, str] = {}  # by role, once a layer with no geometry has been read
         self.decimal_mark = ""
         self._features, self._feedback = features, feedback
         self._as_text = _untyped_twin(layer)
-        if self.kind == _NO_GEOMETRY:
+        if self.kind == _NO_GEOMETRY or not needs_positions:
             self.crs = wgs84()
-            if not has_coordinates(self.fields.names()):
+            if needs_positions and not has_coordinates(self.fields.names()):
                 raise InputError(
                     f"{self.label} is a table with no geometry, and no coordinate fields among "
                     f"{listed(self.fields.names(), 20) or 'its fields'}. Name them lon and lat."
@@ -80,7 +104,7 @@ class Source:
     def features(self, *, for_zones: bool = False) -> Iterator[QgsFeature]:
         """Those with a geometry, valid or not."""
         skipped = []
-        for feature in self._located(for_zones) if self.kind == _NO_GEOMETRY else self._every_feature():
+        for feature in self._located(for_zones) if self.kind == _NO_GEOMETRY else self.every_feature():
             if feature.geometry().isEmpty():
                 skipped.append(describe(feature))
             else:
@@ -100,28 +124,36 @@ class Source:
         if f"{self.label}: {message}" not in self.warnings:  # a layer may be read twice
             self.warnings.append(f"{self.label}: {message}")
 
-    def _every_feature(self) -> Iterator[QgsFeature]:
+    def every_feature(self, request: QgsFeatureRequest | None = None) -> Iterator[QgsFeature]:
+        """As they are stored, with or without a geometry."""
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        for feature in self._features.getFeatures(QgsFeatureRequest(), unchecked):
+        for feature in self._features.getFeatures(request or QgsFeatureRequest(), unchecked):
             if self._feedback.isCanceled():
                 raise Cancelled("Cancelled.")
             yield feature
 
-    def _located(self, for_zones: bool) -> list[QgsFeature]:
-        from hexgis.tables.table import Table  # these need numpy, which the dock must start without
+    def table(self, features: Sequence[QgsFeature]) -> Table:
+        """Their attributes. What the engine warns of in them is added to `warnings`."""
+        from hexgis.tables.table import Table  # it needs numpy, which the dock must start without
 
-        from .located import locate
-
-        features, names = list(self._every_feature()), self.fields.names()
+        names = self.fields.names()
 
         @functools.cache
         def cells(field: str) -> list[Any]:
-            written = self.written(field, [each.id() for each in features])
-            return written or [plain(each.attribute(names.index(field))) for each in features]
+            written, index = self.written(field, [each.id() for each in features]), names.index(field)
+            return written or [plain(each.attribute(index)) for each in features]
 
-        table = Table(self.label, names, cells, lambda row: describe(features[row]))
-        geometries, self.position_fields, self.decimal_mark = locate(table, for_zones=for_zones)
-        self.warnings += [text for text in table.warnings if text not in self.warnings]
+        return Table(
+            self.label, names, cells, lambda row: describe(features[row]), self.decimal_mark, self.warnings
+        )
+
+    def _located(self, for_zones: bool) -> list[QgsFeature]:
+        from .located import locate
+
+        features = list(self.every_feature())
+        geometries, self.position_fields, self.decimal_mark = locate(
+            self.table(features), for_zones=for_zones
+        )
         for feature, geometry in zip(features, geometries):
             feature.setGeometry(geometry)
         return features

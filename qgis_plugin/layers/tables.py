@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Callable
 
+import numpy as np
 from qgis.core import (
     QgsFeature,
     QgsField,
@@ -17,10 +18,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from hexgis.common.arrays import Floats
-from hexgis.engine.network import WHOLE_WITH_GAPS, Columns, Network, range_outlines
+from hexgis.common.arrays import Bools, Floats
+from hexgis.engine.network import Network, range_outlines
 from hexgis.geo.outlines import link_outlines
 from hexgis.ground.places import Places
+from hexgis.network.account import Account
+from hexgis.network.fields import WHOLE_WITH_GAPS
+from hexgis.network.nodes import Columns
+from hexgis.radio.budget import radio_summary
 
 from ..compat import new_field
 from .places import Attributes, text_of
@@ -78,6 +83,31 @@ def network_tables(
     if members is not None:
         attributes = with_columns(_renamed(site_attributes, names), members)
         tables["members"] = point_table(attributes, sites.lonlat)
+    return tables
+
+
+def mark_tables(account: Account, wants: Callable[[str], bool]) -> dict[str, Table]:
+    """The layers that annotate a network, each only if its output is wanted: weak points, and hops."""
+    nodes, tables = account.nodes, {}
+
+    def table(chosen: Bools, **figures: np.ndarray) -> Table:
+        columns = {"node_id": nodes.ids, "name": np.array(nodes.names, dtype=object), **figures}
+        return point_table(
+            attributes_of({name: each[chosen] for name, each in columns.items()}), nodes.lonlat[chosen]
+        )
+
+    if wants("WEAK_POINTS"):
+        lost = account.sites_lost
+        shares = (lost / max(nodes.is_gateway.sum(), 1)).round(3)
+        tables["weak_points"] = table(
+            ~nodes.is_gateway & (lost > 0), sites_cut_off=lost, share_cut_off=shares
+        )
+    if wants("HOPS"):
+        hops, carried = account.hops, (radio_summary(account.settings) or {}).get("most_hops")
+        too_many = account.too_many_hops | (hops > (carried or np.inf))
+        tables["hops"] = table(
+            nodes.is_gateway & account.connected & np.isfinite(hops), hops=hops, too_many=too_many
+        )
     return tables
 
 

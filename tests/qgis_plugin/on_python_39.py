@@ -17,7 +17,6 @@ for file in Path("hexgis_qgis").rglob("*.py"):
 
 from hexgis_qgis.hexgis.coverage_map.margins import map_coverage  # noqa: E402
 from hexgis_qgis.hexgis.coverage_map.options import CoverageOptions  # noqa: E402
-from hexgis_qgis.hexgis.engine.nodes import nodes_from  # noqa: E402
 from hexgis_qgis.hexgis.engine.pipeline import plan_network  # noqa: E402
 from hexgis_qgis.hexgis.engine.resolve_settings import settings_of  # noqa: E402
 from hexgis_qgis.hexgis.ground.constraints import Ground  # noqa: E402
@@ -25,7 +24,7 @@ from hexgis_qgis.hexgis.ground.places import Places  # noqa: E402
 from hexgis_qgis.hexgis.ground.terrain import Raster, Terrain  # noqa: E402
 from hexgis_qgis.hexgis.ground.zones import Zones  # noqa: E402
 from hexgis_qgis.hexgis.radio.path import report_path  # noqa: E402
-from hexgis_qgis.hexgis.write.briefing import briefing_of  # noqa: E402
+from hexgis_qgis.hexgis.write.briefing import Briefing  # noqa: E402
 from hexgis_qgis.hexgis.write.field_files import FORMATS, write_field_files  # noqa: E402
 from hexgis_qgis.hexgis.write.path_picture import write_pictures  # noqa: E402
 
@@ -47,10 +46,7 @@ def two_ridges():
 
 def planned(sites, ground, **options):
     network = plan_network(sites, settings_of(options, on_terrain=ground.terrain is not None), ground)
-    fields = network.node_columns()
-    texts = {name: list(map(str, values)) for name, values in fields.items()}
-    nodes = nodes_from(texts.get, network.lonlat, network.record, "Nodes", with_masts="mast_m" in options)
-    return network, briefing_of(network.record, nodes, fields, network.link_columns(), ground)
+    return network, Briefing(network.account, network.record, {})
 
 
 terrain = two_ridges()

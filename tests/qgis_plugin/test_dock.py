@@ -34,7 +34,7 @@ def cut_off(qgis):
 def test_planning_again_replaces_the_last_result(qgis, dock, planned):
     assert dock.settle().startswith("Every site is joined, with 3 relays")
     assert dock.plan(RANGE=20_000).startswith("Every site is joined, with 1 relay")
-    assert qgis.project.tree() == [{"Plan: sites, 20 km": PLAN}, "sites"]
+    assert qgis.project.tree() == [{"Plan: sites": PLAN}, "sites"]
     valid_graph(qgis.project.rows("Nodes"), qgis.project.rows("Links"), 19_200)
     assert dock.offered("INPUT") == ["", "sites"]
 
@@ -139,11 +139,12 @@ def test_a_failed_or_cancelled_run_leaves_the_last_plan(qgis, dock, planned):
     qgis.project.pause(0.3)
     dock.press("cancel_button")
     assert dock.settle().startswith("Cancelled.")
-    assert {"Plan: sites, 10 km": PLAN} in qgis.project.tree()
+    assert {"Plan: sites": PLAN} in qgis.project.tree()
 
 
 def test_with_no_layer_the_dock_says_what_to_do(dock):
-    assert dock.plan().startswith("There is no layer of sites.")
+    assert dock.plan().startswith("Choose a layer for “Sites”")
+    assert dock.marked() == [["INPUT"], []]
 
 
 def test_the_plan_can_be_removed_while_it_is_adjusted(qgis, dock, planned):
@@ -154,7 +155,7 @@ def test_the_plan_can_be_removed_while_it_is_adjusted(qgis, dock, planned):
     qgis.project.remove("Nodes")
     dock.click(planned[0])
     dock.plan()
-    assert qgis.project.tree() == [{"Plan: sites, 10 km": PLAN}, "sites"]
+    assert qgis.project.tree() == [{"Plan: sites": PLAN}, "sites"]
 
 
 def test_a_saved_plan_has_its_edits_and_opens_again(qgis, dock, planned, tmp_path):
@@ -200,7 +201,7 @@ def test_a_project_remembers_its_layers(qgis, dock, tmp_path):
     assert (values["INPUT"], values["NAME_FIELD"], values["CLUSTER_RANGE"]) == (towns, "geonameid", 3000)
     dock.plan(RANGE=30_000)
     assert [each for each in qgis.project.tree() if isinstance(each, dict)] == [
-        {"Plan: towns, 30 km": [*PLAN[:-1], "Members", "Ranges"]}
+        {"Plan: towns": [*PLAN[:-1], "Members", "Ranges"]}
     ]
 
 

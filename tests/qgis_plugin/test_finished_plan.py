@@ -57,9 +57,9 @@ def test_coverage_is_the_command_lines(qgis, saved, tmp_path):
 def test_a_plan_by_range_is_asked_for_a_radio_to_map_coverage(qgis, dock, planned):
     assert "“Radio”" in dock.map_coverage()
     assert "a smooth Earth" in dock.map_coverage(RADIO="meshtastic-longfast", RADIUS=2000)
-    assert qgis.project.tree()[0]["Plan: sites, 10 km"][-1] == "Coverage"
+    assert qgis.project.tree()[0]["Plan: sites"][-1] == "Coverage"
     dock.edit_node(4)
-    assert "Coverage" not in qgis.project.tree()[0]["Plan: sites, 10 km"]
+    assert "Coverage" not in qgis.project.tree()[0]["Plan: sites"]
 
 
 def test_the_papers_are_the_command_lines(qgis, saved, tmp_path):

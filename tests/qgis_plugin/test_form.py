@@ -4,6 +4,7 @@ import rasterio
 import shapely
 from rasterio.windows import Window
 
+from hexgis.radio.presets import PRESETS
 from tests.qgis_plugin.scenes import ACROSS_THE_RIDGE, PAIR, relays, write_ridge
 
 LAKE = [(shapely.box(10.1, 0.1, 10.2, 0.2).wkt, "Lake")]
@@ -60,7 +61,31 @@ def test_the_result_says_when_the_form_has_changed(qgis, dock, planned):
     assert "The form has changed" not in dock.settle()
 
 
+def test_an_empty_dock_offers_the_sample_ready_to_plan(qgis, dock):
+    assert "Press Plan" in dock.take_offer("Try the sample")
+    assert qgis.project.tree() == ["Sample villages", "Relief", "Sample elevation"]
+    expected = {"RADIO": "meshtastic-longfast", "RANGE": None, "METHOD": "optimize"}
+    assert expected.items() <= dock.values().items()
+    assert dock.values()["DEM"] == [qgis.project.id_of("Sample elevation")]
+
+
+def test_the_one_raster_under_the_sites_is_picked_and_several_are_offered(qgis, dock, tmp_path):
+    qgis.project.add_scratch("Point", PAIR)
+    qgis.project.add(write_ridge(tmp_path / "elsewhere.tif"), "elsewhere")
+    assert dock.values()["DEM"] is None
+    qgis.project.clear()
+    qgis.project.add_scratch("Point", ACROSS_THE_RIDGE)
+    ridge = qgis.project.add(write_ridge(tmp_path / "ridge.tif"), "ridge")
+    assert dock.values()["DEM"] == [ridge]
+    dock.fill(DEM=None)
+    copy = qgis.project.add(tmp_path / "elsewhere.tif", "copy")
+    assert "Which of the loaded rasters is the elevation?" in dock.settle()
+    dock.take_offer("Use “copy”")
+    assert dock.values()["DEM"] == [copy]
+
+
 def test_a_flat_plan_points_to_the_raster_under_it(qgis, dock, tmp_path):
+    dock.choose("DEM", "None: ignore the terrain")
     qgis.project.add(write_ridge(tmp_path / "ridge.tif"), "ridge")
     flat = dock.plan(INPUT=qgis.project.add_scratch("Point", PAIR), METHOD="optimize")
     assert "Plan on the raster" not in flat  # it lies elsewhere
@@ -70,7 +95,28 @@ def test_a_flat_plan_points_to_the_raster_under_it(qgis, dock, tmp_path):
     dock.take_offer("Plan on the raster “ridge”")
     assert dock.headline() == ["Every site is joined, with 1 relay", "green"]
     assert not qgis.project.is_shown("Ranges")
-    assert "Terrain" not in qgis.project.tree()  # it is on the map already
+    assert qgis.project.tree()[-2:] == ["Relief", "ridge"]
+
+
+def test_the_frequency_follows_the_region(dock):
+    dock.fill(FREQUENCY=868)
+    dock.choose("RADIO", PRESETS["meshcore-us"].label)
+    assert (dock.values()["REGION"], dock.values()["FREQUENCY"]) == ("US", None)
+    assert dock.shown("FREQUENCY") == "910.525 MHz"
+    dock.choose("RADIO", "Meshtastic LongFast")
+    dock.choose("REGION", "EU_868 (Europe)")
+    assert dock.shown("FREQUENCY") == "869.525 MHz"
+
+
+def test_a_fault_is_marked_at_its_field_in_the_forms_words(qgis, dock):
+    sites = qgis.project.add_scratch("Point", PAIR)
+    said = dock.plan(INPUT=sites, RADIO="meshtastic-longfast", REGION=None)
+    assert "--" not in said and "MHz" not in said
+    assert dock.marked() == [["REGION", "FREQUENCY"], []]
+    dock.fill(REGION="US")
+    assert dock.marked() == [[], []]
+    said = dock.plan(DRIFT=9000)
+    assert dock.marked() == [["DRIFT"], [said]]
 
 
 def test_relays_on_water_are_in_the_headline(qgis, dock):
@@ -123,5 +169,5 @@ def test_one_cause_is_said_once_for_all_its_sites(qgis, dock, tmp_path):
     summary = dock.plan(INPUT=sites, METHOD="optimize", DEM=[str(write_ridge(tmp_path / "ridge.tif"))])
     assert summary.count("Not reached") == 1
     assert "Farm 1, Farm 2, Farm 3" in summary
-    assert "Terrain" in qgis.project.tree()
+    assert "Relief" in qgis.project.tree()
     assert "name = name" not in summary

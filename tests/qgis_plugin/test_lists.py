@@ -7,6 +7,7 @@ import shapely
 
 from hexgis.ground.zones import Zones
 from hexgis.read.zones import read_zones
+from tests.qgis_plugin.scenes import PAIR, relays
 
 LONLAT = [[-8.5, 41.25], [-8.425, 41.3]]
 TABLES = {
@@ -101,3 +102,24 @@ def test_a_table_of_allowed_places_holds_towers_or_zones(qgis, tmp_path):
     assert qgis.lists.allowed(add_table(qgis, tmp_path, TABLES["scaled"]), [])[0] == ["A", "B"]
     zones = add_table(qgis, tmp_path, f'id,shape\n1,"{shapely.box(1, 2, 3, 4)}"\n')
     assert qgis.lists.allowed(zones, [(2, 3), (4, 3)]) == [[True, False], []]
+
+
+def test_every_option_that_names_a_file_is_read(qgis):
+    assert qgis.lists.options_with_no_reader() == []
+
+
+def test_a_pins_height_above_the_ground_is_its_mast(qgis):
+    rows = [
+        ("POINT Z(-8.5 41.25 22)", "A", "relativeToGround"),
+        ("POINT Z(-8.4 41.3 310)", "B", "clampToGround"),
+    ]
+    layer = qgis.project.add_scratch("PointZ", rows, fields=["Name:string", "altitudeMode:string"])
+    np.testing.assert_array_equal(qgis.lists.places(layer)["mast_m"], [22, np.nan])
+
+
+def test_a_node_that_cannot_carry_traffic_is_left_out_with_its_attributes(qgis):
+    rows = [("POINT(10.15 0)", "Phone", "companion", "Ann"), ("POINT(10.15 0.01)", "Mast", "repeater", "Bo")]
+    nodes = qgis.project.add_scratch("Point", rows, fields=["name:string", "type:string", "owner:string"])
+    made = qgis.algorithms.place(INPUT=qgis.project.add_scratch("Point", PAIR), EXISTING=nodes, RANGE=20_000)
+    assert [(relay["name"], relay["owner"]) for relay in relays(made["NODES"])] == [("Mast", "Bo")]
+    assert "Phone" in made["warnings"][0]

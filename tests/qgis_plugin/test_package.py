@@ -24,7 +24,7 @@ def archive(tmp_path_factory):
         yield opened
 
 
-def test_one_top_folder_of_text_files_and_the_land_mask(archive):
+def test_one_top_folder_of_text_files_the_land_mask_and_the_sample(archive):
     paths = [PurePosixPath(name) for name in archive.namelist()]
     assert {path.parts[0] for path in paths} == {"hexgis_qgis"}
     assert {"__init__.py", "metadata.txt", "LICENSE"} <= {path.name for path in paths if len(path.parts) == 2}
@@ -37,6 +37,8 @@ def test_one_top_folder_of_text_files_and_the_land_mask(archive):
         ".css",
         ".js",
         ".npz",
+        ".csv",
+        ".tif",
         "",
     }
     assert not [path for path in paths if any(part.startswith(".") for part in path.parts)]

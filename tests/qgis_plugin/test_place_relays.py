@@ -155,7 +155,7 @@ def test_the_parameters_are_as_documented(qgis):
     names = ("placerelays", "checkplan", "link", "coverage", "export")
     algorithms = {name: qgis.algorithms.describe(f"hexgis:{name}") for name in names}
     placing = algorithms["placerelays"]
-    assert placing["required"] == algorithms["checkplan"]["required"] == ["INPUT"]
+    assert (placing["required"], algorithms["checkplan"]["required"]) == ([], ["INPUT"])
     methods = ["optimize", "egdo", "gdo", "gdo-shortest", "smt", "smt-dynamic", "exact"]
     assert [re.search(r"\((.*)\)", choice)[1] for choice in placing["choices"]["METHOD"]] == methods
     assert [choice.split()[0] for choice in placing["choices"]["SHAPE"]] == ["Hexagon", "Circle"]

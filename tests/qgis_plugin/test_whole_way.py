@@ -41,7 +41,7 @@ def test_from_villages_to_papers(qgis, tiles, tmp_path):
     assert dock.headline() == ["Every site is joined, with 2 relays", "green"]
     assert all("QGIS" in request["agent"] for request in tiles.requests)
     asked = len(tiles.requests)
-    assert project.source_of("Terrain")["is_valid"]
+    assert project.source_of("Relief")["is_valid"]
     assert not project.is_shown("Ranges")
     nodes, links = project.rows("Nodes"), project.rows("Links")
     ways = dict(nx.shortest_path_length(valid_graph(nodes, links, 48_000)))
@@ -86,7 +86,7 @@ def test_from_villages_to_papers(qgis, tiles, tmp_path):
     project.save_and_reopen(tmp_path / "project.qgz")
     assert dock.headline() == ["Guarantee holds", "green"]
     assert list(map(position, project.rows("Nodes"))) == list(map(position, before))
-    assert all(project.source_of(name)["is_valid"] for name in ("Terrain", "Coverage"))
+    assert all(project.source_of(name)["is_valid"] for name in ("Relief", "Coverage"))
     assert dock.values()["DEM"] == ["auto"]
     project.look_at("Hops", margin=1.6)
     dock.press("adjust_button")

@@ -82,7 +82,7 @@ def fill(**values):
 
 
 def reset_form():
-    fill(**dock().form.defaults())
+    fill(**{**dock().form.defaults(), "REGION": "EU_868"})
 
 
 def choose(name, text):
@@ -107,6 +107,22 @@ def values():
     return dock().form.values()
 
 
+def marked():
+    """The fields that are outlined, and the message under one if it is in view."""
+    project.pause(0.15)
+    form = dock().form
+    said = [
+        each.text()
+        for each in form.more.findChildren(QLabel)
+        if each.wordWrap() and not each.visibleRegion().isEmpty()
+    ]
+    return [name for name, widget in form.inputs.items() if widget.styleSheet()], said
+
+
+def shown(name):
+    return dock().form.shown()[name]
+
+
 def offered(name):
     combo = dock().form.inputs[name]
     return [combo.itemText(row) for row in range(combo.count())]
@@ -118,20 +134,20 @@ def press(name):
 
 def settle():
     """Wait for the planning and the checking to end, and return the summary."""
-    runners = (dock().runner, dock().extras.link_runner)
+    runners = (dock().runner, dock().inspector.link_runner)
     project.wait_until(lambda: not any(each.is_running for each in runners) and dock().plan.is_settled)
-    return dock().body.summary.toPlainText().strip()
+    return dock().body.result.toPlainText().strip()
 
 
 def headline():
     """Its text, and its colour as red, amber or green."""
     settle()
-    shown, summary = dock().body.summary.headline, sys.modules[f"{_PLUGIN}.dock.summary"]
+    shown, summary = dock().body.result.headline, sys.modules[f"{_PLUGIN}.dock.page"]
     return [shown.text, {summary.GOOD: "green", summary.CAUTION: "amber", summary.BAD: "red"}[shown.colour]]
 
 
 def take_offer(words):
-    summary = dock().body.summary
+    summary = dock().body.tabs.currentWidget()
     cursor = summary.document().find(words)
     summary.anchorClicked.emit(QUrl(cursor.charFormat().anchorHref()))
     return settle()
@@ -139,7 +155,7 @@ def take_offer(words):
 
 def link_report():
     settle()
-    view = dock().body.link_view
+    view = dock().body.details
     return {
         "text": view.toPlainText().strip(),
         "has_picture": "<img" in view.toHtml(),
@@ -161,7 +177,7 @@ def room():
     return {
         "window": [window.width(), window.height()],
         "dock": dock().width(),
-        "result": body.summary.height(),
+        "result": body.result.height(),
     }
 
 

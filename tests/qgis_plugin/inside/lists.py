@@ -3,9 +3,11 @@
 import numpy as np
 from hexgis_qgis.hexgis.ground.zones import Zones
 from hexgis_qgis.hexgis.tables.listed_places import places_in
+from hexgis_qgis.labels import FILE_OPTIONS
 from hexgis_qgis.layers.places import Listing, read_listing
+from hexgis_qgis.layers.shapes import read_allowed
 from hexgis_qgis.layers.source import Source
-from hexgis_qgis.layers.zones import read_allowed
+from hexgis_qgis.runs.ground import READERS
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -45,6 +47,10 @@ def allowed(layer_id, probes):
     found = read_allowed(source)
     held = found.names if isinstance(found, Listing) else Zones(found).contains(np.array(probes)).tolist()
     return held, source.warnings
+
+
+def options_with_no_reader():
+    return sorted(FILE_OPTIONS.keys() - READERS.keys())
 
 
 def _source(layer_id):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import zlib
 from pathlib import Path
+from typing import Any
 
 from osgeo import gdal
 from qgis.core import (
@@ -17,23 +18,22 @@ from qgis.core import (
 )
 
 from hexgis.elevation import cache_folder, downloaded_files, is_download, rasters_in, refuse_remote
-from hexgis.engine.record import Record
 from hexgis.errors import InputError
 
 from ..layers.legend import give_to_dock, is_docks
-from ..layers.recorded import recorded_rasters
 
 _MARK = "hexgis/terrain"
 _METRES_A_DEGREE = 111_120
 _SUN_DEG = (315, 45)  # its azimuth and height
 
 
-def show_terrain(record: Record, folder: Path | None) -> None:
-    """Unless it is a layer of the project already. One that cannot be drawn is no loss to the plan."""
+def show_relief(rasters: list[QgsRasterLayer | str], credits: list[str]) -> None:
+    """Of layers, files and downloads. One that cannot be drawn is no loss to the plan."""
     project, mosaic = QgsProject.instance(), None
-    sources = [each for each in recorded_rasters(record, folder, project) if isinstance(each, str)]
-    with contextlib.suppress(InputError, OSError, RuntimeError):
-        mosaic = _mosaic_of(sources)
+    layers = [each for each in rasters if not isinstance(each, str)]
+    if not any(isinstance(layer.renderer(), QgsHillshadeRenderer) for layer in layers):
+        with contextlib.suppress(InputError, OSError, RuntimeError):
+            mosaic = _mosaic_of([each if isinstance(each, str) else each.source() for each in rasters])
     for old in list(project.mapLayers().values()):
         if old.customProperty(_MARK) and is_docks(old):
             if mosaic is not None and Path(old.source()) == mosaic:
@@ -41,16 +41,27 @@ def show_terrain(record: Record, folder: Path | None) -> None:
             project.removeMapLayer(old.id())
     if mosaic is None:
         return
-    layer = QgsRasterLayer(str(mosaic), "Terrain")
-    if layer.isValid():
-        _shade(layer)
-        give_to_dock(layer)
-        layer.setCustomProperty(_MARK, True)
-        metadata = layer.metadata()
-        metadata.setRights(record.credits)
-        layer.setMetadata(metadata)
-        project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(row_under_vectors(), layer).setExpanded(False)
+    relief = QgsRasterLayer(str(mosaic), "Relief")
+    if layers:
+        relief.setCrs(layers[0].crs())
+    if relief.isValid():
+        # Heights as greys, which is how QGIS draws them at first, would turn the valleys black.
+        _shade(relief, is_opaque=any(layer.renderer().type() == "singlebandgray" for layer in layers))
+        give_to_dock(relief)
+        relief.setCustomProperty(_MARK, True)
+        metadata = relief.metadata()
+        metadata.setRights(credits)
+        relief.setMetadata(metadata)
+        project.addMapLayer(relief, False)
+        group, row = _place_above(layers)
+        group.insertLayer(row, relief).setExpanded(False)
+
+
+def _place_above(layers: list[QgsRasterLayer]) -> tuple[Any, int]:
+    """A group of the Layers panel and a row in it: just above these layers, or else above any basemap."""
+    root = QgsProject.instance().layerTreeRoot()
+    top = next((node for node in root.findLayers() if node.layer() in layers), None)
+    return (root, row_under_vectors()) if top is None else (top.parent(), top.parent().children().index(top))
 
 
 def row_under_vectors() -> int:
@@ -73,11 +84,14 @@ def _mosaic_of(sources: list[str]) -> Path | None:
     return path if is_written else None
 
 
-def _shade(layer: QgsRasterLayer) -> None:
+def _shade(layer: QgsRasterLayer, *, is_opaque: bool) -> None:
     provider = layer.dataProvider()
     relief = QgsHillshadeRenderer(provider, 1, *_SUN_DEG)
     relief.setZFactor(1 / _METRES_A_DEGREE if layer.crs().isGeographic() else 1)
-    relief.setOpacity(0.55)
+    relief.setOpacity(1 if is_opaque else 0.55)
     layer.setRenderer(relief)
+    if is_opaque:  # as pale as the other is over white
+        layer.brightnessFilter().setContrast(-25)
+        layer.brightnessFilter().setBrightness(75)
     layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)  # shaded afterwards, cells show as a grid
     provider.setZoomedInResamplingMethod(QgsRasterDataProvider.ResamplingMethod.Bilinear)

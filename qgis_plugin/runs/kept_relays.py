@@ -9,7 +9,7 @@ from qgis.core import QgsVectorLayer
 
 from hexgis.common.wording import listed
 from hexgis.engine.listing import Listed
-from hexgis.engine.network import Network, own_node_fields
+from hexgis.engine.network import Network
 from hexgis.engine.record import Record
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
@@ -45,7 +45,7 @@ class PlanOrPoints:
 
     def users_attributes(self, attributes: Attributes) -> Attributes:
         """Without the plan's own fields, and the sites', which its relays leave empty."""
-        planned = (*PLAN_FIELDS, "name") if self.record is None else own_node_fields(self.record)
+        planned = (*PLAN_FIELDS, "name") if self.record is None else self.record.node_fields
         empty = [
             i for i in range(len(attributes.fields)) if all(each is None for each in attributes.column(i))
         ]

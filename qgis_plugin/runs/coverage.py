@@ -15,18 +15,18 @@ from hexgis.errors import InputError
 from hexgis.options import options_of
 from hexgis.write.targets import check_replaceable, faults_named, staged
 
+from ..algorithms.inputs import Inputs
+from ..algorithms.parameters import OF_PATHS
 from ..layers.legend import group_title
-from .inputs import Inputs
-from .outputs import Outputs
-from .parameters import OF_PATHS
+from .ground import OF_A_PATH
+from .outputs import Outputs, Written
 from .saved_plan import SavedPlan
-from .written import Written
 
 
 class Mapping:
     def __init__(self, inputs: Inputs) -> None:
-        self._plan = SavedPlan(inputs, OF_PATHS)
-        self._plan.ground.refuse_lost("dem")
+        self._plan = SavedPlan(inputs, OF_PATHS, OF_A_PATH)
+        self._plan.ground.refuse_lost()
         self._options = CoverageOptions(**inputs.options(options_of(CoverageOptions).values()))
 
     def run(self, outputs: Outputs) -> None:

@@ -1,8 +1,7 @@
-"""What the dock does with a finished plan: a link's profile, the coverage, and the crew's papers."""
+"""What a click on the map tells: a link's profile, where else a relay could stand, and the coverage."""
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsFeature, QgsProject, QgsRasterLayer
@@ -13,16 +12,16 @@ from qgis.PyQt.QtGui import QColor
 
 from ..layers.legend import MARKS
 from ..layers.record import record_of
-from .background import Outcome, Runner
 from .body import Body
-from .dialogs import CoverageDialog, ExportDialog
+from .dialogs import CoverageDialog
 from .live_plan import copies_of_plan
-from .plan_layers import add_part, fold_legends, last_file, plan_layers, remember_file
-from .summary import BAD, CAUTION, NEUTRAL
-from .tools import Tools
+from .map_tools import Tools
+from .page import BAD, CAUTION, NEUTRAL
+from .plan_layers import add_part, fold_legends, plan_layers
+from .runner import Outcome, Runner
 
 
-class Extras(QObject):
+class Inspector(QObject):
     def __init__(self, iface: Any, body: Body, runner: Runner, tools: Tools, parent: QObject) -> None:
         super().__init__(parent)
         self._body, self._runner, self._tools = body, runner, tools
@@ -30,53 +29,56 @@ class Extras(QObject):
         self._highlight = QgsRubberBand(iface.mapCanvas())
         self._highlight.setColor(QColor(255, 225, 0, 130))
         self._highlight.setWidth(9)
-        body.profile_button.clicked.connect(self._pick_links)
+        body.inspect_button.clicked.connect(self._take_tool)
         body.coverage_button.clicked.connect(self._map_coverage)
-        body.export_button.clicked.connect(self._export)
-        tools.link_picked.connect(self._report_link)
+        tools.picked.connect(self._follow_pick)
 
     def shut_down(self) -> None:
         self.link_runner.abandon()
         sip.delete(self._highlight)  # now, and not on whichever thread next collects garbage
 
     def start_afresh(self) -> None:
-        """With a new plan, a click on a link works at once."""
-        self.forget_link()
-        if "links" in plan_layers() and not self._tools.is_any_of_qgis_in_hand():
-            self._tools.pick_links(plan_layers()["links"], self._body.profile_button)
+        """With a new plan, a click on the map works at once."""
+        self.forget_pick()
+        if not self._tools.is_any_of_qgis_in_hand():
+            self._tools.pick(self._body.inspect_button)
 
-    def forget_link(self) -> None:
+    def forget_pick(self) -> None:
         self.link_runner.abandon()
         self._highlight.reset()
-        self._body.link_view.show_note()
+        self._body.details.show_note()
 
-    def _pick_links(self, is_on: bool) -> None:
+    def _take_tool(self, is_on: bool) -> None:
         self._tools.put_down()
-        self.forget_link()
-        self._body.tabs.setCurrentWidget(self._body.link_view if is_on else self._body.summary)
+        self.forget_pick()
+        self._body.tabs.setCurrentWidget(self._body.details if is_on else self._body.result)
         if is_on:
-            self._tools.pick_links(plan_layers()["links"], self._body.profile_button)
+            self._tools.pick(self._body.inspect_button)
+
+    def _follow_pick(self, part: str, picked: Any) -> None:
+        if part in ("links", "spare_links"):
+            self._report_link(picked)
 
     def _report_link(self, link: QgsFeature) -> None:
         if "nodes" not in plan_layers() or not {"from_id", "to_id"} <= set(link.fields().names()):
             return
         self._highlight.setToGeometry(link.geometry(), plan_layers()["links"])
-        self._body.link_view.show_note("Tracing the path.")
-        self._body.tabs.setCurrentWidget(self._body.link_view)
+        self._body.details.show_note("Tracing the path.")
+        self._body.tabs.setCurrentWidget(self._body.details)
         ends = {"FROM": str(link["from_id"]), "TO": str(link["to_id"]), "PROFILE": True}
         self.link_runner.start("link", {**copies_of_plan(), **ends}, [], self._show_link)
 
     def _show_link(self, outcome: Outcome) -> None:
         if outcome.results:
-            self._body.link_view.show_link(outcome)
+            self._body.details.show_link(outcome)
         else:
-            self._body.link_view.show_note(outcome.errors[0] if outcome.errors else "Cancelled.", BAD)
+            self._body.details.show_note(outcome.errors[0] if outcome.errors else "Cancelled.", BAD)
 
     def _map_coverage(self) -> None:
         settings, form = record_of(plan_layers()["nodes"])["settings"], self._body.form
         asked = {}
         if settings.get("max_loss_db") is None:
-            asked = {name: form.inputs[name].get() for name in ("RADIO", "FREQUENCY", "MAST")}
+            asked = {name: form.inputs[name].get() for name in ("RADIO", "REGION", "FREQUENCY", "MAST")}
         if parameters := CoverageDialog(self._body, asked).answer():
             self._body.say("Mapping the coverage.")
             output = QgsProject.instance().createAttachedFile(
@@ -94,19 +96,3 @@ class Extras(QObject):
             self._body.say(" ".join(lines + outcome.warnings), CAUTION if outcome.warnings else NEUTRAL)
         else:
             self._body.say_why_not(outcome)
-
-    def _export(self) -> None:
-        if files := ExportDialog(self._body, last_file()).answer():
-            self._body.say("Writing the crew's papers.")
-            self._runner.start(
-                "export", {**copies_of_plan("links", "members"), **files}, [], self._show_export
-            )
-
-    def _show_export(self, outcome: Outcome) -> None:
-        if not outcome.results:
-            self._body.say_why_not(outcome)
-            return
-        files = [Path(path) for _, path in outcome.lines]
-        remember_file(files[0])
-        self._body.say(" ".join(outcome.warnings), CAUTION)
-        self._body.summary.show_files(files)

@@ -1,30 +1,43 @@
-"""One link in the dock: its verdict, its profile and its figures."""
+"""The dock's second page: the link, the node or the spot that was clicked."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QTextDocument
-from qgis.PyQt.QtWidgets import QFrame, QTextBrowser
 
-from .background import Outcome
+from .page import BAD, CAUTION, GOOD, NEUTRAL, Actions, Page, box, table
 from .profile import draw_profile
-from .summary import BAD, CAUTION, GOOD, NEUTRAL, box, table
+from .runner import Outcome
 
-_HINT = "With Profile pressed, click a link on the map."
+HOW_TO_INSPECT = (
+    "Click a link for its profile, a relay for where else it could stand, "
+    "and any node or spot for its coverage."
+)
 _LEAST_WIDTH = 240
 
 
-class LinkView(QTextBrowser):
+class Details(Page):
     def __init__(self) -> None:
         super().__init__()
-        self.setFrameShape(QFrame.Shape.NoFrame)
         self.show_note()
 
-    def show_note(self, text: str = _HINT, colour: str = NEUTRAL) -> None:
+    def show_note(self, text: str = HOW_TO_INSPECT, colour: str = NEUTRAL) -> None:
         self.setHtml(box(escape(text), colour))
+
+    def show_place(
+        self,
+        title: str,
+        facts: Iterable[tuple[str, str]],
+        actions: Actions,
+        note: str = "",
+        colour: str = NEUTRAL,
+    ) -> None:
+        said = f"<br>{escape(note)}" if note else ""
+        self.setHtml(box(f"<b>{escape(title)}</b>{said}", colour) + self.buttons(actions) + table(facts))
 
     def show_link(self, outcome: Outcome) -> None:
         summary, ((_, verdict), *lines) = outcome.summary, outcome.lines

@@ -7,11 +7,20 @@ signal `changed`.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
+from qgis.core import QgsProject
 from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
-NONE = "none"
+from hexgis.options import MAX_RANGE_M, Option, kinds
+
+from ..labels import NONE, choices_of
+from .layer_inputs import layer_input_for
+
+_MOST_WHOLE = 2**53  # that a spin box's float holds exactly
+_MOST_AMOUNT = 1e12
+_MOST_DECIBELS = 1000
 
 
 class Number(QgsDoubleSpinBox):
@@ -115,6 +124,10 @@ class Field(QgsFieldComboBox):
         self.changed = self.fieldChanged
         self.setAllowEmptyFieldName(True)
 
+    def setLayer(self, layer: Any) -> None:
+        super().setLayer(layer)
+        self.put(None)
+
     def get(self) -> str | None:
         return self.currentField() or None
 
@@ -123,3 +136,53 @@ class Field(QgsFieldComboBox):
 
     def shown(self) -> str:
         return self.get() or NONE
+
+
+class YesNoOrField(Choice):
+    """Its fields are those of the layer that it is given, as a `Field`'s are."""
+
+    def __init__(self, unset: str) -> None:
+        super().__init__({"yes": "Yes", "no": "No"}, unset)
+        self._layer_id, self._fixed_rows = "", self.count()
+
+    def layer(self) -> Any:
+        return QgsProject.instance().mapLayer(self._layer_id)
+
+    def setLayer(self, layer: Any) -> None:
+        self._layer_id = "" if layer is None else layer.id()
+        if self.currentIndex() >= self._fixed_rows:
+            self.put(None)
+        self.model().removeRows(self._fixed_rows, self.count() - self._fixed_rows)
+        for name in [] if layer is None else layer.fields().names():
+            self.addItem(f"By the field “{name}”", name)
+
+
+def input_for(option: Option) -> Any:
+    """The input that suits an option's kind."""
+    kind = option.kind
+    unset = "" if option.default is not None else option.unset or "not set"
+    if option.name == "redundancy":
+        return Redundancy()
+    if choices := choices_of(option):
+        return Choice(choices, "none: go by the range" if option.name == "radio" else unset)
+    if isinstance(kind, kinds.Quantity):
+        return _quantity(kind, unset)
+    if isinstance(kind, kinds.Whole):
+        return Number("", kind.least, min(kind.most, _MOST_WHOLE), unset=unset, decimals=0)
+    if isinstance(kind, kinds.Field):
+        return Field()
+    if isinstance(kind, kinds.YesNoOrField):
+        return YesNoOrField(unset)
+    if isinstance(kind, kinds.File):
+        return layer_input_for(option)
+    return Text()
+
+
+def _quantity(kind: kinds.Quantity, unset: str) -> Number:
+    if isinstance(kind, kinds.Share):
+        return Number("%", 0, 1, size=0.01, unset=unset, decimals=1)
+    if kind.example.endswith("km"):
+        return Number("km", 0, MAX_RANGE_M, size=1000, unset=unset, decimals=6)
+    if kind.signed:
+        return Number(kind.unit, -_MOST_DECIBELS, _MOST_DECIBELS, unset=unset)
+    return Number(kind.unit, 0, _MOST_AMOUNT, unset=unset)

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from pathlib import PureWindowsPath
 from typing import Any
 
 from hexgis.common.progress import Update
 from hexgis.errors import InputError
-from hexgis.write.briefing import Sensors, briefing_of
+from hexgis.write.briefing import Briefing, Sensors
 from hexgis.write.field_files import write_field_files
 
+from ..algorithms.inputs import Inputs
 from ..labels import EXPORTS
 from ..layers.nodes import texts_of
 from ..layers.places import Attributes, read_points, text_of
 from ..layers.source import Source
-from .inputs import Inputs
 from .outputs import Outputs
 from .saved_plan import SavedPlan
 
@@ -33,17 +32,8 @@ class Exporting:
                 raise InputError(f"{file} is an input, and would be overwritten. Choose another name.")
 
     def run(self, outputs: Outputs) -> None:
-        plan, lost = self._plan.read(outputs), self._plan.ground.lost
-        briefing = briefing_of(
-            self._plan.record,  # type: ignore[arg-type]
-            plan.nodes,
-            _plain_fields(plan.attributes),
-            plan.links,
-            plan.ground,
-            sensors=None if self._members is None else _sensors(self._members),
-            lost_ground={name: PureWindowsPath(path).name for name, path in lost.items()},
-            progress=outputs.progress,
-        )
+        plan, sensors = self._plan.read(outputs), self._members and _sensors(self._members)
+        briefing = Briefing(plan.account, self._plan.record, _plain_fields(plan.attributes), sensors)  # type: ignore[arg-type]
         outputs.progress(Update("Writing", 0))
         written = write_field_files(briefing, self._files.values())
         outputs.report([("Wrote", str(file)) for file in written], plan.warnings + briefing.warnings)

@@ -2,51 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import QgsFeatureRequest
 
-from hexgis.common.progress import Update
-from hexgis.engine.nodes import Nodes
+from hexgis.common.progress import Reporter, Update
 from hexgis.engine.record import Record
 from hexgis.engine.resolve_settings import changed, masts_under, settings_of
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
+from hexgis.ground.sources import relocated
+from hexgis.network.account import Account
+from hexgis.network.nodes import Nodes
 from hexgis.options import Option, Settings
 from hexgis.options.settings import RADIO_OPTIONS
 
+from ..algorithms.inputs import Inputs
 from ..compat import plain
+from ..labels import OF_A_CHECK
 from ..layers.nodes import read_nodes
 from ..layers.places import Attributes
 from ..layers.record import folder_of, record_of
 from .ground import GroundLayers
-from .inputs import Inputs
 from .outputs import Outputs
 
 
 @dataclass(frozen=True)
 class ReadPlan:
-    nodes: Nodes
+    account: Account
     attributes: Attributes
-    ground: Ground
-    links: dict[str, list[Any]] | None  # the fields of the links as planned, if they were given
     warnings: list[str]
     places: Places  # the nodes, as a link or a coverage map takes them
+
+    @property
+    def nodes(self) -> Nodes:
+        return self.account.nodes
+
+    @property
+    def ground(self) -> Ground:
+        return self.account.ground
 
 
 class SavedPlan:
     """Made on the main thread, and read on the worker. Any of `options` that is set replaces the plan's."""
 
-    def __init__(self, inputs: Inputs, options: Iterable[Option], *, needs_record: bool = False) -> None:
+    def __init__(
+        self,
+        inputs: Inputs,
+        options: Iterable[Option],
+        files: Collection[str] = OF_A_CHECK,
+        *,
+        needs_record: bool = False,
+    ) -> None:
         self.source, (layer,) = inputs.source("INPUT"), inputs.layers("INPUT")
         saved = record_of(layer)
         self.record = (
             None if saved is None and not needs_record else Record.from_dict(saved, self.source.label)
         )
-        self.ground = GroundLayers(inputs, self.record, folder_of(layer))
+        self._folder = folder_of(layer)
+        self.ground = GroundLayers(inputs, self.record, self._folder, files)
         self._given = inputs.options(options)
         self.settings = self._settings_with(self._given)
         self._links = inputs.features("PLANNED_LINKS")
@@ -59,8 +76,25 @@ class SavedPlan:
             nodes.mast_m[nodes.mast_m == self.record.settings.mast_m] = self.settings.mast_m
         read = self.ground.read(self.settings, nodes.lonlat, outputs.progress)
         links = None if self._links is None else _fields_of(self._links)
-        places = Places(nodes.lonlat, nodes.names, masts_under(self._given, nodes.mast_m))
-        return ReadPlan(nodes, attributes, read.ground, links, self.source.warnings + read.warnings, places)
+        places = Places(
+            nodes.lonlat, nodes.names, masts_under(self._given if self.record else {}, nodes.mast_m)
+        )
+        account = Account(
+            nodes,
+            self.settings,
+            read.ground,
+            links,
+            unread=self.ground.lost,
+            reporter=Reporter(outputs.progress),
+        )
+        return ReadPlan(account, attributes, self.source.warnings + read.warnings, places)
+
+    def found_sources(self) -> dict[str, Any]:
+        """The files that the record names, where they now are."""
+        record = self.record
+        return (
+            {} if record is None else relocated(record.ground_sources, record.relative_sources, self._folder)
+        )
 
     def _settings_with(self, given: dict[str, Any]) -> Settings:
         on_terrain = self.ground.has_terrain

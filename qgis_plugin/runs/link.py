@@ -6,23 +6,24 @@ import math
 
 import numpy as np
 
-from hexgis.engine.nodes import Nodes
 from hexgis.errors import InputError
+from hexgis.network.nodes import Nodes
 from hexgis.radio.link_test import Profile
 from hexgis.radio.path import report_path
 from hexgis.radio.path_lines import path_lines
 
+from ..algorithms.inputs import Inputs
+from ..algorithms.parameters import OF_PATHS
 from ..layers.places import text_of
-from .inputs import Inputs
+from .ground import OF_A_PATH
 from .outputs import Outputs
-from .parameters import OF_PATHS
 from .saved_plan import SavedPlan
 
 
 class Reporting:
     def __init__(self, inputs: Inputs) -> None:
-        self._plan = SavedPlan(inputs, OF_PATHS)
-        self._plan.ground.refuse_lost("dem")
+        self._plan = SavedPlan(inputs, OF_PATHS, OF_A_PATH)
+        self._plan.ground.refuse_lost()
         self._ends = [text_of(inputs.value(name)) for name in ("FROM", "TO")]
         self._with_profile = inputs.algorithm.parameterAsBoolean(inputs.parameters, "PROFILE", inputs.context)
 
@@ -51,5 +52,6 @@ class Reporting:
 def _points_of(profile: Profile) -> dict[str, list[float | None]]:
     return {
         name: [round(value, 2) if math.isfinite(value) else None for value in values.tolist()]
-        for name, values in profile._asdict().items()
+        for name, values in {**profile._asdict(), **profile.clutter()}.items()
+        if values is not None
     }

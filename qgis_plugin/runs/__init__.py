@@ -1,0 +1,1 @@
+"""One run of each algorithm. These need numpy and scipy, so they are loaded only when one is run."""
