@@ -15,6 +15,7 @@ from ..common.arrays import Floats, Ints
 from ..common.progress import Progress, Reporter
 from ..coverage_map.margins import CoverageMap, coverage_lines, left_out_warnings, map_coverage
 from ..coverage_map.options import DEFAULT_RECEIVER_M, NODE_FILE_OPTIONS, CoverageOptions
+from ..engine.link_ends import position_of
 from ..engine.resolve_settings import masts_under, settings_of
 from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
@@ -24,7 +25,6 @@ from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS, TERRAIN_OPTIONS
 from ..radio.path_lines import position_text
 from ..radio.regions import radio_warnings
 from ..write.coverage_files import checked_outputs, write_coverage
-from .link_ends import position_of
 from .saved_radios import OpenedPlan, refuse_points_off, terrain_of
 
 if TYPE_CHECKING:

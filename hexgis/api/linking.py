@@ -14,6 +14,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.progress import Progress
 from ..common.units import format_length
+from ..engine.link_ends import end_of
 from ..engine.resolve_settings import masts_under, settings_of
 from ..errors import HexgisWarning, InputError
 from ..geo.geodesics import azimuth_and_length, travel
@@ -23,7 +24,6 @@ from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS
 from ..radio.path import PathReport, report_path
 from ..radio.path_lines import path_lines
 from ..radio.regions import radio_warnings
-from .link_ends import end_of
 from .saved_radios import OpenedPlan, refuse_points_off, terrain_of
 
 if TYPE_CHECKING:

@@ -5,14 +5,25 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from ..common.wording import listed
 from ..errors import InputError
 from ..tables.positions.angles import parse_angle, split_pair
-from .saved_radios import OpenedPlan
+
+if TYPE_CHECKING:
+    from ..network.nodes import Nodes
 
 _HOW = "Give latitude and longitude, such as 51.05,-114.07 or 51.05N,114.07W"
+
+
+class NamedNodes(Protocol):
+    @property
+    def nodes(self) -> Nodes: ...
+
+    @property
+    def label(self) -> str:
+        """Of their plan, for messages."""
 
 
 class End(NamedTuple):
@@ -24,7 +35,7 @@ class End(NamedTuple):
     warning: str = ""  # where its text could have meant another node
 
 
-def end_of(given: Any, plan: OpenedPlan | None) -> End:
+def end_of(given: Any, plan: NamedNodes | None) -> End:
     if plan is not None and isinstance(given, (str, numbers.Integral)) and not isinstance(given, bool):
         row, warning = _node_row(given, plan)
         if row is not None:
@@ -55,7 +66,7 @@ def position_of(given: Any) -> tuple[float, float] | None:
     return lon - math.copysign(360, lon) * (abs(lon) > 180), lat
 
 
-def _node_row(given: Any, plan: OpenedPlan) -> tuple[int | None, str]:
+def _node_row(given: Any, plan: NamedNodes) -> tuple[int | None, str]:
     """The row, and any warning. A text is a name before it is an id, but a number, or `id:2`, is an id."""
     text = str(given).strip()
     ids, names = [str(id_) for id_ in plan.nodes.ids.tolist()], [name.strip() for name in plan.nodes.names]
@@ -104,7 +115,7 @@ def _from_numbers(given: Any) -> tuple[float, float] | None:
         return None
 
 
-def _not_found(given: Any, plan: OpenedPlan | None) -> str:
+def _not_found(given: Any, plan: NamedNodes | None) -> str:
     if not isinstance(given, (str, numbers.Integral)):
         return f"{given!r} is not an end of a link. Give (lon, lat), a shapely Point, or a plan's node."
     if plan is None:
