@@ -25,6 +25,8 @@ ARGUMENTS = {
         **{"leeway_m": 30, "sea": "avoid", "relay_cost": 1},
         **dict.fromkeys([*RADIO, "dem_unit", "mast_field", "encoding"]),
         **dict.fromkeys(["dem_kind", "land_cover", "land_cover_classes"]),
+        **dict.fromkeys(["roads", "max_walk_m", "walk_cost", "max_slope_deg", "cost_map"]),
+        **{"sites_repeat": None, "site_mast_m": None, "use_nodes": "working"},
         **dict.fromkeys(["existing", "hubs", "cost", "hub_cost", "max_hops", "budget", "weight"]),
     },
     "read_plan": {"path": REQUIRED},
@@ -32,6 +34,7 @@ ARGUMENTS = {
         "plan": REQUIRED,
         "trials": 1000,
         **dict.fromkeys(["drift_m", "avoid", "only_at", "dem", "progress"]),
+        **dict.fromkeys(["land_cover", "roads", "cost_map", "serve"]),
     },
     "link": {
         **dict.fromkeys(["start", "end"], REQUIRED),
@@ -48,14 +51,16 @@ PLANNING_FLAGS = """
     --radio --power --gain --sensitivity --fade-margin --max-loss --leeway --sea --dem-unit --mast-field
     --encoding --existing --hubs --cost --relay-cost --hub-cost --max-hops --budget --weight
     --dem-kind --land-cover --land-cover-classes
+    --roads --max-walk --walk-cost --max-slope --cost-map --sites-repeat --site-mast --use-nodes
     --region --spreading-factor --bandwidth --serve --serve-share --serve-weight --receiver
 """
 RADIO_FLAGS = "--region --frequency --mast --power --gain --fade-margin --json "
+MOVED_FILES = "--avoid --only-at --dem --land-cover --roads --cost-map --serve "
 FLAGS = {
     "plan": PLANNING_FLAGS,
     "batch": PLANNING_FLAGS + "--format -j --jobs --scheduler",
-    "check": "--drift --trials --avoid --only-at --dem --json",
-    "export": "-o --output --to-crs --avoid --only-at --dem --json",
+    "check": MOVED_FILES + "--drift --trials --json",
+    "export": MOVED_FILES + "-o --output --to-crs --json",
     "link": RADIO_FLAGS + "-o --output --radio --sensitivity --max-loss --from-mast --to-mast --range --dem",
     "coverage": RADIO_FLAGS + "-o --output --radio --sensitivity --max-loss --receiver --radius --cell --dem",
     "radios": RADIO_FLAGS,
@@ -70,6 +75,7 @@ PLAN_KEYS = """
 CHECK_KEYS = """
     holds too_long blocked cut_off at_risk in_no_go_zone off_allowed_places single_points unreached
     stray_relays survival weak_points at_sea too_many_hops past_budget cost files
+    too_far_to_walk too_steep
 """
 
 

@@ -17,7 +17,7 @@ from ..network.fields import link_fields
 from ..network.findings import findings_of
 from ..network.trials import DEFAULT_TRIALS, Trials, try_drifts
 from ..network.verdict import verdict_lines
-from ..options import OPTIONS, as_list
+from ..options import OPTIONS, RECORDED_FILES, as_list
 from ..planfile.as_it_stands import account_of
 from ..planfile.layers import line_layer
 from ..read.ground import is_path
@@ -35,7 +35,7 @@ class Check:
         self._summary["constraints"] = (
             ground.options() + ["--redundancy 2"] * (settings.redundancy > 1) + limits
         )
-        used = OPTIONS.keys() & ground.sources.keys() - {"existing", "hubs"}
+        used = ground.sources.keys() & RECORDED_FILES
         self._summary["files"] = {OPTIONS[name].flag: as_list(ground.sources[name]) for name in sorted(used)}
 
     @property
@@ -69,13 +69,19 @@ def check(
     avoid: Any = None,
     only_at: Any = None,
     dem: Any = None,
+    land_cover: Any = None,
+    roads: Any = None,
+    cost_map: Any = None,
+    serve: Any = None,
     progress: Progress | None = None,
 ) -> Check:
     """Test a plan, or a plan's file, trusting only its nodes' positions and its recorded settings.
 
     With `drift_m`, the survival trials move every node that far; it does not change the verdict.
-    `avoid`, `only_at` and `dem` replace the files that the plan records.
+    `avoid`, `dem`, `roads` and the other files replace those that the plan records.
     """
+    arguments = locals()
+    moved_files = {name: arguments[name] for name in RECORDED_FILES if as_list(arguments.get(name))}
     Reporter(progress).step("Reading")
     label = str(plan) if is_path(plan) else "The plan"
     if isinstance(plan, (str, os.PathLike)):
@@ -87,8 +93,7 @@ def check(
             f"{label} was not made on terrain, so it has no mast height or frequency to test --dem with. "
             "Plan again with --dem, --mast and --frequency."
         )
-    no_zones = isinstance(avoid, (list, tuple)) and not avoid
-    account = account_of(plan, progress, label, avoid=None if no_zones else avoid, only_at=only_at, dem=dem)
+    account = account_of(plan, progress, label, **moved_files)
     result = Check(account, try_drifts(account, trials, drift_m))
     for text in result.summary()["warnings"]:
         warnings.warn(text, HexgisWarning, stacklevel=2)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..common.units import parse_length_m
 from ..common.wording import listed
 from .console import EXIT_CHECK_FAILED, print_json, print_rows, progress_bar, warn
-from .options import AsJson, MovedAvoid, MovedDem, MovedOnlyAt, SavedPlan
+from .options import AsJson, SavedPlan, takes_moved_files
 
 _DRIFT = typer.Option(
     "--drift",
@@ -21,13 +21,12 @@ _DRIFT = typer.Option(
 _TRIALS = typer.Option("--trials", metavar="N", help="How many random moves to try; 0 for none.")
 
 
+@takes_moved_files
 def check(
     plan: SavedPlan,
+    options: dict[str, Any],
     drift: Annotated[str | None, _DRIFT] = None,
     trials: Annotated[int, _TRIALS] = 1000,
-    avoid: MovedAvoid = None,
-    only_at: MovedOnlyAt = None,
-    dem: MovedDem = None,
     as_json: AsJson = False,
 ) -> None:
     """Test whether an edited plan still keeps its guarantee, and find its weak points.
@@ -39,15 +38,7 @@ def check(
         from ..api import checking
         from ..network.verdict import verdict_lines
 
-        summary = checking.check(
-            plan,
-            drift_m=drift_m,
-            trials=trials,
-            avoid=avoid,
-            only_at=only_at,
-            dem=dem or None,
-            progress=progress,
-        ).summary()
+        summary = checking.check(plan, drift_m=drift_m, trials=trials, **options, progress=progress).summary()
 
     for text in summary["warnings"]:
         warn(text)

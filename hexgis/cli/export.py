@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..common.progress import Update
 from ..options import as_list
 from .console import print_json, print_rows, progress_bar, warn
-from .options import AsJson, MovedAvoid, MovedDem, MovedOnlyAt, Outputs, SavedPlan, ToCrs
+from .options import AsJson, Outputs, SavedPlan, ToCrs, takes_moved_files
 
 if TYPE_CHECKING:
     from ..planfile.layers import PlanLayers
 
 
+@takes_moved_files
 def export(
     plan: SavedPlan,
     outputs: Outputs,
+    options: dict[str, Any],
     to_crs: ToCrs = None,
-    avoid: MovedAvoid = None,
-    only_at: MovedOnlyAt = None,
-    dem: MovedDem = None,
     as_json: AsJson = False,
 ) -> None:
     """Write the report, the picture or a crew's files from a saved plan, with its links as they now are.
@@ -36,10 +35,9 @@ def export(
 
         progress(Update("Reading", 0.0))
         saved = read_plan(plan)
-        given = {"avoid": avoid, "only_at": only_at, "dem": dem}
-        inputs = input_paths(_files_of(saved, Path(plan)), *given.values())
+        inputs = input_paths(_files_of(saved, Path(plan)), *options.values())
         checked = Export.to(outputs, to_crs, inputs)
-        briefing = briefing_from(saved, progress, **given)
+        briefing = briefing_from(saved, progress, **options)
         progress(Update("Writing", 0.0))
         files = [str(file) for file in checked.write(redrawn(saved, briefing.account), briefing)]
 

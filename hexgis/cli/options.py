@@ -9,7 +9,7 @@ from typing import Annotated, Any, Callable, Optional
 
 import typer
 
-from ..options import OPTIONS, Option
+from ..options import OPTIONS, RECORDED_FILES, Option
 from ..options.kinds import File, Quantity, Whole
 from ..options.option import GROUPS
 
@@ -30,7 +30,7 @@ ToCrs = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", metavar="", help="Print the result as one JSON object.")]
 
 
-def takes_options(names: Iterable[str]) -> Callable[[Command], Command]:
+def takes_options(names: Iterable[str], panel: str | None = None) -> Callable[[Command], Command]:
     """Give a command these options' flags. Those that were typed reach it in the dict `options`."""
     declared = sorted((OPTIONS[name] for name in names), key=lambda option: GROUPS.index(option.group))
 
@@ -47,7 +47,7 @@ def takes_options(names: Iterable[str]) -> Callable[[Command], Command]:
 
         own = inspect.signature(command, eval_str=True).parameters.values()
         parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in own if each.name != "options"]
-        parameters += map(_flag, declared)
+        parameters += (_flag(option, panel or option.group) for option in declared)
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return run
@@ -56,9 +56,10 @@ def takes_options(names: Iterable[str]) -> Callable[[Command], Command]:
 
 
 takes_plan_options = takes_options(OPTIONS)
+takes_moved_files = takes_options(RECORDED_FILES, "In place of the files that the plan records")
 
 
-def _flag(option: Option) -> inspect.Parameter:
+def _flag(option: Option, panel: str) -> inspect.Parameter:
     kind = option.kind
     is_repeatable = isinstance(kind, File) and kind.many
     typed_as: Any = list[str] if is_repeatable else int if isinstance(kind, Whole) else str
@@ -70,7 +71,7 @@ def _flag(option: Option) -> inspect.Parameter:
     flag = typer.Option(
         option.flag,
         metavar=kind.metavar,
-        rich_help_panel=option.group,
+        rich_help_panel=panel,
         help=" ".join([option.help, *notes]),
         show_default=False,
     )
@@ -78,18 +79,7 @@ def _flag(option: Option) -> inspect.Parameter:
     return inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def _moved_file(flag: str, help_text: str) -> Any:
-    panel = "In place of the files that the plan records"
-    return typer.Option(flag, metavar="FILE", show_default=False, rich_help_panel=panel, help=help_text)
-
-
 _PLAN = typer.Argument(
     metavar="PLAN", show_default=False, help="A plan's .gpkg, .geojson or folder of layers, edited or not."
 )
-_AVOID = _moved_file("--avoid", "The no-go zones. Repeatable.")
-_ONLY_AT = _moved_file("--only-at", "The only points, or polygons, where relays stand.")
-_DEM = _moved_file("--dem", "The raster of heights, or its tiles. Repeatable.")
 SavedPlan = Annotated[str, _PLAN]
-MovedAvoid = Annotated[list[str] | None, _AVOID]
-MovedOnlyAt = Annotated[str | None, _ONLY_AT]
-MovedDem = Annotated[list[str] | None, _DEM]

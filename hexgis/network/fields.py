@@ -33,6 +33,8 @@ def node_fields(account: Account) -> Columns:
         fields["leeway_m"] = account.leeway_m
     if ground.terrain is not None and ground.terrain.land_cover is not None:
         fields["cover"] = np.array(ground.cover_names(nodes.lonlat), dtype=object)
+    if ground.terrain is not None and (settings.max_slope_deg is not None or ground.roads is not None):
+        fields["slope_deg"] = ground.slope_deg(nodes.lonlat).round(1)
     fields.update(_walk_fields(account))
     if account.is_hub is not None:
         fields.update(hub=account.is_hub, hops=account.hops)

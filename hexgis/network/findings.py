@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Bools, Floats
-from ..ground.constraints import SITING_RULES
+from ..ground.constraints import SITING_RULES, SitingRule
 from .account import Account
 from .figures import advice_on, figures_of
 from .promises import promise_of
@@ -26,7 +26,7 @@ def faults_of(account: Account) -> dict[str, Any]:
         "cut_off": nodes.named(account.cut_off),
         "at_risk": nodes.named(account.at_risk),
         **{rule.key: [] for rule in SITING_RULES},
-        **{rule.key: nodes.named(broken) for rule, broken in account.broken_rules.items()},
+        **{rule.key: _breaking(account, rule, broken) for rule, broken in account.broken_rules.items()},
         "at_sea": nodes.named(nodes.is_new_relay & ~account.on_land),  # a fault only under --sea never
         "sea": settings.sea,
         "single_points": nodes.named(account.single_points),
@@ -67,6 +67,15 @@ def findings_of(
         },
         "warnings": [*nodes.warnings, *advice_on(account)],
     }
+
+
+def _breaking(account: Account, rule: SitingRule, broken: Bools) -> list[dict[str, Any]]:
+    """The relays that break a rule. Where that is a limit, each has the least one that it `needs`."""
+    relays = account.nodes.named(broken)
+    if rule.limit is not None:
+        for relay, lonlat in zip(relays, account.nodes.lonlat[broken]):
+            relay["needs"] = rule.limit.in_words(rule.limit.least_for(account.ground, lonlat[None]))
+    return relays
 
 
 def _links(account: Account, chosen: Bools, spare: Floats) -> list[dict[str, Any]]:

@@ -72,7 +72,10 @@ def fault_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         if summary[key]:
             yield label, _named(summary[key], "site")
     for rule in SITING_RULES:
-        if summary[rule.key] and (rule.key != "at_sea" or summary["sea"] == "never"):
+        if summary[rule.key] and rule.limit is not None:
+            needs = [f"{relay['name']} needs {relay['needs']}" for relay in summary[rule.key]]
+            yield rule.fault.capitalize(), f"{listed(needs)} ({rule.flag})"
+        elif summary[rule.key] and (rule.key != "at_sea" or summary["sea"] == "never"):
             yield rule.fault.capitalize(), _named(summary[rule.key], "relay")
     if summary["single_points"]:
         yield "Single point of failure", _named(summary["single_points"], "node")

@@ -4,7 +4,7 @@ Nothing here imports numpy, so that `hexgis --help` is instant.
 """
 
 from .inputs import Inputs, as_list
-from .kinds import positive, whole
+from .kinds import File, positive, whole
 from .option import Option, options_of
 from .settings import (
     DEFAULT_LATTICE,
@@ -19,6 +19,10 @@ from .settings import (
 )
 
 OPTIONS: dict[str, Option] = {**options_of(Settings), **options_of(Inputs)}
+# The files that a saved plan opens again. Its existing relays and its hubs are among its nodes.
+RECORDED_FILES = tuple(
+    name for name, each in OPTIONS.items() if isinstance(each.kind, File) and name not in ("existing", "hubs")
+)
 
 __all__ = [
     "DEFAULT_LATTICE",
@@ -29,6 +33,7 @@ __all__ = [
     "MAX_SITES",
     "METHODS",
     "OPTIONS",
+    "RECORDED_FILES",
     "SHAPES",
     "Inputs",
     "Option",

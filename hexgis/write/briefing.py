@@ -33,6 +33,8 @@ _UNTESTED_WITHOUT = {
     "avoid": "The no-go zones are not drawn or tested",
     "only_at": "The allowed places are not drawn or tested",
     "dem": "There is no relief or profile, and line of sight is not tested",
+    "roads": "The walks are not tested",
+    "cost_map": "The prices of its places are not worked out afresh",
 }
 
 

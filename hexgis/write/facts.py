@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,39 @@ from ..network.verdict import fault_lines
 from .briefing import Briefing
 
 EDITED = "The plan has been edited, so its links were worked out afresh from where the nodes now stand."
+STRAIGHT_WALKS = "A walk is a straight line from the nearest road: look at a map for the way."
+_ROADSIDE_M = 5.0
+
+
+class Walk(NamedTuple):
+    """The straight way to a relay from the nearest road."""
+
+    start_lonlat: list[float]
+    length_m: float
+    climb_m: float  # NaN where the ground's height is not known
+    road: str  # empty for one with no name
+
+    def in_words(self) -> str:
+        """walk 450 m from Main Street, 80 m up"""
+        road = self.road or "an unnamed road"
+        if self.length_m < _ROADSIDE_M:
+            return f"beside {road}"
+        climb = f", {abs(self.climb_m):,.0f} m {'up' if self.climb_m > 0 else 'down'}"
+        return f"walk {format_length(self.length_m)} from {road}" + climb * (abs(self.climb_m) >= 1)
+
+
+def walks_of(briefing: Briefing) -> dict[int, Walk]:
+    """By node, for the relays of a plan with roads."""
+    figures = briefing.node_figures
+    if "walk_m" not in figures:
+        return {}
+    climbs_m = figures.get("climb_m", figures["walk_m"] * np.nan).tolist()
+    starts = np.column_stack([figures["road_lon"], figures["road_lat"]]).tolist()
+    return {
+        node: Walk(starts[node], length_m, climbs_m[node], figures["road"][node] or "")
+        for node, length_m in enumerate(figures["walk_m"].tolist())
+        if math.isfinite(length_m)
+    }
 
 
 def promises(briefing: Briefing) -> list[tuple[str, str]]:
@@ -36,6 +70,7 @@ def plan_notes(briefing: Briefing) -> list[str]:
     """For the head of a file that has no other place for them."""
     faults = [f"{label}: {text}" if label else text for label, text in fault_lines(briefing.verdict)]
     promised = [f"{label}: {text}." for label, text in promises(briefing)]
+    promised += [STRAIGHT_WALKS] * ("walk_m" in briefing.node_figures)
     return [*briefing.warnings, *faults, *[EDITED] * briefing.is_edited, *promised, *credits_of(briefing)]
 
 
@@ -47,7 +82,8 @@ def hub_of_each(briefing: Briefing) -> Ints | None:
 
 def node_facts(briefing: Briefing) -> Iterator[list[str]]:
     """For each node, a few words on each thing that a crew must know, the most pressing first."""
-    nodes, hubs = briefing.nodes, hub_of_each(briefing)
+    nodes, hubs, walks = briefing.nodes, hub_of_each(briefing), walks_of(briefing)
+    covers = briefing.node_figures.get("cover")
     figures = {name: each.tolist() for name, each in briefing.node_figures.items() if each.dtype != object}
     for node, (is_gateway, is_existing) in enumerate(
         zip(nodes.is_gateway.tolist(), nodes.is_existing.tolist())
@@ -58,6 +94,10 @@ def node_facts(briefing: Briefing) -> Iterator[list[str]]:
             facts.append(f"leeway {format_length(own['leeway_m'])}" if own["leeway_m"] else "no leeway")
         if "mast_m" in own:
             facts.append(f"mast {round(own['mast_m'], 2):g} m")
+        if node in walks:
+            facts.append(walks[node].in_words())
+        if covers is not None and covers[node] and not is_gateway:
+            facts.append(f"cover: {covers[node]}")
         if "hops" in own and hubs is not None:
             hops = int(own["hops"])
             facts.append(f"{counted(hops, 'hop')} to {nodes.names[hubs[node]]}" if hops else "hub")

@@ -1,4 +1,4 @@
-"""A plan's nodes as GPX 1.1 waypoints, for a handheld."""
+"""A plan's nodes as GPX 1.1 waypoints, and its walks as routes, for a handheld."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..version import __version__
 from .briefing import Briefing
-from .facts import plan_notes
+from .facts import plan_notes, walks_of
 from .marks import node_kinds
 from .waypoints import node_notes, xml_text
 
@@ -37,13 +37,25 @@ def write(briefing: Briefing, path: Path) -> None:
             f"<metadata><name>{xml_text(briefing.title)}</name><desc>{about}</desc></metadata>\n"
         )
         for node, ((lon, lat), notes) in enumerate(zip(nodes.lonlat.tolist(), node_notes(briefing))):
-            lon = -180.0 if round(lon, 7) == 180 else lon  # the schema stops short of 180
             elevation_m = math.nan if elevations_m is None else elevations_m[node]
             elevation = f"<ele>{elevation_m:.1f}</ele>" if math.isfinite(elevation_m) else ""
             note = xml_text("; ".join(notes))
             file.write(
-                f'<wpt lat="{lat:.7f}" lon="{lon:.7f}">{elevation}'
+                f"<wpt {_position(lon, lat)}>{elevation}"
                 f"<name>{xml_text(nodes.names[node])}</name><cmt>{note}</cmt><desc>{note}</desc>"
                 f"<sym>{_SYMBOLS[kinds[node]]}</sym><type>{briefing.roles[node]}</type></wpt>\n"
             )
+        for node, walk in walks_of(briefing).items():
+            name = xml_text(nodes.names[node])
+            file.write(
+                f"<rte><name>To {name}</name><desc>{xml_text(walk.in_words())}</desc>"
+                f"<rtept {_position(*walk.start_lonlat)}><name>Road for {name}</name><sym>Parking Area</sym>"
+                f"</rtept><rtept {_position(*nodes.lonlat[node].tolist())}><name>{name}</name></rtept>"
+                "</rte>\n"
+            )
         file.write("</gpx>\n")
+
+
+def _position(lon: float, lat: float) -> str:
+    lon = -180.0 if round(lon, 7) == 180 else lon  # the schema stops short of 180
+    return f'lat="{lat:.7f}" lon="{lon:.7f}"'

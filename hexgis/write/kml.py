@@ -13,7 +13,7 @@ import numpy as np
 from ..common.units import format_length
 from ..geo.outlines import link_outlines
 from .briefing import Briefing, Sensors
-from .facts import link_facts, plan_notes
+from .facts import link_facts, plan_notes, walks_of
 from .fields import texts_of
 from .marks import link_kinds, node_kinds
 from .waypoints import node_notes, xml_text
@@ -51,6 +51,7 @@ _LINE_COLOURS = {
     "tight": "ffff64e6",
     "too_long": "ff3c3cff",
     "blocked": "ff3c3cff",
+    "walk": "ffffffff",
 }
 _WKB_HEAD, _WKB_LINE = struct.Struct("<BII"), 2  # byte order, kind and count
 
@@ -60,7 +61,9 @@ def write(briefing: Briefing, path: Path) -> None:
     for style, placemark in _nodes(briefing):
         folders[_POINT_STYLES[style].folder].append(placemark)
     del folders["Sensors"]  # they go last
-    folders.update(Links=list(_links(briefing)), Sensors=list(_sensors(briefing.sensors)))
+    folders.update(
+        Links=list(_links(briefing)), Walks=list(_walks(briefing)), Sensors=list(_sensors(briefing.sensors))
+    )
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n')
         file.write(f"<Document><name>{xml_text(briefing.title)}</name><open>1</open>\n")
@@ -125,6 +128,13 @@ def _links(briefing: Briefing) -> Iterator[str]:
             kinds[link],
             geometry if len(lines) == 1 else f"<MultiGeometry>{geometry}</MultiGeometry>",
         )
+
+
+def _walks(briefing: Briefing) -> Iterator[str]:
+    for node, walk in walks_of(briefing).items():
+        ends = [walk.start_lonlat, briefing.nodes.lonlat[node].tolist()]
+        line = f"<LineString><tessellate>1</tessellate>{_coordinates(ends)}</LineString>"
+        yield _placemark(f"To {briefing.nodes.names[node]}", [walk.in_words()], "walk", line)
 
 
 def _lines_in(wkb: bytes) -> Iterator[list[list[float]]]:

@@ -16,6 +16,12 @@ from .spreadsheet import as_text
 
 Columns = dict[str, list[str]]
 
+# With their decimals, or None for text.
+_OF_THE_SPOT = {
+    **{"elevation_m": 2, "mast_m": 2, "leeway_m": 2, "cover": None, "slope_deg": 1},
+    **{"walk_m": 0, "climb_m": 0, "road": None, "road_lat": 6, "road_lon": 6},
+}
+
 
 class GridPositions(NamedTuple):
     """The nodes in another CRS."""
@@ -32,7 +38,7 @@ def write(briefing: Briefing, path: Path, grid: GridPositions | None = None) -> 
         columns["not_reached"] = [
             as_text(briefing.reasons.get(node, "")) for node in range(len(briefing.roles))
         ]
-    if briefing.record.on_terrain and credits_of(briefing) != [CREDIT]:  # the heights' licence asks for it
+    if credits_of(briefing) != [CREDIT]:  # the licences of the heights and the roads ask for it
         columns["credits"] = [as_text("; ".join(credits_of(briefing))), *[""] * (len(briefing.roles) - 1)]
     for field, column in briefing.attributes.items():
         heading = as_text(str(field))
@@ -57,14 +63,15 @@ def _node_columns(briefing: Briefing, grid: GridPositions | None) -> Columns:
     if grid is not None:
         columns.update(_grid_columns(grid))
     figures = briefing.node_figures
-    columns.update(
-        {
-            name: _figures(figures[name], 2)
-            for name in ("elevation_m", "mast_m", "leeway_m")
-            if name in figures
-        }
-    )
+    for name, decimals in _OF_THE_SPOT.items():
+        if name in figures:
+            values = figures[name]
+            columns[name] = (
+                [as_text(each or "") for each in values] if decimals is None else _figures(values, decimals)
+            )
     columns.update(on_land=_flags(figures["on_land"]), existing=_flags(nodes.is_existing))
+    if "repeats" in figures:
+        columns["repeats"] = _flags(figures["repeats"])
     hubs = hub_of_each(briefing)
     if hubs is not None and nodes.is_hub is not None:
         columns.update(
