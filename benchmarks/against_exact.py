@@ -9,7 +9,7 @@ import numpy as np
 
 from hexgis.common.progress import Reporter
 from hexgis.placement.methods import METHODS
-from hexgis.placement.problem import Problem
+from hexgis.placement.problem import PlaneProblem
 
 FIELDS, SIDE_M, REACH_M = 30, 4500.0, 700.0
 COMPARED = ("exact", "optimize", "egdo")
@@ -19,7 +19,7 @@ def main() -> None:
     print("lattice  sites  " + "  ".join(f"{method:>8}" for method in COMPARED) + "  optimize over exact")
     for lattice, count in ((0, 6), (0, 12), (2, 6)):
         fields = np.random.default_rng(count).uniform(-SIDE_M / 2, SIDE_M / 2, (FIELDS, count, 2))
-        problems = [Problem(sites_m, REACH_M, lattice=lattice) for sites_m in fields]
+        problems = [PlaneProblem(sites_m, REACH_M, lattice=lattice) for sites_m in fields]
         relays = np.array(
             [[len(METHODS[name](each, Reporter()).relays_m) for name in COMPARED] for each in problems]
         )

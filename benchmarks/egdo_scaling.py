@@ -10,7 +10,7 @@ import numpy as np
 
 from hexgis.common.progress import Reporter
 from hexgis.placement.methods import METHODS
-from hexgis.placement.problem import Problem
+from hexgis.placement.problem import PlaneProblem
 
 REACH_M = 8700.0
 AREA_PER_SITE_M2 = 200_000.0**2 / 200
@@ -25,7 +25,7 @@ def run(method, sites_m, repeats=1):
     """The relay count, and the mean CPU time of some runs."""
     started = time.process_time()
     for _ in range(repeats):
-        layout = METHODS[method](Problem(sites_m, REACH_M), Reporter())
+        layout = METHODS[method](PlaneProblem(sites_m, REACH_M), Reporter())
     return len(layout.relays_m), max((time.process_time() - started) / repeats, 1e-4)
 
 

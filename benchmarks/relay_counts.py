@@ -23,7 +23,7 @@ from hexgis.common.progress import Reporter
 from hexgis.geo.projection import ROUNDING_ALLOWANCE_M, Projection
 from hexgis.hcs import Grid
 from hexgis.placement.methods import METHODS
-from hexgis.placement.problem import Problem
+from hexgis.placement.problem import PlaneProblem
 
 REACH_M = 9100 - 2 * 200 - ROUNDING_ALLOWANCE_M
 CLOSE_ENOUGH = 1.05  # times smt's count, for the lattice
@@ -35,7 +35,7 @@ def read_field(path: Path) -> np.ndarray:
 
 
 def hexgis_relays(method: str, shape: str, sites_m: np.ndarray) -> int:
-    return len(METHODS[method](Problem(sites_m, REACH_M, shape), Reporter()).relays_m)
+    return len(METHODS[method](PlaneProblem(sites_m, REACH_M, shape), Reporter()).relays_m)
 
 
 def networkx_relays(steps_a_reach: int, sites_m: np.ndarray) -> int:

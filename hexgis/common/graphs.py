@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph, csr_matrix
 
-from .arrays import Ints
+from .arrays import Bools, Ints
 
 
 def adjacency(node_count: int, pairs: Ints) -> csr_matrix:
@@ -54,6 +54,17 @@ def blocks(node_count: int, pairs: Ints) -> list[list[int]]:
             elif low[node] < low[parent]:
                 low[parent] = low[node]
     return found
+
+
+def without_dead_ends(is_needed: Bools, members: Bools, links: Ints) -> tuple[Bools, Ints]:
+    """Less the members that are not needed and have fewer than two links, again and again."""
+    members = members.copy()
+    while True:
+        is_dead_end = members & ~is_needed & (np.bincount(links.ravel(), minlength=len(members)) < 2)
+        if not is_dead_end.any():
+            return members, links
+        members &= ~is_dead_end
+        links = links[members[links].all(axis=1)]
 
 
 class SpanningForest:

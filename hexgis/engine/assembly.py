@@ -11,7 +11,7 @@ from ..ground.land import CREDIT
 from ..ground.places import Places
 from ..network.account import Account
 from ..network.nodes import Nodes
-from ..siting.job import Job, Siting
+from ..problem import Problem, Siting
 from .existing_nodes import Sourced
 from .network import Network, described
 from .record import Record
@@ -19,9 +19,9 @@ from .record import Record
 OVER_BUDGET = "The budget does not stretch to it."
 
 
-def assemble(job: Job, siting: Siting, sourced: Sourced | None) -> Network:
+def assemble(problem: Problem, siting: Siting, sourced: Sourced | None) -> Network:
     standing = (
-        np.full(len(siting.relays.lonlat), -1) if siting.standing_rows is None else siting.standing_rows
+        np.full(len(siting.relays.lonlat), -1) if siting.existing_rows is None else siting.existing_rows
     )
     relay_rows = {
         name: np.append(rows, -1)[standing] for name, rows in (sourced.rows if sourced else {}).items()
@@ -30,14 +30,16 @@ def assemble(job: Job, siting: Siting, sourced: Sourced | None) -> Network:
         relay_rows["only_at"] = siting.tower_rows
     is_new = standing < 0 if sourced is None else np.append(sourced.is_unbuilt, True)[standing]
     links = {"from_id": siting.layout.links[:, 0] + 1, "to_id": siting.layout.links[:, 1] + 1}
-    nodes = _nodes(job, siting, standing, is_new)
-    account = Account(nodes, job.settings, job.ground, links, reporter=job.reporter)
-    record = _record(job, siting, keeps_bound=sourced is None or not sourced.is_unbuilt.any())
-    return Network(described(record, account), account, np.arange(len(job.sites.lonlat)), None, relay_rows)
+    nodes = _nodes(problem, siting, standing, is_new)
+    account = Account(nodes, problem.settings, problem.ground, links, reporter=problem.reporter)
+    record = _record(problem, siting, keeps_bound=sourced is None or not sourced.is_unbuilt.any())
+    return Network(
+        described(record, account), account, np.arange(len(problem.sites.lonlat)), None, relay_rows
+    )
 
 
-def _nodes(job: Job, siting: Siting, standing: Ints, is_new: Bools) -> Nodes:
-    sites, relays, site_count = job.sites, siting.relays, len(job.sites.lonlat)
+def _nodes(problem: Problem, siting: Siting, standing: Ints, is_new: Bools) -> Nodes:
+    sites, relays, site_count = problem.sites, siting.relays, len(problem.sites.lonlat)
     rows = np.arange(site_count + len(standing))
 
     def of_sites(values: np.ndarray | None, usual: float, of_relays: float) -> np.ndarray:
@@ -47,10 +49,10 @@ def _nodes(job: Job, siting: Siting, standing: Ints, is_new: Bools) -> Nodes:
     return Nodes.at(
         np.concatenate([sites.lonlat, relays.lonlat]),
         rows < site_count,
-        names=[*sites.names, *_relay_names(job, relays, standing)],
+        names=[*sites.names, *_relay_names(problem, relays, standing)],
         is_existing=np.pad(~is_new, (site_count, 0)),
         is_hub=None if siting.hubs is None else np.isin(rows, siting.hubs),
-        is_given_hub=_given_hubs(job, standing),
+        is_given_hub=_given_hubs(problem, standing),
         repeats=of_sites(sites.repeats, True, True),
         weights=of_sites(sites.weights, 1.0, 0.0),
         mast_m=np.concatenate([sites.masts_or(np.nan), relays.masts_or(np.nan)]),
@@ -59,17 +61,17 @@ def _nodes(job: Job, siting: Siting, standing: Ints, is_new: Bools) -> Nodes:
     )
 
 
-def _record(job: Job, siting: Siting, *, keeps_bound: bool) -> Record:
+def _record(problem: Problem, siting: Siting, *, keeps_bound: bool) -> Record:
     """A bound that took unbuilt relays for free is not kept."""
-    ground, terrain = job.ground, job.ground.terrain
+    ground, terrain = problem.ground, problem.ground.terrain
     return Record(
-        job.settings,
-        job.projection,
+        problem.settings,
+        problem.projection,
         siting.layout.grid,
-        gateway_count=len(job.sites.lonlat),
+        gateway_count=len(problem.sites.lonlat),
         ground_sources=ground.sources,
         on_terrain=terrain is not None,
-        stopped_early=job.reporter.stopped_early,
+        stopped_early=problem.reporter.stopped_early,
         unknown_ground_share=siting.unknown_ground_share,
         lower_bound=None if siting.lower_bound is None or not keeps_bound else float(siting.lower_bound),
         credits=[
@@ -79,17 +81,17 @@ def _record(job: Job, siting: Siting, *, keeps_bound: bool) -> Record:
     )
 
 
-def _given_hubs(job: Job, standing: Ints) -> Bools:
-    site_count = len(job.sites.lonlat)
-    if job.standing is None:
+def _given_hubs(problem: Problem, standing: Ints) -> Bools:
+    site_count = len(problem.sites.lonlat)
+    if problem.existing is None:
         return np.zeros(site_count + len(standing), dtype=bool)
-    at_sites = np.isin(np.arange(site_count), job.standing.hub_sites)
-    return np.concatenate([at_sites, np.append(job.standing.is_hub, False)[standing]])
+    at_sites = np.isin(np.arange(site_count), problem.existing.hub_sites)
+    return np.concatenate([at_sites, np.append(problem.existing.is_hub, False)[standing]])
 
 
-def _relay_names(job: Job, relays: Places, standing: Ints) -> list[str]:
+def _relay_names(problem: Problem, relays: Places, standing: Ints) -> list[str]:
     """A new relay takes no name of one that stands already, in this plan or not."""
-    standing_names = [] if job.standing is None else job.standing.relays.names
+    standing_names = [] if problem.existing is None else problem.existing.relays.names
     taken = {name.casefold() for name in standing_names}
     numbered = (name for number in itertools.count(1) if (name := f"Relay {number}").casefold() not in taken)
 

@@ -18,7 +18,7 @@ from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..network.costs import exact_sum, node_costs
 from ..options import Settings
-from ..siting.job import Standing
+from ..problem import ExistingNodes
 from ..tables.masts import SAME_HEIGHT_M
 
 SAME_PLACE_M = 10.0  # two files seldom give one place to the metre
@@ -26,7 +26,7 @@ _NOWHERE = Places(np.empty((0, 2)), [])
 
 
 class Sourced(NamedTuple):
-    standing: Standing
+    standing: ExistingNodes
     rows: dict[str, Ints]  # by option: each standing relay's row in that option's file, or -1
     is_unbuilt: Bools
     warnings: list[str]
@@ -57,7 +57,7 @@ def standing_of(sites: Places, ground: Ground, mast_m: float | None) -> Sourced 
         "existing": np.concatenate([existing_rows, np.full(len(hub_rows), -1)]),
         "hubs": np.concatenate([np.full(len(existing_rows), -1), hub_rows]),
     }
-    standing = Standing(relays, is_hub, np.unique(at_site[at_site >= 0]), existing.rotation_deg)
+    standing = ExistingNodes(relays, is_hub, np.unique(at_site[at_site >= 0]), existing.rotation_deg)
     return Sourced(standing, rows, np.append(is_unbuilt, False)[rows["existing"]], warnings)
 
 

@@ -1,4 +1,4 @@
-"""cluster → project → site → assemble → audit."""
+"""cluster → project → solve → assemble → audit."""
 
 from __future__ import annotations
 
@@ -13,11 +13,12 @@ from ..geo.projection import ROUNDING_ALLOWANCE_M, Projection
 from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..options import Settings
-from ..placement.problem import Problem
+from ..placement.problem import PlaneProblem
 from ..placement.smt import count_smt_relays
+from ..problem import Problem
 from ..radio.choice import link_test_of
-from ..siting import is_priced, site_relays
-from ..siting.job import Job
+from ..search.solve import solve
+from ..search.warm_start.open_country import is_plain
 from . import limits
 from .advice import advice_on
 from .assembly import assemble
@@ -30,7 +31,7 @@ from .resolve_settings import with_own_masts
 def plan_network(
     sites: Places, settings: Settings, ground: Ground | None = None, progress: Progress | None = None
 ) -> Network:
-    ground, reporter = dataclasses.replace(ground or Ground(), sea=settings.sea), Reporter(progress)
+    ground, reporter = (ground or Ground()).under(settings), Reporter(progress)
     limits.check_sites(sites, ground)
 
     reporter.step("Projecting")
@@ -38,10 +39,10 @@ def plan_network(
     gateways = _gateways(sites, site_rows, gateway_of_site)
     settings, warnings = with_own_masts(settings, gateways, ground)
     projection = Projection.about(_extent(gateways, ground))
-    problem = _problem(gateways, projection, settings)
-    warnings += limits.check_spread(gateways, problem.sites_m)
+    plane = _plane(gateways, projection, settings)
+    warnings += limits.check_spread(gateways, plane.sites_m)
     warnings += limits.check_ground(gateways, ground, settings)
-    smt_relays = count_smt_relays(problem)
+    smt_relays = count_smt_relays(plane)
     limits.check_relay_estimate(smt_relays, settings)
 
     reporter.step("Placing relays")
@@ -50,18 +51,24 @@ def plan_network(
         (None, warnings) if sourced is None else (sourced.standing, warnings + sourced.warnings)
     )
     link_test = None if ground.terrain is None else link_test_of(settings, ground.terrain)
-    job = Job(problem, gateways, settings, ground, link_test, projection, reporter, standing)
-    siting = site_relays(dataclasses.replace(job, settings=with_budget_left(settings, sourced, ground)))
+    problem = Problem(gateways, settings, ground, link_test, projection, plane, reporter, standing)
+    siting = solve(dataclasses.replace(problem, settings=with_budget_left(settings, sourced, ground)))
 
     reporter.step("Auditing")
-    network = assemble(job, siting, sourced)
+    network = assemble(problem, siting, sourced)
     audit(network, ground)
     warnings += [
         *([] if ground.terrain is None else ground.terrain.notes()),
         *siting.warnings,
         *advice_on(network),
     ]
-    has_baseline = not (ground.options() or is_priced(job) or settings.redundancy > 1 or siting.unreached)
+    has_baseline = not (
+        ground.options()
+        or not is_plain(problem)
+        or settings.budget is not None
+        or settings.redundancy > 1
+        or siting.unreached
+    )
     record = dataclasses.replace(
         network.record, smt_relays=smt_relays if has_baseline else None, warnings=warnings
     )
@@ -95,8 +102,8 @@ def _gateways(sites: Places, rows: Ints, gateway_of_site: Ints | None) -> Places
     )
 
 
-def _problem(gateways: Places, projection: Projection, settings: Settings) -> Problem:
-    return Problem(
+def _plane(gateways: Places, projection: Projection, settings: Settings) -> PlaneProblem:
+    return PlaneProblem(
         sites_m=projection.lonlat_to_metres(gateways.lonlat),
         reach_m=settings.reach_m - ROUNDING_ALLOWANCE_M,
         shape=settings.shape,

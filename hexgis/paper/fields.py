@@ -13,7 +13,7 @@ from ..hcs import Grid, range_cells
 from ..network.survival import survival
 from ..placement.lattice import CellField, egdo, gdo
 from ..placement.methods import METHODS
-from ..placement.problem import Problem
+from ..placement.problem import PlaneProblem
 
 # Section 6.3 moves nodes by four cell edges.
 PERTURBATION_CELL_EDGES = 4
@@ -67,7 +67,7 @@ class Field:
 
     def planned_nodes_m(self, method: str, shape: str, drift_m: float) -> Floats:
         """The sites and then the relays, as `hexgis plan` places them."""
-        problem = Problem(self.sites_m(), self.case.range_m - 2 * drift_m, shape, self.case.lattice)
+        problem = PlaneProblem(self.sites_m(), self.case.range_m - 2 * drift_m, shape, self.case.lattice)
         return np.concatenate([problem.sites_m, METHODS[method](problem, Reporter()).relays_m])
 
     def survival(self, nodes_m: Floats, test: str) -> float:

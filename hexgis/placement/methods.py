@@ -8,11 +8,11 @@ from typing import Callable
 from ..common.progress import Reporter
 from .lattice import egdo, exact, gdo, gdo_shortest, place_on_lattice
 from .plane import place_optimize
-from .problem import Layout, Problem
+from .problem import Layout, PlaneProblem
 from .smt import place_smt
 from .smt_dynamic import place_smt_dynamic
 
-METHODS: dict[str, Callable[[Problem, Reporter], Layout]] = {
+METHODS: dict[str, Callable[[PlaneProblem, Reporter], Layout]] = {
     "optimize": place_optimize,
     "egdo": partial(place_on_lattice, egdo),
     "gdo": partial(place_on_lattice, gdo),

@@ -10,7 +10,7 @@ from ..options import DEFAULT_LATTICE
 
 
 @dataclass(frozen=True)
-class Problem:
+class PlaneProblem:
     """Sites on a plane whose origin is their centre. Sites may coincide."""
 
     sites_m: Floats

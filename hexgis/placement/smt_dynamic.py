@@ -7,11 +7,11 @@ import numpy as np
 from ..common.progress import Reporter
 from .lattice.limits import refuse_slow_recomputing
 from .lattice.pruning import drop_dead_ends
-from .problem import Layout, Problem
+from .problem import Layout, PlaneProblem
 from .shapes import LinkRule, hops, string_relays
 
 
-def place_smt_dynamic(problem: Problem, reporter: Reporter) -> Layout:
+def place_smt_dynamic(problem: PlaneProblem, reporter: Reporter) -> Layout:
     """String relays evenly along the tree's longest edge, until every edge is a link."""
     rule = LinkRule(problem.shape, problem.reach_m)
     nodes_m, site_count = problem.sites_m, len(problem.sites_m)

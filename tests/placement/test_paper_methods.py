@@ -10,7 +10,7 @@ from hexgis.common.progress import Reporter
 from hexgis.errors import Cancelled, InputError
 from hexgis.options import LATTICE_METHODS
 from hexgis.placement.methods import METHODS
-from hexgis.placement.problem import Problem
+from hexgis.placement.problem import PlaneProblem
 
 NAMES = [*LATTICE_METHODS, "smt-dynamic"]
 REACH_M = 1000.0
@@ -18,7 +18,7 @@ REACH_M = 1000.0
 
 def relay_count(name, sites_m, **options):
     """The count of a layout that has been checked against plain Cartesian geometry."""
-    problem = Problem(np.array(sites_m, dtype=float), REACH_M, **options)
+    problem = PlaneProblem(np.array(sites_m, dtype=float), REACH_M, **options)
     layout = METHODS[name](problem, Reporter())
     nodes_m = np.concatenate([problem.sites_m, layout.relays_m])
     spans_m = nodes_m[layout.links[:, 0]] - nodes_m[layout.links[:, 1]]
@@ -95,4 +95,6 @@ def test_recomputing_methods_refuse_a_large_job_and_name_one_that_serves(name, i
 @pytest.mark.parametrize("name", NAMES)
 def test_cancel_is_obeyed(name):
     with pytest.raises(Cancelled):
-        METHODS[name](Problem(np.array([[0.0, 0], [3e3, 0], [0, 3e3]]), REACH_M), Reporter(lambda _: True))
+        METHODS[name](
+            PlaneProblem(np.array([[0.0, 0], [3e3, 0], [0, 3e3]]), REACH_M), Reporter(lambda _: True)
+        )

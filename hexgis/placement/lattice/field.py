@@ -12,7 +12,7 @@ from ...common.graphs import SpanningForest
 from ...common.progress import Reporter
 from ...hcs import Grid, distance, is_link, range_cells, range_norm
 from ..neighbours import sector_pairs
-from ..problem import Layout, Problem
+from ..problem import Layout, PlaneProblem
 from ..shapes import LinkRule
 
 # Keeps a link to a site on the very rim of its cell inside the reach, however the sums round.
@@ -54,7 +54,7 @@ class CellNetwork(NamedTuple):
 CellMethod = Callable[[CellField, Reporter], CellNetwork]
 
 
-def place_on_lattice(method: CellMethod, problem: Problem, reporter: Reporter) -> Layout:
+def place_on_lattice(method: CellMethod, problem: PlaneProblem, reporter: Reporter) -> Layout:
     """Snap the sites to cells and run `method` there.
 
     A site is at most one cell edge from its cell's centre, so a link between a site and a relay

@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Ints, unique_pairs
 from ...common.graphs import SpanningForest, component_labels
 from ..neighbours import delaunay_pairs
-from ..problem import Problem
+from ..problem import PlaneProblem
 from ..shapes import LinkRule, hops
 from .geometry import GEOMETRIES, as_points, as_xy, hops_between
 from .skeleton import Skeleton
@@ -20,7 +20,7 @@ _ROUND_OVERHEAD_NODES = 250  # numpy's fixed cost of a round, as the number of n
 
 class Field:
     def __init__(
-        self, problem: Problem, site_pairs: Ints, rotation_deg: float, rng: np.random.Generator
+        self, problem: PlaneProblem, site_pairs: Ints, rotation_deg: float, rng: np.random.Generator
     ) -> None:
         """`site_pairs` are the sites' Delaunay pairs."""
         self.rotation_deg, self.geometry = rotation_deg, GEOMETRIES[problem.shape]

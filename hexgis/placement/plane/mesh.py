@@ -13,7 +13,7 @@ from ...common.progress import Reporter
 from ..biconnected import Web
 from ..effort import Effort
 from ..neighbours import delaunay_pairs
-from ..problem import Layout, Problem
+from ..problem import Layout, PlaneProblem
 from ..shapes import string_relays
 from .exchange import Exchanger, chain_cost
 from .geometry import GEOMETRIES, Geometry, Points, as_metres, as_points, as_xy, hops_between
@@ -31,7 +31,7 @@ _HOT, _COLD = 0.6, 0.08  # in relays
 _CROWDED_REACHES = 0.02
 
 
-def optimize_mesh(problem: Problem, reporter: Reporter, rotation_deg: float | None = None) -> Layout:
+def optimize_mesh(problem: PlaneProblem, reporter: Reporter, rotation_deg: float | None = None) -> Layout:
     site_pairs = delaunay_pairs(problem.sites_m)
     if rotation_deg is None:
         rotation_deg = promising_rotations_deg(problem, site_pairs)[0]
@@ -58,7 +58,9 @@ def _candidate_pairs(sites: Points, site_pairs: Ints) -> Ints:
     return unique_pairs(np.concatenate([pairs, *ladder]))
 
 
-def _search(problem: Problem, sites: Points, pairs: Ints, geometry: Geometry, reporter: Reporter) -> Skeleton:
+def _search(
+    problem: PlaneProblem, sites: Points, pairs: Ints, geometry: Geometry, reporter: Reporter
+) -> Skeleton:
     """Until the end, a skeleton's edges leave out those of `pairs` that need no relay."""
     pairs = _longest_first(sites, pairs, geometry)
     is_free = hops_between(geometry, sites[pairs[:, 0]], sites[pairs[:, 1]]) == 1

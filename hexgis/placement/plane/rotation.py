@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Ints
-from ..problem import Problem
+from ..problem import PlaneProblem
 from ..shapes import LinkRule, hops
 
 _MOST_ROTATIONS = 16
 _LEAST_GAP_DEG = 2.0
 
 
-def promising_rotations_deg(problem: Problem, site_pairs: Ints) -> list[float]:
+def promising_rotations_deg(problem: PlaneProblem, site_pairs: Ints) -> list[float]:
     """Angles from 0 to 60°, best first by the hops and then the length of the sites' spanning tree."""
     if problem.shape == "circle" or len(problem.sites_m) < 2:
         return [0.0]

@@ -9,7 +9,7 @@ import numpy as np
 from ...common.progress import Reporter
 from ..effort import Effort
 from ..neighbours import delaunay_pairs
-from ..problem import Layout, Problem
+from ..problem import Layout, PlaneProblem
 from ..shapes import string_relays
 from ..smt import count_smt_relays, place_smt
 from .field import Field
@@ -31,7 +31,7 @@ _FIRST_DROP_SHARE = 0.04
 _COOLING_ROUNDS = 150
 
 
-def optimize_tree(problem: Problem, reporter: Reporter, rotation_deg: float | None = None) -> Layout:
+def optimize_tree(problem: PlaneProblem, reporter: Reporter, rotation_deg: float | None = None) -> Layout:
     rng = np.random.default_rng(problem.seed)
     site_pairs = delaunay_pairs(problem.sites_m)
 
@@ -86,7 +86,7 @@ def _cool(field: Field, effort: Effort) -> None:
         round_number += 1
 
 
-def _polished(problem: Problem, field: Field, rng: np.random.Generator) -> Layout:
+def _polished(problem: PlaneProblem, field: Field, rng: np.random.Generator) -> Layout:
     """Of the plans with the least count, the one with the largest least margin."""
     geometry = field.geometry
     finalists = field.finalists(most=max(1, _POLISH_WORK // len(problem.sites_m)))
@@ -100,7 +100,7 @@ def _polished(problem: Problem, field: Field, rng: np.random.Generator) -> Layou
     return Layout(relays_m, links, problem.grid(field.rotation_deg))
 
 
-def _no_worse_than_smt(problem: Problem, layout: Layout, reporter: Reporter) -> Layout:
+def _no_worse_than_smt(problem: PlaneProblem, layout: Layout, reporter: Reporter) -> Layout:
     """Unturned, the walk starts from smt's tree. Turned, a search that was cut short may trail it."""
     if layout.grid.rotation_deg and count_smt_relays(problem) < len(layout.relays_m):
         return place_smt(problem, reporter)

@@ -9,7 +9,7 @@ from hexgis.placement.plane import place_optimize
 from hexgis.placement.plane.ashore import Country, better_turn_deg, mend, search
 from hexgis.placement.plane.geometry import GEOMETRIES, as_points, as_xy
 from hexgis.placement.plane.skeleton import Skeleton
-from hexgis.placement.problem import Problem
+from hexgis.placement.problem import PlaneProblem
 
 ROUND = np.exp(2j * np.pi * np.arange(300) / 300)
 
@@ -29,7 +29,7 @@ def discs(*centres_and_radii, are_land):
 def mended(sites, coast, shape="circle", redundancy=1, seed=0):
     """Checked for soundness, with its relays' prices and its country."""
     sites = np.array(sites, dtype=complex)
-    layout = place_optimize(Problem(as_xy(sites), 1.0, shape, redundancy=redundancy), Reporter(), 0.0)
+    layout = place_optimize(PlaneProblem(as_xy(sites), 1.0, shape, redundancy=redundancy), Reporter(), 0.0)
     start = Skeleton(np.append(sites, as_points(layout.relays_m, 1.0, 0.0)), len(sites), layout.links)
     country = Country(GEOMETRIES[shape], *coast, 0.05, np.random.default_rng(seed), Reporter())
     plan = mend(start, country, redundancy, None)

@@ -8,7 +8,7 @@ import shapely
 from hexgis.common.progress import Reporter
 from hexgis.placement.methods import METHODS
 from hexgis.placement.plane import mesh, place_optimize, tree
-from hexgis.placement.problem import Problem
+from hexgis.placement.problem import PlaneProblem
 
 SHAPES = ["circle", "hexagon"]
 
@@ -50,7 +50,7 @@ def relay_count(problem, method="optimize"):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("sites", list(fields()))
 def test_a_valid_tree_with_no_more_relays_than_smt(sites, shape):
-    problem = Problem(sites, 1.0, shape)
+    problem = PlaneProblem(sites, 1.0, shape)
     layout = place_optimize(problem, Reporter())
     assert nx.is_tree(network_of(problem, layout))
     assert len(layout.relays_m) <= relay_count(problem, "smt")
@@ -59,7 +59,7 @@ def test_a_valid_tree_with_no_more_relays_than_smt(sites, shape):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("sites", list(fields())[1:])
 def test_redundancy_leaves_no_single_point_of_failure_and_no_spare_link(sites, shape):
-    problem = Problem(sites, 1.0, shape, redundancy=2)
+    problem = PlaneProblem(sites, 1.0, shape, redundancy=2)
     graph = network_of(problem, place_optimize(problem, Reporter()))
     assert nx.is_biconnected(graph)
     assert not any(nx.is_biconnected(nx.restricted_view(graph, [], [link])) for link in graph.edges)
@@ -67,7 +67,7 @@ def test_redundancy_leaves_no_single_point_of_failure_and_no_spare_link(sites, s
 
 def test_the_two_chains_between_two_sites_stand_apart():
     relays = place_optimize(
-        Problem(np.array([[0, 0], [3.5, 0]]), 1.0, "circle", redundancy=2), Reporter()
+        PlaneProblem(np.array([[0, 0], [3.5, 0]]), 1.0, "circle", redundancy=2), Reporter()
     ).relays_m
     assert len(relays) == 6
     assert min(np.hypot(*(a - b)) for a, b in itertools.combinations(relays, 2)) > 0.2
@@ -76,12 +76,14 @@ def test_the_two_chains_between_two_sites_stand_apart():
 @pytest.mark.parametrize("corners", [3, 4, 5])
 def test_one_relay_in_the_middle_serves_a_ring_with_the_most_margin(corners):
     angles = 2 * np.pi * np.arange(corners) / corners
-    layout = place_optimize(Problem(0.9 * np.c_[np.cos(angles), np.sin(angles)], 1.0, "circle"), Reporter())
+    layout = place_optimize(
+        PlaneProblem(0.9 * np.c_[np.cos(angles), np.sin(angles)], 1.0, "circle"), Reporter()
+    )
     assert layout.relays_m == pytest.approx(np.zeros((1, 2)), abs=0.01)
 
 
 def test_hexagons_turn_a_corner_toward_a_lone_pair():
-    problem = Problem(np.array([[0, 0], [9.99, 0]]), 1.0, "hexagon")
+    problem = PlaneProblem(np.array([[0, 0], [9.99, 0]]), 1.0, "hexagon")
     assert (relay_count(problem), relay_count(problem, "smt")) == (9, 11)
 
 
@@ -90,18 +92,18 @@ def test_three_sites_match_brute_force(seed):
     sites = np.random.default_rng(seed).uniform(0, 5, (3, 2))
     spots = np.vstack([sites, np.indices((500, 500)).reshape(2, -1).T / 100])
     fewest = np.ceil(np.linalg.norm(spots[:, None] - sites, axis=2)).sum(axis=1).min() - 2
-    assert relay_count(Problem(sites, 1.0, "circle")) <= fewest
+    assert relay_count(PlaneProblem(sites, 1.0, "circle")) <= fewest
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_small_fields_need_no_more_than_the_proven_minimum_on_the_lattice(seed):
-    problem = Problem(np.random.default_rng(seed).uniform(-2, 2, (6, 2)), 1.0, "hexagon", lattice=0)
+    problem = PlaneProblem(np.random.default_rng(seed).uniform(-2, 2, (6, 2)), 1.0, "hexagon", lattice=0)
     assert relay_count(problem) <= relay_count(problem, "exact")
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_dense_field_saves_a_sixth_of_smt(shape):
-    problem = Problem(np.random.default_rng(3).uniform(-11, 11, (200, 2)), 1.0, shape)
+    problem = PlaneProblem(np.random.default_rng(3).uniform(-11, 11, (200, 2)), 1.0, shape)
     assert relay_count(problem) < 5 / 6 * relay_count(problem, "smt")
 
 
@@ -109,7 +111,7 @@ def test_a_dense_field_saves_a_sixth_of_smt(shape):
 def test_a_seed_gives_one_plan(redundancy):
     sites = np.random.default_rng(2).uniform(-5, 5, (25, 2))
     first, again, other = (
-        place_optimize(Problem(sites, 1.0, seed=seed, redundancy=redundancy), Reporter())
+        place_optimize(PlaneProblem(sites, 1.0, seed=seed, redundancy=redundancy), Reporter())
         for seed in (1, 1, 2)
     )
     assert np.array_equal(first.relays_m, again.relays_m)
@@ -124,7 +126,7 @@ def test_a_stopped_search_gives_its_best_so_far(redundancy):
         counts.extend([] if update.relays is None else [update.relays])
         return len(counts) > 8
 
-    problem = Problem(
+    problem = PlaneProblem(
         np.random.default_rng(2).uniform(-8, 8, (60, 2)), 1.0, time_s=1e6, redundancy=redundancy
     )
     layout = place_optimize(problem, Reporter(stop_soon))

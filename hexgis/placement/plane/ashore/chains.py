@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....common.arrays import Bools, Ints
-from ....common.graphs import SpanningForest, component_labels
-from ...graph.trees import without_dead_ends
+from ....common.graphs import SpanningForest, component_labels, without_dead_ends
 from ...shapes import string_relays
 from ..geometry import Geometry, as_xy
 from ..skeleton import Skeleton
@@ -73,5 +72,6 @@ def as_tree(skeleton: Skeleton, groups: Ints, geometry: Geometry) -> Skeleton:
     parts = np.append(groups, groups.max() + 1 + np.arange(skeleton.junction_count))
     forest = SpanningForest(int(parts.max()) + 1, parts[skeleton.edges], skeleton.edge_hops(geometry))
     everything = np.ones(len(parts), dtype=bool)
-    edges = without_dead_ends(skeleton.site_count, everything, skeleton.edges[forest.edges])[1]
+    is_site = np.arange(len(everything)) < skeleton.site_count
+    edges = without_dead_ends(is_site, everything, skeleton.edges[forest.edges])[1]
     return straightened(Skeleton(skeleton.points, skeleton.site_count, edges), geometry)

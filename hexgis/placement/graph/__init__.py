@@ -1,1 +1,0 @@
-"""Searches on a graph of spots. They know nothing of the Earth."""

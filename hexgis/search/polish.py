@@ -1,0 +1,114 @@
+"""Spend a plan's freedom on safety: the search is content with links that only just work."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from ..candidates.link_graph import LinkGraph
+from ..candidates.spots import Sampler, Spots
+from ..common.arrays import Bools, Floats, Ints, ragged_range
+from ..radio.leeway import RUNGS, hold_within_leeway
+
+_SHIFTS_M = (120.0, 40.0, 40.0, 12.0)
+_SHIFTS_IN_OPEN_COUNTRY = 0.2 * 0.8 ** np.arange(16)  # in reaches
+_TRIES, _TRIES_IN_OPEN_COUNTRY, _TRIES_FOR_LEEWAY = 24, 6, 120
+_FINALISTS = 3
+_AMPLE = 5.0  # in the link test's unit
+
+
+def polished(sampler: Sampler, graph: LinkGraph, links: Ints) -> Spots:
+    """The same network, with new relays shifted: first to gain leeway, then to ease their worst link."""
+    shifter, rng = _Shifter(sampler, graph, links), sampler.rng
+    is_new = np.arange(len(graph)) >= graph.fixed_count
+    for leeway_m in (share * sampler.leeway_m for share in sorted(RUNGS)):
+        graph.reporter.step("Widening the leeways")
+        spreads_m = (
+            sampler.leeway_m
+            * 10 ** rng.uniform(-1, 0.7, _TRIES_FOR_LEEWAY)
+            * (np.arange(_TRIES_FOR_LEEWAY) > 0)
+        )
+        shifter.shift(is_new & (shifter.spots.leeway_m < leeway_m), spreads_m, leeway_m)
+    if graph.link_test is None:
+        for shift_m in _SHIFTS_IN_OPEN_COUNTRY * graph.rule.reach_m:
+            graph.reporter.step("Evening the links")
+            shifter.shift(is_new, np.full(_TRIES_IN_OPEN_COUNTRY, shift_m))
+        return shifter.spots
+    for number, shift_m in enumerate(_SHIFTS_M):
+        graph.reporter.step("Raising the clearances", number / len(_SHIFTS_M))
+        is_tight = np.isin(np.arange(len(graph)), links[shifter.spares < _AMPLE])
+        shifter.shift(is_new & is_tight, np.full(_TRIES, shift_m))
+    return shifter.spots
+
+
+class _Shifter:
+    """Moves relays, and never at the cost of a link, of their leeway, or of money."""
+
+    def __init__(self, sampler: Sampler, graph: LinkGraph, links: Ints) -> None:
+        self._sampler, self._graph, self._links = sampler, graph, links
+        self.spots = graph.spots[np.arange(len(graph))]
+        self.spares = self._spares(self.spots, links)
+
+    def shift(self, is_waiting: Bools, spreads_m: Floats, leeway_m: float | None = None) -> None:
+        """Try a shift of each spread for these relays: to a place with this leeway, or else a better one."""
+        near, far, is_waiting = self._links.ravel(), self._links[:, ::-1].ravel(), is_waiting.copy()
+        is_waiting &= np.bincount(near, minlength=len(is_waiting)) > 0
+        while is_waiting.any():
+            turns = np.where(is_waiting, self._sampler.rng.random(len(is_waiting)), -1)
+            is_due = is_waiting.copy()
+            is_due[near[turns[far] > turns[near]]] = False  # no two neighbours at once
+            is_waiting &= ~is_due
+            for own_m in np.unique(self.spots.leeway_m[is_due]).tolist():
+                movers = np.flatnonzero(is_due & (self.spots.leeway_m == own_m))
+                self._shift(movers, spreads_m, own_m if leeway_m is None else leeway_m, leeway_m is None)
+
+    def _shift(self, movers: Ints, spreads_m: Floats, leeway_m: float, must_gain: bool) -> None:
+        spots, sampler = self.spots, dataclasses.replace(self._sampler, leeway_m=leeway_m)
+        owners = movers.repeat(len(spreads_m))
+        shifts_m = np.tile(spreads_m, len(movers))[:, None] * sampler.rng.standard_normal((len(owners), 2))
+        rows, tried = sampler.rows_at(spots.points_m[owners] + shifts_m, spots.mast_m[owners])
+        owners, both = owners[rows], spots + tried
+        is_fit = (tried.price <= spots.price[owners]) & (tried.cost <= spots.cost[owners])
+
+        # Each relay's links, worst first. Most tries fail at that one.
+        ends, by_spare = np.concatenate([self._links, self._links[:, ::-1]]), np.tile(self.spares, 2)
+        order = np.lexsort((by_spare, ends[:, 0]))
+        firsts = np.searchsorted(ends[order, 0], np.arange(len(spots) + 1))
+        floors = by_spare[order[firsts[owners]]] if must_gain else np.zeros(len(owners))
+
+        def legs(tries: Ints, most: int) -> tuple[Ints, Ints]:
+            owner, position = ragged_range(np.minimum(np.diff(firsts)[owners[tries]], most))
+            halves = order[firsts[owners[tries]][owner] + position]
+            return tries[owner], np.column_stack([len(spots) + tries[owner], ends[halves, 1]])
+
+        least = np.where(is_fit, np.inf, -np.inf)
+        for most in (1, len(ends)):
+            of_try, pairs = legs(np.flatnonzero(least > floors), most)
+            np.minimum.at(least, of_try, self._spares(both, pairs))
+        ranked = np.flatnonzero(least > floors)
+        ranked = ranked[np.lexsort((-least[ranked], owners[ranked]))]
+        for _ in range(_FINALISTS if must_gain else 2 * _FINALISTS):
+            best = ranked[np.unique(owners[ranked], return_index=True)[1]]
+            of_try, pairs = legs(best, len(ends))
+            link_test = self._graph.link_test
+            if link_test is not None and len(pairs):
+                of_try = of_try[
+                    ~hold_within_leeway(link_test, both.lonlat, both.mast_m, both.leeway_m, pairs)
+                ]
+            sound = best if link_test is None else np.setdiff1d(best, of_try)
+            spots.put(owners[sound], tried[sound])
+            ranked = ranked[~np.isin(ranked, best) & ~np.isin(owners[ranked], owners[sound])]
+        moved = np.isin(self._links, movers).any(axis=1)
+        self.spares[moved] = self._spares(spots, self._links[moved])
+
+    def _spares(self, spots: Spots, pairs: Ints) -> Floats:
+        """In the link test's unit, or with none in reaches; minus infinity for a link that is too long."""
+        slack, link_test = 1 - self._graph.rule.pair_reaches(spots.points_m, pairs), self._graph.link_test
+        if link_test is None:
+            return slack
+        spares = np.full(len(pairs), -np.inf)
+        spares[slack >= 0] = np.nan_to_num(
+            link_test.spare(spots.lonlat, spots.mast_m, pairs[slack >= 0]), nan=-np.inf
+        )
+        return spares

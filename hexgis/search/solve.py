@@ -1,0 +1,204 @@
+"""The whole search: a warm start, first plans, and windows of ruin and recreate.
+
+The limits are added in stages, each from the plan of the one before, so that a limit that does not bind
+costs nothing.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..candidates.spots import Sampler
+from ..common.arrays import Bools, Floats
+from ..common.graphs import component_labels
+from ..common.units import format_amount
+from ..errors import InputError
+from ..problem import NO_LIMIT, Problem, Siting, Terms
+from .bound import Bound, lower_bounds
+from .candidate_sources import Source, source_of
+from .first_plans import completed, first_plan, lone_networks, with_chosen_hubs, within_budget
+from .improve import improved, is_proven
+from .outcome import Outcome, siting_of
+from .plan import Plan, is_within
+from .rotation import Rotations
+from .warm_start.open_country import WarmStart, is_plain, warm_start
+
+_FAVOUR = 0.1  # the factor on the price of a spot that is known to be good
+_MOST_SAVED, _MOST_SAVED_ON_TERRAIN = 2.0, 5.0  # no search makes a first plan so many times cheaper
+
+
+def solve(problem: Problem) -> Siting:
+    """Where the relays go."""
+    started_s, sampler = time.monotonic(), Sampler.of(problem)
+    rotations = Rotations(sampler)
+    start = None if rotations.needs_nothing() else warm_start(problem)
+    if (
+        start is not None
+        and is_plain(problem)
+        and start.is_allowed
+        and is_within(start.cost, problem.terms.budget)
+    ):
+        return start.siting
+    source = source_of(sampler, rotations.rule(start))
+    return siting_of(source, _Search(source, start, started_s).run())
+
+
+class _Search:
+    def __init__(self, source: Source, start: WarmStart | None, started_s: float) -> None:
+        self._source, self._start, self._started_s = source, start, started_s
+        self._problem, self._rng = source.problem, source.sampler.rng
+        self._bound: Bound | None = None
+        self._first: Plan  # of the latest stage, on every spot that was looked at
+
+    def run(self) -> Outcome:
+        terms, stages = self._problem.terms, list(_stages(self._problem))
+        plan = Plan.empty(self._source.first_graph(), stages[0])
+        if self._start is not None:
+            seeds = self._source.sampler.at_best_leeway(self._start.siting.layout.relays_m)
+            plan = plan.on(plan.graph.extended(seeds, None))
+            plan = replace(plan, built=np.arange(len(plan.graph)) >= plan.graph.fixed_count)
+        for number, stage in enumerate(stages):
+            time_share = 1 / (len(stages) - number + math.isfinite(terms.budget))
+            plan = self._cheapest(_under(plan, stage), time_share, is_improved=number > 0)
+        reachable, plan = (
+            plan.served[: plan.graph.site_count],
+            replace(plan, terms=replace(plan.terms, budget=terms.budget)),
+        )
+        if is_within(plan.cost, terms.budget) and (
+            terms.has_hubs or reachable.all() or math.isinf(terms.budget)
+        ):
+            bound = self._lower_bound(plan) if math.isinf(terms.budget) else None
+            return Outcome(plan, reachable, self._first.graph, bound)
+        return self._within_budget(plan, reachable)
+
+    def _cheapest(self, plan: Plan, time_share: float, *, is_improved: bool) -> Plan:
+        """The best plan for its terms. One that `is_improved` for looser terms is kept if it meets these."""
+        source, terms = self._source, plan.terms
+        if is_improved and not terms.buys_hubs and plan.served.sum() == self._first.served.sum():
+            return plan
+        trouble_m = None if is_improved else self._trouble_m(plan)
+        if (
+            plan.served[: plan.graph.site_count].all()
+            and trouble_m is None
+            and not terms.buys_hubs
+            and not plan.built.any()
+        ):
+            self._first = plan
+            return plan
+        self._first = first = first_plan(plan, source, trouble_m)
+        seeds, empty = plan.on(first.graph).built, Plan.empty(first.graph, terms)
+        empty = empty if terms.buys_hubs else replace(empty, hubs=first.hubs, built=first.built & first.hubs)
+        has_bound = source.is_complete and first.cost > 0 and not terms.has_free_hubs
+        bounds = (
+            lower_bounds(first, self._rng)
+            if has_bound and terms.has_hubs == self._problem.terms.has_hubs
+            else []
+        )
+        self._bound = max(bounds, key=lambda each: each.cost, default=None)
+
+        favourites = [each.surcharges <= 1e-9 * each.cost for each in bounds] + [seeds] * bool(seeds.any())
+        guides = [first.graph.prices * np.where(each, _FAVOUR, 1.0) for each in favourites]
+        plans = [first, *(completed(empty, source, guide) for guide in guides + [None] * bool(seeds.any()))]
+        if terms.buys_hubs:
+            plans.append(with_chosen_hubs(empty, source, empty.links))
+        if terms.buys_hubs and terms.counts_hops:
+            seeded = replace(empty, built=seeds)
+            plans.append(with_chosen_hubs(empty, source, empty.graph.open_pairs()))
+            plans += [with_chosen_hubs(seeded, source, seeded.links)] if seeds.any() else []
+        plan = max(plans, key=lambda each: each.merit)
+
+        most_saved = _MOST_SAVED if source.dem is None else _MOST_SAVED_ON_TERRAIN
+        if self._problem.terms.leaves_sites_out and plan.cost > most_saved * self._problem.terms.budget:
+            return plan
+        if trouble_m is not None:  # the detours need work too
+            trouble_m = np.concatenate([trouble_m, plan.graph.points_m[plan.built & ~seeds]])
+        return self._improved(plan, 1.0, time_share, trouble_m)
+
+    def _within_budget(self, full: Plan, reachable: Bools) -> Outcome:
+        """The best plan that the money buys, from one that serves all."""
+        source, terms, scouted = self._source, full.terms, self._first.graph
+        if terms.redundancy > 1:
+            if is_within(full.cost, terms.budget):
+                return Outcome(full, reachable, scouted)
+            raise InputError(
+                f"--redundancy 2 cannot leave sites out, and costs {format_amount(full.cost)} here, which is "
+                "over the --budget. Raise the budget, or leave out one of the two."
+            )
+        if terms.has_free_hubs:
+            empty = Plan.empty(full.graph, terms)
+            return Outcome(self._improved(with_chosen_hubs(empty, source, empty.links)), reachable, scouted)
+        starts = [within_budget(full)]
+        if not terms.has_hubs:
+            starts += lone_networks(full if reachable.all() else replace(self._first, terms=terms), source)
+            starts = [self._improved(each, 0.6 / len(starts), 0.4 / len(starts)) for each in starts]
+        plan = self._improved(max(starts, key=lambda each: each.merit))
+        served = plan.served[: len(reachable)]
+        if not terms.has_hubs and not (reachable & served).any():
+            labels = component_labels(len(scouted), scouted.open_pairs())[: len(reachable)]
+            reachable = labels == labels[served.argmax()]
+        return Outcome(plan, reachable | served, scouted)
+
+    def _improved(
+        self, plan: Plan, work_share: float = 1.0, time_share: float = 1.0, trouble_m: Floats | None = None
+    ) -> Plan:
+        """The shares are of the usual effort, and of the time that is left."""
+        time_s = self._problem.plane.time_s
+        if time_s is not None:
+            time_s = time_share * max(time_s - (time.monotonic() - self._started_s), 1e-6)
+        bound = self._bound if math.isinf(plan.terms.budget) else None
+        return improved(plan, self._source, work_share, time_s, bound, trouble_m)
+
+    def _trouble_m(self, plan: Plan) -> Floats | None:
+        """Where the warm start falls short, if elsewhere it is as good as a plan can be."""
+        start, graph = self._start, plan.graph
+        if (
+            start is None
+            or plan.terms.has_hubs
+            or not graph.spots.repeats.all()
+            or not self._problem.has_one_price
+        ):
+            return None
+        relays_m, unserved_m = start.siting.layout.relays_m, graph.points_m[graph.sites_mask() & ~plan.served]
+        trouble_m = [
+            relays_m[~self._source.sampler.allows(relays_m)],
+            graph.points_m[graph.site_count : graph.fixed_count],
+        ]
+        found_m = np.concatenate(trouble_m)
+        return found_m if len(found_m) else unserved_m if len(unserved_m) else graph.points_m[:1]
+
+    def _lower_bound(self, plan: Plan) -> float | None:
+        bound = self._bound
+        if bound is None:
+            return 0.0 if self._source.is_complete and not plan.cost else None
+        if (
+            not is_proven(plan, bound)
+            and not plan.graph.reporter.stopped_early
+            and plan.terms.buys_hubs == self._problem.terms.buys_hubs
+        ):
+            # Another run may be luckier, and on terrain the search has since found more links blocked.
+            bound = max([bound, *lower_bounds(plan, self._rng)], key=lambda each: each.cost)
+        return plan.cost if is_proven(plan, bound) else bound.cost
+
+
+def _stages(problem: Problem) -> Iterator[Terms]:
+    """The problem's terms but for its budget, after any looser ones that are worth solving first."""
+    terms = problem.terms.unlimited
+    is_sampled = problem.ground.terrain is not None and problem.ground.towers is None
+    if is_sampled and (terms.counts_hops or terms.buys_hubs):
+        given = bool(len(terms.given_hubs))
+        yield replace(terms, has_hubs=given, hub_price=math.inf, max_hops=NO_LIMIT, redundancy=1)
+    if terms.buys_hubs and terms.redundancy > 1:  # the hubs are chosen for one route, and then stay
+        yield replace(terms, redundancy=1)
+        terms = replace(terms, hub_price=math.inf)
+    yield terms
+
+
+def _under(plan: Plan, terms: Terms) -> Plan:
+    if plan.terms.buys_hubs and not terms.buys_hubs:
+        plan = replace(plan, graph=plan.graph.with_backhaul(np.flatnonzero(plan.hubs)))
+    return replace(plan, terms=terms)
