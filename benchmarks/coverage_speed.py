@@ -1,6 +1,6 @@
 """`hexgis coverage` beside SPLAT!'s path-loss map, of the same radius, cells, frequency and antennas.
 
-    python benchmarks/coverage_speed.py [SRTM.tif] [--radius-km 50] [--nodes 1] [--many 50]
+    python benchmarks/coverage_speed.py [SRTM.tif] [--radius-km 50] [--nodes 1] [--many 50] [--sites FILE]
 
 SRTM.tif has 3 arc-second cells in degrees; without it, the hills are made up. Nodes stand near its middle.
 Both programs are timed whole, from their start to the written map. Then the map is compared with paths
@@ -16,7 +16,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import geopandas as gpd
@@ -31,6 +30,8 @@ from hexgis.radio.loss_test import LossTest
 from hexgis.read.elevation import open_terrain
 
 MAST_M, RECEIVER_M, FREQUENCY_MHZ, BUDGET_DB = 15.0, 2.0, 869.525, 142.0
+HEXGIS = [sys.executable, "-m", "hexgis"]
+RADIO = f"--max-loss {BUDGET_DB} --frequency {FREQUENCY_MHZ}MHz --mast {MAST_M}m"
 CELLS_A_DEGREE, CELLS_COMPARED = 1200, 2000
 
 
@@ -60,7 +61,7 @@ def measured(command: list[str], folder: Path) -> tuple[float, float]:
     """CPU seconds, and peak memory in GB."""
     process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status) not in (0, 3):  # 3 is a plan with a site that is not reached
         raise SystemExit(f"{' '.join(command)} failed.")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
@@ -73,22 +74,34 @@ def run_splat(lonlat: np.ndarray, radius_km: float, folder: Path) -> tuple[float
     return measured(f"splat -t {nodes} -L {RECEIVER_M} -R {radius_km} -metric -N -o map.ppm".split(), folder)
 
 
-def run_hexgis(lonlat: np.ndarray, dem: Path, radius_km: float, folder: Path) -> tuple[float, float]:
+def run_hexgis(
+    lonlat: np.ndarray, dem: Path, radius_km: float, folder: Path, *, as_plan: bool = True
+) -> tuple[float, float]:
+    """The nodes are given as a plan, or else the first as a position."""
     sites = gpd.GeoDataFrame(geometry=gpd.points_from_xy(*lonlat.T), crs=4326)
     hexgis.plan(sites, range_m=1e6).to_file(folder / "plan.gpkg")  # so long that it needs no relay
-    options = f"--max-loss {BUDGET_DB} --frequency {FREQUENCY_MHZ}MHz --mast {MAST_M}m"
-    options += f" --receiver {RECEIVER_M}m --radius {radius_km}km -o map.tif"
-    command = [sys.executable, "-m", "hexgis", "coverage", "plan.gpkg", "--dem", str(dem), *options.split()]
-    return measured(command, folder)
+    nodes = "plan.gpkg" if as_plan else f"{lonlat[0, 1]},{lonlat[0, 0]}"
+    options = f"{RADIO} --receiver {RECEIVER_M}m --radius {radius_km}km -o map.tif"
+    return measured([*HEXGIS, "coverage", nodes, "--dem", str(dem), *options.split()], folder)
 
 
-def mapping_s(dem: Path, radius_km: float, folder: Path) -> float:
-    """The CPU seconds of the same map in this process, which has loaded its libraries already."""
-    start_s = time.process_time()
-    radio = {"max_loss_db": BUDGET_DB, "frequency_mhz": FREQUENCY_MHZ, "mast_m": MAST_M}
-    options = {"dem": dem, "receiver_m": RECEIVER_M, "radius_m": 1000 * radius_km}
-    hexgis.coverage(folder / "plan.gpkg", **radio, **options).to_file(folder / "again.tif")
-    return time.process_time() - start_s
+def plan_and_map_s(sites: Path, dem: Path, folder: Path) -> tuple[float, float]:
+    """The CPU seconds of a plan, and of its coverage with no radius or cell given."""
+    plan = [
+        *HEXGIS,
+        "plan",
+        str(sites),
+        "--dem",
+        str(dem),
+        *RADIO.split(),
+        "--shape",
+        "circle",
+        "-o",
+        "real.gpkg",
+    ]
+    return measured(plan, folder)[0], measured([*HEXGIS, "coverage", "real.gpkg", "-o", "real.tif"], folder)[
+        0
+    ]
 
 
 def errors_db(nodes: np.ndarray, dem: Path, radius_km: float, folder: Path) -> np.ndarray:
@@ -110,20 +123,29 @@ def main() -> None:
     parser.add_argument("--radius-km", type=float, default=50)
     parser.add_argument("--nodes", type=int, default=1, help="of the map that both programs make")
     parser.add_argument("--many", type=int, default=50, help="the nodes of the map for memory; 0 for none")
+    parser.add_argument("--sites", type=Path, help="only time their plan, and its map with no radius or cell")
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as name:
         folder, radius_km, rng = Path(name), arguments.radius_km, np.random.default_rng(0)
         dem = arguments.dem.resolve() if arguments.dem else write_hills(folder / "hills.tif")
+        if arguments.sites:
+            plan_s, map_s = plan_and_map_s(arguments.sites.resolve(), dem, folder)
+            print(
+                f"In CPU seconds: the plan {plan_s:.1f}, its map {map_s:.1f}, or {map_s / plan_s:.2f} times"
+            )
+            return
         with rasterio.open(dem) as raster:
             write_splat_tiles(raster, folder)
             corners = np.reshape(raster.bounds, (2, 2))
         nodes = corners.mean(axis=0) + rng.uniform(-0.2, 0.2, (arguments.nodes, 2))
         theirs_s, _ = run_splat(nodes, radius_km, folder)
         ours_s, _ = run_hexgis(nodes, dem, radius_km, folder)
-        loaded_s = mapping_s(dem, radius_km, folder)
         print(f"{len(nodes)} to {radius_km:g} km, in CPU seconds: hexgis {ours_s:.1f}, SPLAT! {theirs_s:.1f}")
-        print(f"{theirs_s / ours_s:.1f} times as fast, and {theirs_s / loaded_s:.1f} without the start-up")
+        print(f"{theirs_s / ours_s:.1f} times as fast from a plan")
+        if len(nodes) == 1:
+            alone_s, _ = run_hexgis(nodes, dem, radius_km, folder, as_plan=False)
+            print(f"{theirs_s / alone_s:.1f} times as fast from a position, in {alone_s:.1f} s")
         off_db = errors_db(nodes, dem, radius_km, folder)
         print(f"Within 3 dB of traced paths: {np.mean(off_db <= 3):.1%}; median {np.nanmedian(off_db):.2f}")
         if arguments.many:

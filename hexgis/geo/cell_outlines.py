@@ -22,7 +22,7 @@ def cell_polygons(cells: Bools, geotransform: Sequence[float]) -> list[list[Floa
     """
     west, cell_lon, _, north, _, cell_lat = geotransform
     turns = np.floor((west + (np.arange(cells.shape[1]) + 0.5) * cell_lon + 180) / 360)
-    polygons = []
+    polygons: list[list[Floats]] = []
     for turn in np.unique(turns).tolist():
         columns = np.flatnonzero(turns == turn)
         origin = np.array([west + columns[0] * cell_lon - 360 * turn, north])

@@ -53,7 +53,7 @@ class Receivers(NamedTuple):
     cover_places: Floats  # and in its `Clutter`, as columns and rows; no rows where there is none
 
     def take(self, which: Bools | slice) -> Receivers:
-        return Receivers(*(each[..., which] for each in self))
+        return Receivers._make(each[..., which] for each in self)
 
 
 class Ladder:
@@ -102,7 +102,7 @@ class Fan:
         """`masts_m` is the antenna's height and the receivers'."""
         self._model, self._ground, self._ladder = model, ground, ladder
         self._masts_m = np.maximum(masts_m, LEAST_MAST_M).astype(np.float32).reshape(2, 1)
-        self._low_antennas_db = float(model.low_antenna_db(self._masts_m).sum())
+        self._low_antennas_db = model.low_antenna_db(self._masts_m).sum(axis=0)
         marks_m = np.append(np.float32(0), ladder.along_m[: np.searchsorted(ladder.along_m, length_m) + 1])
         places = ground.places_along(azimuth_deg, marks_m)
         shares, steps = ground.crossings(places), np.diff(places, axis=1)

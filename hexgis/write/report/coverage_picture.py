@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 import numpy as np
@@ -76,7 +77,7 @@ def _draw_words(ax: Axes, coverage: CoverageMap) -> None:
         (f"{said['Covered']}, for a receiver {said['Receiver']}", 1, 12, 9.5, "faint"),
         (textwrap.fill(" ".join(notes), _NOTE_LETTERS), 0, -24, 7, "faint"),
     ):
-        place = {
+        place: dict[str, Any] = {
             "xycoords": "axes fraction",
             "textcoords": "offset points",
             "va": "bottom" if corner else "top",
