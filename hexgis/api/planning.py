@@ -77,6 +77,8 @@ def plan(
     relay_cost: float = 1.0,
     hub_cost: float | None = None,
     max_hops: int | None = None,
+    max_hops_between: int | None = None,
+    measured: Any = None,
     budget: float | None = None,
     weight: str | None = None,
     serve: Any = None,

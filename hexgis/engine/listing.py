@@ -16,12 +16,14 @@ from ..errors import InputError
 from ..geo.boxes import Box, boxes_around
 from ..geo.geodesics import EARTH_RADIUS_M
 from ..geo.projection import unit_vectors
+from ..ground.measured import MeasuredLinks
 from ..ground.places import Places
 from ..ground.service_area import ServiceArea
 from ..ground.terrain import Terrain
 from ..options import Settings
 from ..radio.regions import REGIONS
 from ..tables.listed_places import ReadPlaces, places_in
+from ..tables.measurements import Directory, measured_links
 from ..tables.node_lists import sites_that_repeat, working_rows
 from ..tables.table import Table
 
@@ -96,6 +98,22 @@ def places_by_option(
         found.columns.update({f"{whose}{role}": column for role, column in read.columns.items()})
         found.warnings.extend(read.warnings)
     return found
+
+
+def measured_among(
+    measurements: Table, listed: Mapping[str, Listed], found: PlacesByOption, settings: Settings
+) -> MeasuredLinks:
+    """Their ends are sites, existing relays or hubs; or else towers, or nodes that were left out."""
+    nouns = {"sites": "Site", "existing": "Existing", "hubs": "Hub", "only_at": "Tower"}
+    nodes, others = [], []
+    for name, places in found.places.items():
+        table, rows = listed[name].table.with_members(), found.rows[name]
+        numbers = rows + 1 if name == "sites" and not settings.is_clustered else None
+        directory = Directory(places, nouns[name], table.take(rows.tolist()), numbers)
+        (others if name == "only_at" else nodes).append(directory)
+        if len(rows) < len(listed[name].lonlat):
+            others.append(Directory(Places(listed[name].lonlat, listed[name].names), nouns[name], table))
+    return measured_links(measurements, settings, nodes, others)
 
 
 def working_nodes(

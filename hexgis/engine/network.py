@@ -140,6 +140,8 @@ def described(record: Record, account: Account) -> Record:
         figures=figures,
         digest=digest_of(account.nodes, account.mast_m, account.is_hub, account.repeats),
         unreached=unreached,
+        measured=[] if account.ground.measured is None else account.ground.measured.to_list(),
+        ruled_out=[spot._asdict() for spot in account.ground.ruled_out],
         given_hub_ids=nodes.ids[nodes.is_given_hub].tolist(),
         build_steps=[] if account.building is None else account.building.steps,
     )

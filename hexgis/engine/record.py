@@ -10,6 +10,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..geo.projection import Projection
+from ..ground.constraints import Ground
+from ..ground.measured import MeasuredLinks
+from ..ground.ruled_out import RuledOut
 from ..ground.sources import relative_to, relocated
 from ..hcs import Grid
 from ..options import OPTIONS, Settings, as_list
@@ -38,6 +41,10 @@ class Record:
     lower_bound: float | None = None
     given_hub_ids: list[int] = field(default_factory=list)  # the hubs that were there already, and are free
     build_steps: list[dict[str, Any]] = field(default_factory=list)  # order, and the cost and weight so far
+    measured: list[dict[str, Any]] = field(default_factory=list)  # the links that were tried in the field
+    ruled_out: list[dict[str, Any]] = field(default_factory=list)  # name, lon, lat and radius_m of each spot
+    kept: list[str] = field(default_factory=list)  # the relays that a later plan must hold, by name
+    last_relay_number: int = 0  # of any relay that this plan or an earlier one has had
     credits: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     source: str | None = None  # the name of the sites' file
@@ -55,6 +62,17 @@ class Record:
     @property
     def weight_total(self) -> float | None:
         return self.figures.get("weight_total")
+
+    def completed(self, ground: Ground) -> Ground:
+        """The ground with what the record itself holds of it, where it has none of its own."""
+        recorded = MeasuredLinks.from_list(self.measured) if self.measured else None
+        spots = tuple(RuledOut(*(spot[key] for key in RuledOut._fields)) for spot in self.ruled_out)
+        return dataclasses.replace(
+            ground,
+            measured=ground.measured or recorded,
+            ruled_out=ground.ruled_out or spots,
+            last_relay_number=max(ground.last_relay_number, self.last_relay_number),
+        )
 
     def saved_in(self, folder: Path, came_from: Path | None = None) -> Record:
         """For a plan in this folder. One that was opened from another may have found its files elsewhere."""
@@ -145,6 +163,14 @@ def _is_text(value: object) -> bool:
     return isinstance(value, str)
 
 
+def _is_latitude(value: Any) -> bool:
+    return _is_number(value) and abs(value) <= 90
+
+
+def _is_truth(value: object) -> bool:
+    return isinstance(value, bool)
+
+
 def _or_none(test: Any) -> Any:
     return lambda value: value is None or test(value)
 
@@ -169,21 +195,25 @@ def _are_sources(value: object) -> bool:
 
 
 _has_counts = _holds(**dict.fromkeys(["gateways", "relays", "new_relays", "links", "cost"], _is_number))
+_is_end = _holds(name=_is_text, lon=_is_number, lat=_is_latitude, mast_m=_or_none(_is_number))
 _NUMBERS = ("gateway_count", "smt_relays", "unknown_ground_share", "cost", "lower_bound")
 _TYPE_TESTS = {
     **dict.fromkeys([*_NUMBERS, "weight_served", "weight_total"], _or_none(_is_number)),
-    **dict.fromkeys(["credits", "warnings", "node_fields"], _list_of(_is_text)),
+    **dict.fromkeys(["credits", "warnings", "node_fields", "kept"], _list_of(_is_text)),
     "settings": _holds(range_m=_is_number, drift_m=_is_number, derived=_or_none(_list_of(_is_text))),
-    "projection": _holds(centre_lon=_is_number, centre_lat=lambda lat: _is_number(lat) and abs(lat) <= 90),
+    "projection": _holds(centre_lon=_is_number, centre_lat=_is_latitude),
     "grid": _holds(cell_edge_m=lambda edge_m: _is_number(edge_m) and edge_m > 0, rotation_deg=_is_number),
     "ground_sources": _are_sources,
     "relative_sources": _dict_of(_list_of(_or_none(_is_text))),
-    **dict.fromkeys(
-        ["stopped_early", "on_terrain", "has_leeway", "has_hubs"], lambda value: isinstance(value, bool)
-    ),
+    **dict.fromkeys(["stopped_early", "on_terrain", "has_leeway", "has_hubs"], _is_truth),
     "unreached": _list_of(_holds(node_id=_is_number, name=_is_text, reason=_is_text)),
     "figures": _holds(**dict.fromkeys(_FIGURES_OF_FORMAT_2, _or_none(_is_number))),
     "digest": _or_none(lambda digest: _list_of(_is_number)(digest) and len(digest) == 4),
+    "measured": _list_of(
+        _holds(**{"from": _is_end, "to": _is_end}, works=_is_truth, loss_db=_or_none(_is_number))
+    ),
+    "ruled_out": _list_of(_holds(name=_is_text, lon=_is_number, lat=_is_latitude, radius_m=_is_number)),
+    "last_relay_number": lambda number: isinstance(number, int),
     "given_hub_ids": _list_of(_is_number),
     "build_steps": _list_of(_holds(order=_is_number, cost=_is_number, weight=_is_number)),
     "source": _or_none(_is_text),

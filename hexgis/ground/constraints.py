@@ -17,8 +17,10 @@ from ..geo.projection import unit_vectors
 from ..options import Settings
 from .cost_map import CostMap
 from .land_cover import LandCover
+from .measured import MeasuredLinks
 from .places import Places
 from .roads import Roads
+from .ruled_out import RuledOut, is_ruled_out
 from .sea import WATER_PRICE, is_ashore
 from .service_area import ServiceArea
 from .slope import slope_deg
@@ -41,6 +43,9 @@ class Ground:
     roads: Roads | None = None
     cost_map: CostMap | None = None
     service_area: ServiceArea | None = None
+    measured: MeasuredLinks | None = None
+    ruled_out: tuple[RuledOut, ...] = ()
+    last_relay_number: int = 0  # of the plans that came before, whose numbers no new relay takes
     sea: str = "allow"  # the rule of --sea
     max_walk_m: float | None = None
     max_slope_deg: float | None = None
@@ -58,6 +63,7 @@ class Ground:
         facts = {
             "--dem": self.terrain,
             "--land-cover": self.land_cover,
+            "--measured": self.measured,
             "--roads": self.roads,
             "--cost-map": self.cost_map,
             "--serve": self.service_area,
@@ -190,6 +196,14 @@ SITING_RULES = (
         lambda ground: ground._has_allowed_places,
         Ground.off_allowed_places,
         {"towers": None, "only_inside": None},
+    ),
+    SitingRule(
+        "on_ruled_out_spot",
+        "--not-here",
+        "on a ruled-out spot",
+        lambda ground: bool(ground.ruled_out),
+        lambda ground, lonlat: is_ruled_out(ground.ruled_out, lonlat),
+        {"ruled_out": ()},
     ),
     SitingRule(
         "too_far_to_walk",

@@ -21,6 +21,7 @@ class Places:
     prices: Floats | None = None  # of towers, with --cost
     weights: Floats | None = None  # of sites, with --weight
     is_unbuilt: Bools | None = None  # of existing relays: those whose spot is settled, but not yet paid for
+    is_kept: Bools | None = None  # of existing relays: those that the plan must hold, needed or not
     rotation_deg: float | None = None  # of a plan's relays: how its hexagons lie
     repeats: Bools | None = None  # of sites: whether each passes packets on. None if all do
 

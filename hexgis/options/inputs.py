@@ -71,6 +71,14 @@ class Inputs:
         NETWORK,
         "Places with a backhaul. Each site needs a way to one of them.",
     )
+    measured: Any = option(
+        "--measured",
+        "Measured links",
+        File("FILE", ("table",)),
+        NETWORK,
+        "Links that were tried in the field, as from, to, and works, loss_db or rssi_dbm. "
+        "They overrule the prediction.",
+    )
     serve: Any = option(
         "--serve",
         "Area to serve",

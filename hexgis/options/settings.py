@@ -289,6 +289,14 @@ class Settings:
         "At most this many links between a site and its hub.",
         unset="no limit",
     )
+    max_hops_between: int | None = option(
+        "--max-hops-between",
+        "Most hops between sites",
+        Whole("N", 1, 1000),
+        NETWORK,
+        "At most this many links between any two sites, over every link that works. It needs no hubs.",
+        unset="no limit",
+    )
     budget: float | None = option(
         "--budget",
         "Budget",
@@ -382,6 +390,10 @@ class Settings:
         return any(getattr(self, name) is not None for name in RADIO_OPTIONS)
 
     @property
+    def is_clustered(self) -> bool:
+        return self.cluster_by is not None or self.cluster_range_m is not None
+
+    @property
     def reach_m(self) -> float:
         return self.range_m - 2 * self.drift_m
 
@@ -395,7 +407,9 @@ class Settings:
                 f"--method {self.method} works on hexagons and cannot honour --shape circle. "
                 "Use --method optimize or smt."
             )
-        for flag in self.given_flags("time_s", "redundancy", "cost", "hub_cost", "max_hops", "budget"):
+        for flag in self.given_flags(
+            "time_s", "redundancy", "cost", "hub_cost", "max_hops", "max_hops_between", "budget"
+        ):
             self.require_optimize(flag)
         if self.max_slope_deg is not None and self.max_slope_deg > 90:
             raise InputError(f"--max-slope {self.max_slope_deg:g} is over 90 degrees. For a gradient, add %.")

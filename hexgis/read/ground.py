@@ -19,6 +19,7 @@ from ..engine.listing import (
     Listed,
     area_of_roads,
     download_margin_m,
+    measured_among,
     places_by_option,
     places_to_cover,
 )
@@ -29,15 +30,16 @@ from ..ground.sources import IN_MEMORY, locate
 from ..ground.zones import Zones
 from ..options import OPTIONS, Inputs, Settings, as_list
 from ..options.kinds import File
+from ..tables.measurements import read_measurements
 from ..tables.site_rows import PLAN_FIELDS, relay_rows
 from .cost_map import read_cost_map
 from .elevation import open_terrain
 from .roads import read_roads
 from .service_area import read_service_area
-from .sites import Sites, read_points, table_of
+from .sites import Sites, read_links, read_points, table_of
 from .zones import read_allowed_places, read_zones
 
-_AMONG_THE_NODES = ("existing", "hubs")  # of a saved plan, which so needs their files no more
+_HELD_BY_A_PLAN = ("existing", "hubs", "measured")  # which so needs their files no more
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,13 @@ def load_ground(
     }
     found = places_by_option(listed, inputs.mast_field, settings, terrain)
     parts = {**shapes.parts, **{GROUND_FIELDS[name]: found.places[name] for name in shapes.tables}}
+    if inputs.measured is not None:
+        measurements = read_links(inputs.measured, encoding=inputs.encoding)
+        if sites is None:
+            read_measurements(measurements, settings)
+        else:
+            parts["measured"] = measured_among(measurements, listed, found, settings)
+        shapes.warnings += measurements.warnings
     return LoadedGround(
         Ground(**parts, terrain=terrain, sources=sources).under(settings),
         found.places.get("sites"),
@@ -130,13 +139,15 @@ def reopen_ground(
     """The ground that a plan records, but for the files given. `lonlat` is where its nodes are."""
     files: dict[str, Any] = {}
     for name, option in OPTIONS.items():
-        if isinstance(option.kind, File) and name not in _AMONG_THE_NODES:
+        if isinstance(option.kind, File) and name not in _HELD_BY_A_PLAN:
             paths = as_list(given.get(name)) or locate(
                 name, record.ground_sources, record.relative_sources, folder
             )
             files[name] = paths if option.kind.many else next(iter(paths), None)
     inputs = Inputs(**files, crs=record.read_with.get("crs"), encoding=record.read_with.get("encoding"))
-    return load_ground(inputs, record.settings, around_lonlat=lonlat, progress=progress).ground
+    return record.completed(
+        load_ground(inputs, record.settings, around_lonlat=lonlat, progress=progress).ground
+    )
 
 
 def is_path(source: object) -> bool:

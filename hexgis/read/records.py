@@ -35,6 +35,7 @@ class Request:
     for_sites: bool = True
     encoding: str | None = None
     for_zones: bool = False
+    for_links: bool = False  # a table of measured links, which has no positions
     prefers_lines: bool = False  # of a file that has both tracks and waypoints
     sites_crs: pyproj.CRS | None = None  # for another file, should it be in a grid and name none
     roads_in: tuple[Box, ...] | None = None  # for --roads: the area outside which lines need not be read
@@ -45,7 +46,7 @@ class Request:
 
     @property
     def subject(self) -> str:
-        return "roads" if self.for_roads else "sites"
+        return "roads" if self.for_roads else "links" if self.for_links else "sites"
 
     @property
     def projected(self) -> bool:

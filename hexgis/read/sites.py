@@ -80,6 +80,11 @@ def read_points(source: Any, *, crs: Any = None, encoding: str | None = None) ->
     return sites_in(located(source, request), request)
 
 
+def read_links(source: Any, *, encoding: str | None = None) -> Table:
+    """The rows of --measured."""
+    return _records_of(source, replace(other_request(None, encoding), for_links=True)).table()
+
+
 def other_request(crs: Any, encoding: str | None, *, for_zones: bool = False) -> Request:
     """For a file that is not the sites', and so has no options of its own."""
     sites_crs = None if crs is None else parse_crs(crs, "--crs")
@@ -125,10 +130,7 @@ def sites_in(records: Records, request: Request) -> Sites:
 
 def located(source: Any, request: Request) -> Records:
     with _without_garbage_collection():
-        if isinstance(source, (str, os.PathLike)):
-            records = read_file(local_path(source, any_size=request.for_roads), os.fspath(source), request)
-        else:
-            records = _from_frame(source, request)
+        records = _records_of(source, request)
         if request.name is not None:  # before the coordinate columns go, and the others' numbers change
             records.columns["name"] = records.column(request.name, "--name")
         if records.geometry is None or request.x is not None or request.y is not None:
@@ -137,6 +139,12 @@ def located(source: Any, request: Request) -> Records:
         drop_missing(records)
     check_count(len(records.numbers), records.label, request)
     return records
+
+
+def _records_of(source: Any, request: Request) -> Records:
+    if isinstance(source, (str, os.PathLike)):
+        return read_file(local_path(source, any_size=request.for_roads), os.fspath(source), request)
+    return _from_frame(source, request)
 
 
 @contextlib.contextmanager

@@ -13,6 +13,7 @@ from ...common.arrays import Ints
 from ...common.cell_text import quoted_list
 from ...common.column_names import find_column
 from ...errors import InputError
+from ...tables.measurements import measurement_columns
 from ...tables.positions.angles import parse_angle, split_pair
 from ...tables.positions.names import meaning_of
 from ...tables.positions.sheet import looks_like_number, looks_like_shape
@@ -40,6 +41,8 @@ class Layout(NamedTuple):
 
 def find_layout(rows: Sequence[Row], request: Request) -> Layout | None:
     """Of the rows that name coordinates, the header is the last before the first site: others are titles."""
+    if request.for_links:
+        return _layout_of_links(rows)
     found, groups = None, Groups()
     has_shapes = any(looks_like_shape(cell) for row in rows for cell in row)
     for index, row in enumerate(rows):
@@ -61,10 +64,20 @@ def find_layout(rows: Sequence[Row], request: Request) -> Layout | None:
     )
 
 
+def _layout_of_links(rows: Sequence[Row]) -> Layout | None:
+    """Its header is the row that names the most of a measurement's columns."""
+    if not rows:
+        return None
+    named = [sum(map(bool, measurement_columns(row).values())) for row in rows]
+    found = named.index(max(named))
+    header = [name.strip() for name in rows[found]]
+    return Layout(header, found + 1, (named[found], named[found], len(header)))
+
+
 def no_header(rows: Sequence[Row], label: str, request: Request) -> InputError:
     """The error for rows in which `find_layout` found nothing."""
     if not rows:
-        return InputError(f"{label} is empty: it has no sites.")
+        return InputError(f"{label} is empty: it has no {request.subject}.")
     first_site = next((at for at, row in enumerate(rows) if sum(map(looks_like_number, row)) >= 2), None)
     if first_site == 0:
         flags = ", or give their numbers, as in --x 2 --y 3" if request.for_sites else ""
