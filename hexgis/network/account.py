@@ -110,7 +110,7 @@ class Account:
     @cached_property
     def reach(self) -> Reach:
         """With its raster unread, a plan is tested for length alone: a smooth Earth would be another test."""
-        terrain = self.ground.terrain
+        terrain, measured = self.ground.terrain, self.ground.measured
         return Reach(
             self.nodes.lonlat,
             None if "dem" in self.unread else link_test_of(self.settings, terrain),
@@ -118,6 +118,7 @@ class Account:
             self.reporter,
             is_hub=self.is_hub,
             repeats=self.repeats,
+            measured=None if measured is None else measured.among(self.nodes.lonlat),
             leeway_m=None if terrain is None else self.is_free * self.settings.leeway_m,
         )
 

@@ -45,11 +45,7 @@ def node_fields(account: Account) -> Columns:
     is_priced = settings.given_flags("cost", "relay_cost", "hub_cost", "budget")
     if is_priced or "node_cost" in nodes.saved or (account.node_costs != nodes.is_new_relay).any():
         fields["node_cost"] = account.node_costs
-    if (
-        settings.weight is not None
-        and (settings.cluster_by or settings.cluster_range_m)
-        and nodes.weights is not None
-    ):
+    if settings.weight is not None and settings.is_clustered and nodes.weights is not None:
         fields["node_weight"] = nodes.weights
     return fields
 
