@@ -36,9 +36,9 @@ class Losses(NamedTuple):
     def total_db(self) -> Floats:
         return self.free_space_db + excess_loss_db(self.diffraction_db, self.low_antennas_db)
 
-    def spare_db(self, max_loss_db: float) -> Floats:
+    def spare_db(self, max_loss_db: float, max_obstruction_db: float = MAX_OBSTRUCTION_DB) -> Floats:
         """By the tighter of a link's two rules."""
-        return np.minimum(max_loss_db - self.total_db, MAX_OBSTRUCTION_DB - self.obstruction_db)
+        return np.minimum(max_loss_db - self.total_db, max_obstruction_db - self.obstruction_db)
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ class LossTest:
     terrain: Terrain | None
     model: LossModel
     max_loss_db: float
+    max_obstruction_db: float = MAX_OBSTRUCTION_DB
 
     @property
     def unit(self) -> str:
@@ -35,11 +36,11 @@ class LossTest:
         low_antennas_db = model.low_antenna_db(first_mast_m) + model.low_antenna_db(second_mast_m)
         left_db = self.max_loss_db - model.free_space_db(length_m)
         diffraction_db = np.sqrt(np.maximum(left_db * left_db - low_antennas_db * low_antennas_db, 0))
-        nu = greatest_nu(np.minimum(diffraction_db, MAX_OBSTRUCTION_DB), length_m)
+        nu = greatest_nu(np.minimum(diffraction_db, self.max_obstruction_db), length_m)
         return np.where(left_db < low_antennas_db, np.inf, -nu * np.sqrt(model.wavelength_m * length_m / 8))
 
     def spare(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> Floats:
-        return self.losses(lonlat, mast_m, pairs).spare_db(self.max_loss_db)
+        return self.losses(lonlat, mast_m, pairs).spare_db(self.max_loss_db, self.max_obstruction_db)
 
     def figures(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> dict[str, Floats]:
         losses = self.losses(lonlat, mast_m, pairs)
