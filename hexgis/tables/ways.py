@@ -10,7 +10,7 @@ import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
 from ..common.cell_text import is_gap, quoted
-from ..common.column_names import find_column, name_rank, vocabulary, words_of
+from ..common.column_names import find_column, folded, name_rank, vocabulary, words_of
 from ..common.units import counted
 from ..errors import InputError
 from ..geo.boxes import Box, lines_in_boxes
@@ -26,6 +26,7 @@ _ROAD_LAYERS = (
     ),
     vocabulary("streets ways tracks lines edges segments"),
 )
+_FEW_SHARE = 0.05
 _MAIN_ROADS = ("trunk", "primary", "secondary", "tertiary")
 DRIVABLE = frozenset(
     [
@@ -41,7 +42,7 @@ _CLASS_COLUMNS = ("highway", "fclass", "type")  # the last is BBBike's, and coun
 _OSM_IDS = ("osm_id", "osmid")
 _PACKED_TAGS = ("other_tags", "all_tags", "tags")  # as GDAL packs them, "key"=>"value", or as JSON
 _NO_TUNNEL = frozenset(["no", "f", "false", "0"])
-_LISTED_VALUE = re.compile(r"[^\s\[\]'\",;]+")  # OSMnx lists the values of the ways that it merged
+_LISTED_VALUE = re.compile(r"[^\s\[\]'\",;.]+")  # OSMnx lists the values of the ways that it merged
 
 
 class Lines(NamedTuple):
@@ -74,6 +75,11 @@ def roads_in(table: Table, count: int, lines: Lines, area: Sequence[Box]) -> Roa
         raise InputError(
             f"{table.label} has {counted(int(is_near.sum()), 'line')} near the sites, but by "
             f"{quoted(str(column))} none can be driven. To count every line, delete that field."
+        )
+    untagged = [row for row, text in enumerate(classes) if not text]
+    if 0 < len(untagged) <= _FEW_SHARE * count:  # as when a track was drawn in by hand
+        table.warn(
+            f"left out {table.describe(untagged)}, with no {quoted(str(column))}. For a road, write track."
         )
     kept = (is_road & is_near)[lines.line_of]
     names = np.array(_road_names(table, count), dtype=object)[lines.rows].tolist()
@@ -141,7 +147,7 @@ def _name_column(header: Sequence[str]) -> str | None:
 
 
 def _values(text: str) -> set[str]:
-    return {value for value in _LISTED_VALUE.findall(text.lower()) if not is_gap(value)}
+    return {value for value in _LISTED_VALUE.findall(folded(text)) if not is_gap(value)}
 
 
 def _where(texts: list[str], test: Callable[[set[str]], bool]) -> Bools:

@@ -158,6 +158,12 @@ def test_without_openstreetmaps_tags_every_line_counts(columns):
     assert (roads.walk_m(MIDDLES[:-1]) < 1).all() and not roads.credits
 
 
+def test_a_line_that_was_drawn_in_with_no_tag_is_named():
+    frame = ways().iloc[[0] * 30 + [7]].assign(name=[None] * 30 + ["New track"])
+    roads, (warning,) = read_roads(frame, AREA)
+    assert "row 31 ('New track'), with no 'highway'" in warning and roads.walk_m(MIDDLES[7:8]) > 1
+
+
 def test_a_break_in_a_gpx_track_is_no_road(save):
     parts = ("".join(f'<trkpt lon="{x}" lat="{y}"/>' for x, y in line) for line in (LINES[0], LINES[2]))
     track = "".join(f"<trkseg>{part}</trkseg>" for part in parts)

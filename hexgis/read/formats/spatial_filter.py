@@ -46,8 +46,8 @@ def is_line_outside(geometry: Any, boxes: list[Box]) -> bool:
         lines = geometry["coordinates"] if _LINE_DEPTHS[geometry["type"]] else [geometry["coordinates"]]
         x, y, *_ = zip(*(position for line in lines for position in line))
         least_x, least_y, most_x, most_y = min(x), min(y), max(x), max(y)
-        return not any(
-            least_x <= east and most_x >= west and least_y <= north and most_y >= south
+        return all(
+            least_x > east or most_x < west or least_y > north or most_y < south
             for west, south, east, north in boxes
         )
     except (KeyError, TypeError, ValueError):

@@ -99,6 +99,8 @@ def side_of(word: str) -> str:
 
 def split_pair(text: str) -> tuple[str, str] | None:
     """The two angles of a cell such as `42.41, -7.06`, in the order written. A height may follow them."""
+    if text.startswith('["'):  # JSON's numbers, as texts
+        text = text.replace('"', "")
     inner = _GEO_URI.sub(r"\1", text.strip().strip("()[]{}"))
     if match := _ISO_6709.fullmatch(inner):
         return f"{match[2]}{'NS'[match[1] == '-']}", f"{match[4]}{'EW'[match[3] == '-']}"
