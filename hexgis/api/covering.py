@@ -22,7 +22,7 @@ from ..ground.places import Places
 from ..ground.terrain import Terrain
 from ..options import OPTIONS, Settings, as_list
 from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS, TERRAIN_OPTIONS
-from ..radio.path_lines import position_text
+from ..radio.path import position_text
 from ..radio.regions import radio_warnings
 from ..write.coverage_files import checked_outputs, write_coverage
 from .saved_radios import OpenedPlan, refuse_points_off, terrain_of

@@ -21,8 +21,7 @@ from ..geo.geodesics import azimuth_and_length, travel
 from ..ground.places import Places
 from ..options import MAX_RANGE_M, Settings, as_list, positive
 from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS
-from ..radio.path import PathReport, report_path
-from ..radio.path_lines import path_lines
+from ..radio.path import PathReport, path_lines, report_path
 from ..radio.regions import radio_warnings
 from .saved_radios import OpenedPlan, refuse_points_off, terrain_of
 

@@ -18,7 +18,7 @@ from ..ground.sources import locate
 from ..ground.terrain import Terrain
 from ..options import Settings, as_list
 from ..options.settings import TERRAIN_OPTIONS
-from ..radio.path_lines import position_text
+from ..radio.path import position_text
 
 if TYPE_CHECKING:
     from ..network.nodes import Nodes

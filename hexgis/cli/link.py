@@ -60,7 +60,7 @@ def link(
         options[name] = None if typed is None else parse_length_m(typed, flag)
     with progress_bar() as progress:
         from ..api import linking
-        from ..radio.path_lines import path_lines
+        from ..radio.path import path_lines
 
         pictures = []
         if outputs:

@@ -2,7 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+
+# XML 1.0 has no way to write these, escaped or not.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
+
+
+def xml_text(text: str) -> str:
+    return _UNWRITABLE.sub("\ufffd", text).translate(_ESCAPES)
 
 
 def listed(names: Sequence[str], most: int = 10) -> str:

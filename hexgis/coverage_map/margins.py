@@ -23,7 +23,7 @@ from ..radio.choice import loss_test_of
 from .grid import CellGrid, grid_round
 from .options import CoverageOptions
 from .style import BANDS, Band, band_numbers
-from .view import View
+from .viewshed import Viewshed
 
 NO_NODE = 0
 _STAGE = "Mapping the coverage"
@@ -124,7 +124,7 @@ def map_coverage(
     grid = grid_round(nodes.lonlat[rows], radius_m, options.cell_m, terrain)
     masts_m = nodes.masts_or(settings.mast_m or 0.0)
     views = [
-        View(test, nodes.lonlat[row], float(masts_m[row]), options.receiver_m, radius_m, reporter)
+        Viewshed(test, nodes.lonlat[row], float(masts_m[row]), options.receiver_m, radius_m, reporter)
         for row in rows.tolist()
     ]
     if options.radius_m is None:
@@ -160,7 +160,7 @@ def left_out_warnings(names: Sequence[str], is_serving: Bools, repeats: Bools) -
     return [warning] * bool(apart)
 
 
-def _stopped(views: list[View], grid: CellGrid, terrain: Terrain | None) -> tuple[list[View], float]:
+def _stopped(views: list[Viewshed], grid: CellGrid, terrain: Terrain | None) -> tuple[list[Viewshed], float]:
     """The views cut to where their nodes are heard, and how many of the grid's cells they hold in all."""
     if terrain is None:  # the range is then the radio's own
         return views, sum(math.pi * (view.radius_m / grid.cell_m) ** 2 for view in views) / _SMOOTH_SPEED

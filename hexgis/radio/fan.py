@@ -56,7 +56,7 @@ class Receivers(NamedTuple):
         return Receivers._make(each[..., which] for each in self)
 
 
-class Ladder:
+class RaySteps:
     """The steps along a ray, and which blocks stand for the path to each."""
 
     def __init__(self, step_m: float, length_m: float, clutter: Clutter | None = None) -> None:
@@ -94,16 +94,18 @@ class Fan:
         self,
         model: LossModel,
         ground: Surroundings,
-        ladder: Ladder,
+        ray_steps: RaySteps,
         azimuth_deg: Floats,
         masts_m: Floats,
         length_m: float,
     ) -> None:
         """`masts_m` is the antenna's height and the receivers'."""
-        self._model, self._ground, self._ladder = model, ground, ladder
+        self._model, self._ground, self._ray_steps = model, ground, ray_steps
         self._masts_m = np.maximum(masts_m, LEAST_MAST_M).astype(np.float32).reshape(2, 1)
         self._low_antennas_db = model.low_antenna_db(self._masts_m).sum(axis=0)
-        marks_m = np.append(np.float32(0), ladder.along_m[: np.searchsorted(ladder.along_m, length_m) + 1])
+        marks_m = np.append(
+            np.float32(0), ray_steps.along_m[: np.searchsorted(ray_steps.along_m, length_m) + 1]
+        )
         places = ground.places_along(azimuth_deg, marks_m)
         shares, steps = ground.crossings(places), np.diff(places, axis=1)
         shares = np.array([np.minimum(*shares), np.maximum(*shares)])
@@ -120,9 +122,9 @@ class Fan:
         tilts = self._tilt(ground_m, along_m)
         along, tilt = np.where(tilts[1] > tilts[0], along_m[1], along_m[0]), np.maximum(*tilts)
         self._steps = along, tilt
-        self._along_m, self._tilts = np.empty((2, ladder.block_counts.sum(), len(azimuth_deg)), np.float32)
-        self._blocks = ladder.blocks * len(azimuth_deg)  # as places in the flattened tables
-        for first in ladder.first_blocks.tolist():
+        self._along_m, self._tilts = np.empty((2, ray_steps.block_counts.sum(), len(azimuth_deg)), np.float32)
+        self._blocks = ray_steps.blocks * len(azimuth_deg)  # as places in the flattened tables
+        for first in ray_steps.first_blocks.tolist():
             self._along_m[first : first + len(tilt)], self._tilts[first : first + len(tilt)] = along, tilt
             even, odd = slice(0, len(tilt) // 2 * 2, 2), slice(1, None, 2)
             along = np.where(tilt[odd] > tilt[even], along[odd], along[even])
@@ -131,8 +133,8 @@ class Fan:
     def least_loss_db(self, receivers: Receivers) -> Floats:
         """A bound on `loss_db` at a fraction of its cost: the antenna's horizon, as the only edge."""
         ray, length_m, columns, rows, cover_places = receivers
-        model, step = self._model, self._ladder.step_short_of(length_m)
-        at = np.maximum(self._ladder.shared.take(step) - 1, 0) * self._tilts.shape[1] + ray
+        model, step = self._model, self._ray_steps.step_short_of(length_m)
+        at = np.maximum(self._ray_steps.shared.take(step) - 1, 0) * self._tilts.shape[1] + ray
         along, tilt = self._steps
         horizon = np.maximum.accumulate(tilt, axis=0)
         along_m = np.maximum.accumulate(np.where(tilt >= horizon, along, 0), axis=0).take(at)
@@ -146,9 +148,9 @@ class Fan:
 
     def loss_db(self, receivers: Receivers) -> Floats:
         ray, length_m = receivers.ray, receivers.length_m
-        model, masts_m, ladder = self._model, self._masts_m, self._ladder
-        step = ladder.step_short_of(length_m)
-        at_once = _POINTS_AT_ONCE // (len(ladder.blocks) + len(_OWN_STEPS) + len(ladder.close_m))
+        model, masts_m, ray_steps = self._model, self._masts_m, self._ray_steps
+        step = ray_steps.step_short_of(length_m)
+        at_once = _POINTS_AT_ONCE // (len(ray_steps.blocks) + len(_OWN_STEPS) + len(ray_steps.close_m))
         parts = (slice(first, first + at_once) for first in range(0, len(ray), at_once))
         seen = [self._seen(receivers.take(part), step[part]) for part in parts]
         end_m, highest_m, *skylines_m = np.concatenate(seen, axis=1)
@@ -187,9 +189,9 @@ class Fan:
     def _own_ground(self, receivers: Receivers) -> tuple[Floats, Floats]:
         """Shares of each path, in rows from its receiver back, and the ground's height at each."""
         length_m, clutter = receivers.length_m, self._ground.clutter
-        back = _OWN_STEPS * np.minimum(self._ladder.step_m / length_m, 0.9 / _OWN_STEPS[-1])
+        back = _OWN_STEPS * np.minimum(self._ray_steps.step_m / length_m, 0.9 / _OWN_STEPS[-1])
         if clutter is not None:
-            close_m = np.array(self._ladder.close_m, dtype=np.float32)[:, None]
+            close_m = np.array(self._ray_steps.close_m, dtype=np.float32)[:, None]
             back = np.concatenate([back, np.minimum(close_m / length_m, 0.9)])
         share = 1 - back
         ground_m = self._ground.ground_m(share * receivers.columns, share * receivers.rows)

@@ -22,6 +22,7 @@ from ..coverage_map.margins import NO_NODE, CoverageMap, coverage_lines
 from ..coverage_map.style import bands_qml, coverage_qml
 from ..errors import HexgisWarning, InputError
 from ..version import __version__
+from .coverage_overlay import GEOJSON_HEAD, IMAGE_NAME, write_geojson, write_kmz
 from .targets import check_replaceable, faults_named, staged
 
 if TYPE_CHECKING:
@@ -88,8 +89,6 @@ def _write(coverage: CoverageMap, extension: str, path: Path) -> None:
 
         coverage_picture.write(coverage, path)
     else:
-        from .coverage_overlay import write_geojson, write_kmz
-
         (write_kmz if extension == ".kmz" else write_geojson)(coverage, path)
 
 
@@ -164,8 +163,6 @@ def _write_geopackage(coverage: CoverageMap, path: Path) -> None:
 
 def _other_data_in(file: Path) -> str | None:
     """What kind of file it is, if it holds data that hexgis did not map: a plan, nodes or elevation."""
-    from .coverage_overlay import GEOJSON_HEAD, IMAGE_NAME
-
     extension = file.suffix.lower()
     if extension in _RASTERS:
         return "a raster" if _is_another_raster(file) else None

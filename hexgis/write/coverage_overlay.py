@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..common.wording import xml_text
 from ..coverage_map.margins import CoverageMap, coverage_lines
 from ..coverage_map.style import BANDS, band_numbers
-from .waypoints import xml_text
 
 IMAGE_NAME = "hexgis_coverage.png"
 GEOJSON_HEAD = '{"type": "FeatureCollection", "name": "hexgis_coverage"'

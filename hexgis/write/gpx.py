@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
+from ..common.wording import xml_text
 from ..version import __version__
 from .briefing import Briefing
 from .facts import plan_notes, walks_of
 from .marks import node_kinds
-from .waypoints import node_notes, xml_text
+from .waypoints import node_notes
 
 # Garmin's names, which most other devices know too.
 _SYMBOLS = {

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.units import format_length
+from ..common.wording import xml_text
 from ..geo.outlines import link_outlines
 from .briefing import Briefing, Sensors
 from .facts import link_facts, plan_notes, walks_of
 from .fields import texts_of
 from .marks import link_kinds, node_kinds
-from .waypoints import node_notes, xml_text
+from .waypoints import node_notes
 
 _ICONS = "https://maps.google.com/mapfiles/kml/shapes"
 # The default balloon would show a name as HTML. This one shows the description, where the name is escaped.

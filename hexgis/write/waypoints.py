@@ -1,22 +1,13 @@
-"""What KML and GPX share: text that XML can hold, and a node's notes for the crew."""
+"""What KML and GPX share: a node's notes for the crew."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 from ..common.units import format_length
 from .briefing import Briefing
 from .facts import link_faults, node_facts, walks_of
 from .marks import NODE_LABELS, node_kinds
-
-# XML 1.0 has no way to write these, escaped or not.
-_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
-
-
-def xml_text(text: str) -> str:
-    return _UNWRITABLE.sub("\ufffd", text).translate(_ESCAPES)
 
 
 def node_notes(briefing: Briefing) -> Iterator[list[str]]:

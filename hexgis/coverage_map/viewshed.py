@@ -13,7 +13,7 @@ from ..common.arrays import Bools, Floats, Ints
 from ..common.progress import Reporter
 from ..geo.geodesics import azimuth_and_length
 from ..ground.terrain import Terrain
-from ..radio.fan import Fan, Ladder, Receivers
+from ..radio.fan import Fan, RaySteps, Receivers
 from ..radio.loss_test import LossTest
 from ..radio.sections import LEAST_LENGTH_M
 from ..radio.surroundings import Surroundings
@@ -30,7 +30,7 @@ _FIRST_LOOK_CELLS, _SECTORS, _KNOLL_M = 80, 48, 15.0
 
 
 @dataclass(frozen=True)
-class View:
+class Viewshed:
     test: LossTest
     lonlat: Floats
     mast_m: float
@@ -39,7 +39,7 @@ class View:
     reporter: Reporter
     reaches_m: Floats | None = None  # if the rays stop short of the radius: where, in each sector
 
-    def stopped(self, grid: CellGrid) -> tuple[View, float]:
+    def stopped(self, grid: CellGrid) -> tuple[Viewshed, float]:
         """This view with each ray stopped where the signal is gone for good, and about how many of the
         grid's cells are left in it. A coarse look finds that, with a receiver high enough for any knoll.
         """
@@ -112,7 +112,7 @@ class View:
         farthest_m = float(length_m[on_raster].max())
         finest_m = max(farthest_m / _MOST_STEPS_A_RAY, knots.grid.cell_m / _MOST_STEPS_A_CELL)
         step_m, long_side_m = (max(side_m, finest_m) for side_m in raster_cell_m(terrain, self.lonlat))
-        ladder = Ladder(step_m, farthest_m, ground.clutter)
+        ray_steps = RaySteps(step_m, farthest_m, ground.clutter)
         long_side_m = max(long_side_m, knots.grid.cell_m / _MOST_RAYS_A_CELL)
 
         rays = _RAYS_A_FAN * math.ceil(
@@ -124,7 +124,9 @@ class View:
             self.reporter.pulse()
             azimuth_deg = 180 + (int(sectors[group[0]]) * _RAYS_A_FAN + np.arange(_RAYS_A_FAN)) * 360 / rays
             at = cells[group]
-            fan = Fan(self.test.model, ground, ladder, azimuth_deg, self._masts_m, float(length_m[at].max()))
+            fan = Fan(
+                self.test.model, ground, ray_steps, azimuth_deg, self._masts_m, float(length_m[at].max())
+            )
             yield at, fan, Receivers(ray[group], length_m[at], columns[at], rows[at], on_cover[:, at])
 
 
