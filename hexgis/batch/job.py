@@ -28,7 +28,7 @@ from .recipe import Recipe
 @dataclass(frozen=True)
 class Job:
     sites: Dataset
-    downloads: dict[str, str] = field(default_factory=dict)  # the entry for auto, glo30 or glo90
+    downloads: dict[tuple[str, str], str] = field(default_factory=dict)  # entries, by option and word
     cache: Dataset | None = None  # with their tiles
 
 

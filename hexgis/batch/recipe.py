@@ -17,6 +17,7 @@ from ..engine.resolve_settings import settings_of
 from ..errors import InputError
 from ..options import OPTIONS, Inputs, as_list
 from ..options.kinds import File
+from ..options.settings import TERRAIN_OPTIONS
 from ..planfile.existing import relays_of_plan
 from ..read import parse_crs, read_sites
 from ..read.cost_map import is_raster
@@ -49,9 +50,12 @@ class Recipe:
                 parse_crs(crs, option)
         given = Inputs.of(options).files()
         # What to download depends on each file's sites. Until then, ground that needs none stands in.
-        dem = [OPEN_SEA if is_request(source) else source for source in given.get("dem", [])]
-        ground = _load({**options, "dem": dem}).ground
-        check_options(ground, settings_of(options, on_terrain=bool(dem)))
+        rasters = {
+            name: [entry if is_request(source, name) else source for source in given.get(name, [])]
+            for name, entry in OPEN_SEA.items()
+        }
+        ground = _load({**options, **rasters}).ground
+        check_options(ground, settings_of(options, on_terrain=bool(rasters["dem"])))
         files = {name: [_dataset(name, source) for source in sources] for name, sources in given.items()}
         others = {name: value for name, value in options.items() if not isinstance(OPTIONS[name].kind, File)}
         return cls(others, files, file_format, to_crs, folder.resolve())
@@ -65,26 +69,29 @@ class Recipe:
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
     def arguments(
-        self, path_of: Callable[[Dataset], str], downloads: Mapping[str, str] | None = None
+        self, path_of: Callable[[Dataset], str], downloads: Mapping[tuple[str, str], str] | None = None
     ) -> dict[str, Any]:
         """For `hexgis.plan`. `downloads` has the entry to put for each word that asks for one."""
         arguments = dict(self.options)
         for name, sources in self.files.items():
             paths = [
-                (downloads or {}).get(each, each) if isinstance(each, str) else path_of(each)
+                (downloads or {}).get((name, each), each) if isinstance(each, str) else path_of(each)
                 for each in sources
             ]
             arguments[name] = paths if getattr(OPTIONS[name].kind, "many", False) else paths[0]
         return arguments
 
-    def download_for(self, sites: Dataset, progress: Progress | None) -> dict[str, str]:
-        """Fetch the elevation that `hexgis plan` would for these sites. Gives each word's entry."""
-        downloads = {}
-        for word in filter(is_request, self.files.get("dem", [])):
-            arguments: dict[str, Any] = {**self.arguments(Dataset.path), "dem": [word], "dem_unit": None}
-            table = read_sites(sites.label, **{name: arguments.get(name) for name in _READING})
-            ground = _load(arguments, Points(table, sites.label), progress).ground
-            (downloads[str(word)],) = ground.sources["dem"]
+    def download_for(self, sites: Dataset, progress: Progress | None) -> dict[tuple[str, str], str]:
+        """Fetch what `hexgis plan` would for these sites. Gives the entry for each option and word."""
+        downloads: dict[tuple[str, str], str] = {}
+        for name in OPEN_SEA:  # the heights first, since they bound the land cover
+            for word in (str(each) for each in self.files.get(name, []) if is_request(each, name)):
+                arguments = self.arguments(Dataset.path, downloads)
+                if name == "dem":
+                    arguments.update(dict.fromkeys(["land_cover", *TERRAIN_OPTIONS]))
+                table = read_sites(sites.label, **{hint: arguments.get(hint) for hint in _READING})
+                ground = _load({**arguments, name: [word]}, Points(table, sites.label), progress).ground
+                (downloads[name, word],) = ground.sources[name]
         return downloads
 
 
@@ -99,6 +106,6 @@ def _load(
 def _dataset(name: str, source: Any) -> Dataset | str:
     if name == "cost_map" and is_raster(source):
         return Dataset.of_raster(os.fspath(source))
-    if name not in ("dem", "land_cover"):
+    if name not in OPEN_SEA:
         return Dataset.of_sites(os.fspath(source))
-    return source if is_request(source) or is_download(source) else Dataset.of_raster(os.fspath(source))
+    return source if is_request(source, name) or is_download(source) else Dataset.of_raster(os.fspath(source))

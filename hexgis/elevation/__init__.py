@@ -2,31 +2,33 @@
 
 from __future__ import annotations
 
-from .archives import file_on_disk
-from .band import Band, keeping_few_open
-from .cache import cache_folder, cached_files, downloaded_files, using_cache
-from .copernicus import OPEN_SEA, is_download, is_request
-from .download import Adapter, Fetch
-from .finding import rasters_in
-from .grid import Crs, Window
-from .meaning import looks_like_heights
-from .opening import CoverRequest, assemble_terrain
-from .remote import OFFLINE_OPTIONS, refuse_remote
+from .download import OPEN_SEA, cached_files, downloaded_files, is_download, is_request
+from .download.cache import cache_folder, using_cache
+from .download.tiles import Adapter
+from .download.transfer import CertificateError, Fetch, Head
+from .files import file_on_disk, rasters_in
+from .grid import Band, Crs, Window, keeping_few_open
+from .guard import OFFLINE_OPTIONS, refuse_remote
+from .heights import looks_like_heights
+from .opening import CoverRequest, assemble_terrain, height_files
 
 __all__ = [
     "OFFLINE_OPTIONS",
     "OPEN_SEA",
     "Adapter",
     "Band",
+    "CertificateError",
     "CoverRequest",
     "Crs",
     "Fetch",
+    "Head",
     "Window",
     "assemble_terrain",
     "cache_folder",
     "cached_files",
     "downloaded_files",
     "file_on_disk",
+    "height_files",
     "is_download",
     "is_request",
     "keeping_few_open",

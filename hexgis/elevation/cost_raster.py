@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from ..errors import InputError
 from ..ground.cost_map import PricedCells
-from ..ground.raster import Raster
-from .band import Band
-from .grid import Window
+from .grid import Band, GridData
 
 
 def priced_cells(band: Band) -> PricedCells:
@@ -16,14 +14,5 @@ def priced_cells(band: Band) -> PricedCells:
         raise InputError(
             f"{band.label} is a colour picture. --cost-map takes a raster whose cells are prices."
         )
-    return PricedCells(
-        Raster(
-            band.label,
-            grid.rows,
-            grid.columns,
-            grid.geotransform,
-            grid.crs.in_degrees,
-            grid.crs.from_lonlat,
-            lambda *edges: band.values(Window(*edges)) * band.scale + band.offset,
-        )
-    )
+    prices = GridData(band.label, grid, lambda window: band.values(window) * band.scale + band.offset)
+    return PricedCells(prices.raster())

@@ -1,4 +1,4 @@
-"""From what --land-cover names to a `LandCover`."""
+"""A raster of land cover: what each product's class numbers stand for."""
 
 from __future__ import annotations
 
@@ -10,10 +10,9 @@ from ..common.arrays import Floats
 from ..common.wording import listed
 from ..errors import InputError
 from ..ground.land_cover import COVERS
-from ..options.settings import LAND_COVER_PRODUCTS as _PRODUCTS
-from .band import Band
-from .grid import Heights
-from .meaning import sample_of
+from ..options.settings import LAND_COVER_PRODUCTS
+from .grid import Band, GridData
+from .heights import sample_of
 
 _CORINE = {
     "buildings": (111, 112, 121),
@@ -55,7 +54,7 @@ _LEGENDS: dict[str, dict[str, Sequence[int]]] = {
 _CODES = 1000
 
 
-def covers_of(band: Band, legend: str) -> Heights:
+def covers_of(band: Band, legend: str, *, with_sample: bool = True) -> GridData:
     """The band's cells as places in `COVERS`, and NaN where they are not mapped."""
     grid, table = band.grid(), _table(legend)
     if len(band.colours) >= 3:
@@ -70,8 +69,9 @@ def covers_of(band: Band, legend: str) -> Heights:
             raise InputError(_unknown_classes(band.label, values, legend))
         return np.where(found > 0, found, np.float32(np.nan))
 
-    covers(sample_of(band))  # so that the wrong legend is refused before any search
-    return Heights(band.label, grid, lambda window: covers(band.values(window)))
+    if with_sample:  # so that the wrong legend is refused before any search
+        covers(sample_of(band))
+    return GridData(band.label, grid, lambda window: covers(band.values(window)))
 
 
 def _table(legend: str) -> np.ndarray:
@@ -93,9 +93,11 @@ def _unknown_classes(label: str, values: Floats, legend: str) -> str:
     unknown = [f"{value:g}" for value in values[_looked_up(_table(legend), values) < 0]]
     fitting = [other for other in _LEGENDS if (_looked_up(_table(other), values) >= 0).all()]
     mend = (
-        f"Its values fit {_PRODUCTS[fitting[0]]}'s: if it is that, give --land-cover-classes {fitting[0]}."
+        f"If it is {LAND_COVER_PRODUCTS[fitting[0]]}, which they fit, give --land-cover-classes {fitting[0]}."
         if fitting
         else "hexgis knows the classes of WorldCover, NLCD and CORINE (--land-cover-classes). Reclassify "
         "any other to WorldCover's, and resample land cover only by nearest neighbour."
     )
-    return f"{label} has values that are no class of {_PRODUCTS[legend]}: {listed(unknown, 5)}. {mend}"
+    return (
+        f"{label} has values that are no class of {LAND_COVER_PRODUCTS[legend]}: {listed(unknown, 5)}. {mend}"
+    )

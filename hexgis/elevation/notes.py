@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.arrays import Bools
 from ..common.wording import listed
-from .grid import Heights, Window
+from .grid import GridData, Window
 
 # Each is said once, of all the files that have it. {where} is one of the places.
 SPIKE = "bridged lone spikes or pits from the cells around them, such as {where}."
@@ -19,6 +19,10 @@ ZEROS = (
     "If it is real, give the raster another nodata value."
 )
 SEA_BED = "the sea's bed, such as {where}, is replaced by its surface, at 0 m."
+LAKE_BED = (
+    "a large lake's bed, such as {where}, is replaced by a surface at the height of its shore. "
+    "If that is the real ground or water, give --dem-kind surface."
+)
 SEA_VOID = "voids in the sea, such as {where}, count as its surface, at 0 m."
 
 
@@ -30,7 +34,7 @@ class Notes:
     def add(self, label: str, text: str) -> None:
         self._labels.setdefault(text, set()).add(label)
 
-    def found(self, text: str, heights: Heights, window: Window, cells: Bools) -> None:
+    def found(self, text: str, heights: GridData, window: Window, cells: Bools) -> None:
         if not cells.any():
             return
         row, column = np.unravel_index(cells.argmax(), cells.shape)

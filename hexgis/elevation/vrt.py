@@ -1,4 +1,4 @@
-"""What a VRT says, read without GDAL, which would open the files that it names."""
+"""What a VRT or other XML says, read without GDAL, which would open the files that it names."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from .archives import first_bytes
+from .files import first_bytes
 from .grid import Window
 
 HEAD_BYTES = 4096  # GDAL tells formats apart by the first 1,024

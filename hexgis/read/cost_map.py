@@ -24,10 +24,10 @@ def read_cost_map(
 ) -> tuple[CostMap, list[str]]:
     """The map, and warnings. `crs` and `encoding` serve polygons that show none of their own."""
     if is_raster(source):
-        from .raster import band_opener  # rasterio is slow to load
+        from .raster import band_opener, read_index  # rasterio is slow to load
 
         name, label = str(local_path(source, any_size=True).resolve()), os.fspath(source)
-        refuse_remote(name, label)
+        refuse_remote(name, label, read_index)
         return priced_cells(band_opener()(name, label)), []
     request = other_request(crs, encoding, for_zones=True)
     records = located(source, request)

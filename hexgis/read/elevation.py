@@ -1,22 +1,31 @@
-"""Open what --dem names, with rasterio for the files and urllib for the downloads."""
+"""Open what --dem and --land-cover name, with rasterio for the files and urllib for the downloads."""
 
 from __future__ import annotations
 
 import contextlib
-import http.client
 import os
-import urllib.error
-import urllib.request
-from collections.abc import Sequence
+from collections.abc import Generator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, BinaryIO, Callable
+from typing import TYPE_CHECKING, Any
 
 from ..common.arrays import Floats
 from ..common.progress import Reporter
-from ..elevation import Adapter, CoverRequest, assemble_terrain, file_on_disk, rasters_in, refuse_remote
+from ..elevation import (
+    Adapter,
+    CertificateError,
+    CoverRequest,
+    Head,
+    assemble_terrain,
+    file_on_disk,
+    rasters_in,
+    refuse_remote,
+)
 from ..errors import InputError
 from ..ground.terrain import Terrain
 from ..version import __version__
+
+if TYPE_CHECKING:
+    import ssl
 
 _SILENCE_S = 20
 _BLOCK_BYTES = 1 << 18
@@ -35,11 +44,11 @@ def open_terrain(
 
     Only the three words download, and only they need the points and the range.
     """
-    from .raster import band_opener  # rasterio is slow to load
+    from .raster import band_opener, read_index  # rasterio is slow to load
 
     return assemble_terrain(
         sources,
-        Adapter(band_opener(), _fetch),
+        Adapter(band_opener(), _fetch, read_index),
         around_lonlat=around_lonlat,
         range_m=range_m,
         unit=unit,
@@ -50,11 +59,13 @@ def open_terrain(
 
 def raster_files(source: str) -> list[Path]:
     """Every file that is read for a raster or a folder: a mosaic's tiles too, and each one's companions."""
-    from .raster import companions_of
+    from .raster import companions_of, read_index
 
     names = []
     for found in rasters_in(source):
-        for name in refuse_remote(found.name, found.label) or [found.name]:  # an Esri grid is a folder
+        for name in refuse_remote(found.name, found.label, read_index) or [
+            found.name
+        ]:  # an Esri grid is a folder
             names.append(name)
             with contextlib.suppress(InputError):  # a mosaic may name a file that is no raster by itself
                 names += companions_of(name, found.label)
@@ -62,22 +73,39 @@ def raster_files(source: str) -> list[Path]:
     return [path for path in dict.fromkeys(paths) if path.is_file()]
 
 
-def _fetch(url: str, file: BinaryIO, on_bytes: Callable[[int, int | None], None]) -> int:
-    opener = urllib.request.build_opener()  # a fresh one, for the proxies that are set at this moment
-    opener.addheaders = [("User-Agent", f"hexgis/{__version__}")]
+def _fetch(url: str, headers: Mapping[str, str]) -> Generator[Head | bytes, None, None]:
+    import http.client
+    import ssl
+    import urllib.error
+    import urllib.request
+
+    # A fresh opener, for the proxies that are set at this moment.
+    opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=_tls_context()))
     try:
-        with opener.open(url, timeout=_SILENCE_S) as reply:
-            total, received = reply.length, 0
+        request = urllib.request.Request(url, headers={"User-Agent": f"hexgis/{__version__}", **headers})
+        try:
+            reply = opener.open(request, timeout=_SILENCE_S)
+        except urllib.error.HTTPError as refusal:
+            reply = refusal
+        with reply:
+            yield Head(reply.status, {name.lower(): value for name, value in reply.headers.items()})
             while block := reply.read1(_BLOCK_BYTES):
-                received += file.write(block)
-                on_bytes(received, total)
-            if total is not None and received < total:
-                raise OSError(f"it was cut off after {received:,} of {total:,} bytes")
-            return reply.status
-    except urllib.error.HTTPError as error:
-        error.close()
-        return error.code
+                yield block
     except urllib.error.URLError as error:
+        if isinstance(error.reason, ssl.SSLCertVerificationError):
+            raise CertificateError(error.reason.verify_message.rstrip(".")) from None
         raise OSError(getattr(error.reason, "strerror", None) or str(error.reason)) from None
     except (http.client.HTTPException, UnicodeError) as error:
         raise OSError(f"the answer was cut off or garbled ({type(error).__name__})") from None
+
+
+def _tls_context() -> ssl.SSLContext:
+    """With the system's certificates, or certifi's where Python has none, as on macOS."""
+    import ssl
+
+    context, folder = ssl.create_default_context(), ssl.get_default_verify_paths().capath
+    if not context.cert_store_stats()["x509"] and not (folder and any(Path(folder).iterdir())):
+        import certifi
+
+        context.load_verify_locations(certifi.where())
+    return context

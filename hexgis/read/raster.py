@@ -32,6 +32,28 @@ def companions_of(name: str, label: str) -> list[str]:
         return list(dataset.files)
 
 
+def read_index(name: str) -> tuple[dict[str, list[str]], dict[str, str]]:
+    """Every layer's fields of text by name, and the metadata."""
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    from .local import readable_name
+
+    fields: dict[str, list[str]] = {}
+    metadata: dict[str, str] = {}
+    try:
+        with contextlib.nullcontext(name) if name.startswith("/vsi") else readable_name(Path(name)) as path:
+            for layer, _ in pyogrio.list_layers(path):
+                about = pyogrio.read_info(path, layer=layer)
+                metadata.update({**(about["dataset_metadata"] or {}), **(about["layer_metadata"] or {})})
+                header, _, _, columns = pyogrio.raw.read(path, layer=layer, read_geometry=False)
+                for field, column in zip(header["fields"], columns):
+                    fields.setdefault(field, []).extend(each for each in column if isinstance(each, str))
+    except (DataLayerError, DataSourceError) as error:
+        raise InputError(f"{name} cannot be read as an index of tiles: {error}") from None
+    return fields, metadata
+
+
 def _open_band(opened: Any, name: str, label: str) -> Band:
     def read(number: int, window: Window) -> Floats:
         top, bottom, left, right = window

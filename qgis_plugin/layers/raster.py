@@ -1,4 +1,4 @@
-"""Elevation for the engine, through the GDAL that QGIS has. What the values mean is the engine's to judge."""
+"""Rasters for the engine, through the GDAL that QGIS has. What the values mean is the engine's to judge."""
 
 from __future__ import annotations
 
@@ -7,18 +7,20 @@ import dataclasses
 import functools
 import threading
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import gdal, ogr, osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 from hexgis import elevation
 from hexgis.common.arrays import Floats
 from hexgis.common.progress import Reporter
-from hexgis.elevation import Band, Crs, Window
+from hexgis.elevation import Band, CoverRequest, Crs, Window
 from hexgis.errors import InputError
 from hexgis.ground.terrain import Terrain
+
+from .. import network
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,7 +36,9 @@ class RasterSource:
     def of(cls, layer: QgsRasterLayer) -> RasterSource:
         label = f"Layer “{layer.name()}”"
         if layer.providerType() != "gdal":
-            raise InputError(f"{label} is not a file of heights. Export it as a GeoTIFF, and choose that.")
+            raise InputError(
+                f"{label} gives pictures, or is not read by GDAL. Export it as a GeoTIFF, and choose that."
+            )
         if not layer.crs().isValid():
             raise InputError(
                 f"{label} has no CRS, so its place on the Earth is unknown. "
@@ -44,10 +48,9 @@ class RasterSource:
         nodata = [(span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(1)]
         return cls(label, layer.source(), wkt, nodata)
 
-    def band(self, opened: Any) -> Band:
-        """The file's band, with what the user has set on the layer."""
-        elevation.refuse_remote(self.uri, self.label)
-        band = _open_band(opened, self.uri, self.label)
+    def band(self) -> Band:
+        """The file's band, with what the user has set on the layer. They loaded it, so it may be remote."""
+        band = _Gdal(contextlib.nullcontext).open_band(self.uri, self.label)
         crs = _crs_of(self.crs_wkt)
         if crs is not None and band.crs is not None:
             crs = dataclasses.replace(crs, height_unit=crs.height_unit or band.crs.height_unit)
@@ -70,38 +73,85 @@ def open_terrain(
     around_lonlat: Floats | None = None,
     range_m: float = 0.0,
     unit: str | None = None,
+    cover: CoverRequest | None = None,
     reporter: Reporter | None = None,
-    fetch: elevation.Fetch | None = None,
+    fetch: elevation.Fetch = network.fetch,
 ) -> Terrain:
-    """A text is a file, a folder, auto, glo30, glo90, or an entry of `Terrain.sources`."""
-    opened = elevation.keeping_few_open(_open_dataset)
+    """A text is a file, a folder, a word that asks for a download, or an entry that a plan records."""
     return elevation.assemble_terrain(
-        [source.band(opened) if isinstance(source, RasterSource) else source for source in sources],
-        elevation.Adapter(functools.partial(_open_band, opened), fetch or _no_fetch),
+        _bands_or_texts(sources),
+        _adapter(fetch),
         around_lonlat=around_lonlat,
         range_m=range_m,
         unit=unit,
+        cover=cover and cover._replace(sources=_bands_or_texts(cover.sources)),
         reporter=reporter,
     )
 
 
+def open_band(source: RasterSource | str) -> Band:
+    if isinstance(source, RasterSource):
+        return source.band()
+    elevation.refuse_remote(source, source, _read_index)
+    return _adapter().open_band(source, source)
+
+
+def height_files(sources: Sequence[str], dem_kind: str | None = None) -> list[str]:
+    """The local files that give these sources' heights."""
+    return elevation.height_files(sources, _adapter(), dem_kind)
+
+
 def looks_like_heights(layer: QgsRasterLayer) -> bool:
     try:
-        return elevation.looks_like_heights(
-            RasterSource.of(layer).band(elevation.keeping_few_open(_open_dataset))
-        )
+        return elevation.looks_like_heights(RasterSource.of(layer).band())
     except InputError:
         return False
 
 
-def _no_fetch(url: str, *_: Any) -> int:
-    raise InputError("Elevation cannot be downloaded here. Choose a raster layer.")
+def _bands_or_texts(sources: Sequence[Any]) -> list[Any]:
+    return [source.band() if isinstance(source, RasterSource) else source for source in sources]
 
 
-def _open_band(opened: Any, name: str, label: str) -> Band:
-    def read(number: int, window: Window) -> Floats:
-        dataset = opened(name, label)  # a band is of no use once its dataset is let go
-        with _offline():
+def _adapter(fetch: elevation.Fetch = network.fetch) -> elevation.Adapter:
+    return elevation.Adapter(_Gdal(_offline).open_band, fetch, _read_index)
+
+
+class _Gdal:
+    """Its bands share a few open files. `setting` is in force whenever GDAL opens or reads one."""
+
+    def __init__(self, setting: Callable[[], Any]) -> None:
+        self._setting = setting
+        self._opened = elevation.keeping_few_open(lambda name, label: _answer(label, gdal.Open, name))
+
+    def open_band(self, name: str, label: str) -> Band:
+        with self._setting():
+            dataset = self._opened(name, label)
+            bands = [dataset.GetRasterBand(number + 1) for number in range(dataset.RasterCount)]
+            first = bands[0] if bands else None
+            return Band(
+                label=label,
+                path=name,
+                rows=dataset.RasterYSize,
+                columns=dataset.RasterXSize,
+                geotransform=dataset.GetGeoTransform(),
+                crs=_crs_of(dataset.GetProjection()),
+                colours=tuple(
+                    gdal.GetColorInterpretationName(band.GetColorInterpretation()).lower() for band in bands
+                ),
+                data_type=gdal.GetDataTypeName(first.DataType).lower().replace("byte", "uint8")
+                if first
+                else "",
+                scale=(first and first.GetScale()) or 1.0,
+                offset=(first and first.GetOffset()) or 0.0,
+                unit=(first and first.GetUnitType()) or "",
+                has_nodata=first is not None and first.GetNoDataValue() is not None,
+                read=functools.partial(self._read, name, label),
+                close=self._opened.cache_clear,
+            )
+
+    def _read(self, name: str, label: str, number: int, window: Window) -> Floats:
+        with self._setting():
+            dataset = self._opened(name, label)  # a band is of no use once its dataset is let go
             band = dataset.GetRasterBand(number)
             values = _cells(band, window, label)
             is_masked = (
@@ -110,32 +160,18 @@ def _open_band(opened: Any, name: str, label: str) -> Band:
             band.FlushCache()  # the engine keeps its own tiles
         return np.where(is_masked, np.nan, values)
 
-    dataset = opened(name, label)
-    bands = [dataset.GetRasterBand(number + 1) for number in range(dataset.RasterCount)]
-    first = bands[0] if bands else None
-    return Band(
-        label=label,
-        path=name,
-        rows=dataset.RasterYSize,
-        columns=dataset.RasterXSize,
-        geotransform=dataset.GetGeoTransform(),
-        crs=_crs_of(dataset.GetProjection()),
-        colours=tuple(
-            gdal.GetColorInterpretationName(band.GetColorInterpretation()).lower() for band in bands
-        ),
-        data_type=gdal.GetDataTypeName(first.DataType).lower().replace("byte", "uint8") if first else "",
-        scale=(first and first.GetScale()) or 1.0,
-        offset=(first and first.GetOffset()) or 0.0,
-        unit=(first and first.GetUnitType()) or "",
-        has_nodata=first is not None and first.GetNoDataValue() is not None,
-        read=read,
-        close=opened.cache_clear,
-    )
 
-
-def _open_dataset(name: str, label: str) -> Any:
+def _read_index(name: str) -> tuple[dict[str, list[str]], dict[str, str]]:
+    """Every layer's fields of text by name, and the metadata."""
     with _offline():
-        return _answer(label, gdal.Open, name)
+        dataset = _answer(name, ogr.Open, name)
+        fields: dict[str, list[str]] = {}
+        metadata = dict(dataset.GetMetadata())
+        for layer in map(dataset.GetLayer, range(dataset.GetLayerCount())):
+            metadata.update(layer.GetMetadata())
+            for field, text in (item for feature in layer for item in feature.items().items()):
+                fields.setdefault(field, []).extend([text] * isinstance(text, str))
+    return fields, metadata
 
 
 def _cells(band: Any, window: Window, label: str) -> Floats:

@@ -322,10 +322,10 @@ def tiles_whose_cells_differ_in_width(folder):
 def a_fine_patch_in_another_crs(folder):
     to_utm = Transformer.from_crs(4326, 32648, always_xy=True)
     corner = to_utm.transform(103.02, 45.99)
-    patch = write(folder / "patch.tif", np.full((40, 40), 1500), corner, cell=(30, 30), crs=32648)
+    patch = write(folder / "patch.tif", np.full((40, 40), 1451), corner, cell=(30, 30), crs=32648)
     wide = write(folder / "wide.tif", np.full(SHAPE, 1450))
     lonlat = np.array([[103.005, 45.995], [103.027, 45.985], [103.07, 45.955]])
-    return Case([wide, patch], np.array([1450, 1500, 1450]), says="resampled", lonlat=lonlat)
+    return Case([wide, patch], np.array([1450, 1451, 1450]), says="resampled", lonlat=lonlat)
 
 
 @case()

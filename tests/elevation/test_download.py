@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import hexgis
 from hexgis.cli import app
 from hexgis.common.progress import Notice, Reporter
-from hexgis.elevation.copernicus import Area
+from hexgis.elevation.download.copernicus import Area
 from hexgis.errors import Cancelled, InputError
 from hexgis.read.elevation import open_terrain
 from tests.elevation.rasters import slope, write
@@ -24,7 +24,7 @@ RADIO = ["--range", "6km", "--shape", "circle", "--mast", "30m", "--frequency", 
 
 @pytest.fixture(autouse=True)
 def short_waits(monkeypatch):
-    monkeypatch.setattr(importlib.import_module("hexgis.elevation.download"), "_WAITS_S", (0.01,) * 3)
+    monkeypatch.setattr(importlib.import_module("hexgis.elevation.download.transfer"), "_WAITS_S", (0.01,) * 3)
 
 
 def downloaded(lonlat=WITHIN, word="auto", progress=None, **options):
@@ -97,7 +97,7 @@ def test_check_downloads_only_when_it_is_asked_to(server, tmp_path, monkeypatch)
         (404, 1, "HTTP 404"),
         (403, 1, "HTTP 403"),
         (503, 4, "HTTP 503, in 4 tries"),
-        ("cut", 4, "cut off after"),
+        ("cut", 5, "cut off after"),
         ("cut unsaid", 4, "cut off"),
         ("page", 4, "no GeoTIFF"),
     ],

@@ -44,7 +44,7 @@ def test_a_raster_that_names_a_url_is_refused_before_any_request(name, tmp_path,
 
 @pytest.mark.parametrize("name", ["vrt", "plain address", "a service"])
 def test_gdal_is_kept_off_the_network_even_if_a_url_slips_through(name, tmp_path, server, monkeypatch):
-    monkeypatch.setattr(opening, "refuse_remote", lambda name, label: [])
+    monkeypatch.setattr(opening, "refuse_remote", lambda *_: [])
     monkeypatch.setenv("no_proxy", "")
     monkeypatch.delenv("NO_PROXY", raising=False)
     monkeypatch.setenv("HOME", str(tmp_path))  # GDAL keeps a service's answers there

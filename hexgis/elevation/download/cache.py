@@ -7,11 +7,9 @@ import os
 import sys
 import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
-
-from .copernicus import Area, Tile, is_download
 
 _STALE_S = 24 * 3600
 _chosen_folder: ContextVar[Path | None] = ContextVar("cache_folder", default=None)
@@ -37,26 +35,6 @@ def cache_folder() -> Path:
     if sys.platform == "darwin":
         return Path.home() / "Library" / "Caches" / "hexgis"
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "hexgis").absolute()
-
-
-def tile_path(tile: Tile) -> Path:
-    return cache_folder() / "copernicus" / f"{tile.name}.tif"
-
-
-def absence_path(tile: Tile) -> Path:
-    """An empty file, which records that the server had no such tile."""
-    return tile_path(tile).with_suffix(".absent")
-
-
-def downloaded_files(sources: Iterable[str]) -> list[Path]:
-    """The GeoTIFFs behind those of a terrain's sources that were downloaded."""
-    return [path for path in cached_files(sources) if path.suffix == ".tif"]
-
-
-def cached_files(sources: Iterable[str]) -> list[Path]:
-    """All that the cache must hold to open them again."""
-    tiles = [tile for source in sources if is_download(source) for tile in Area.parsed(source).tiles()]
-    return [path for tile in tiles for path in (tile_path(tile), absence_path(tile)) if path.is_file()]
 
 
 @contextlib.contextmanager

@@ -1,18 +1,22 @@
-"""Whether a band's values are heights, and in what unit, judged from its header and a sample."""
+"""One band as heights in metres: whether its values are heights, their unit, and every kind of void."""
 
 from __future__ import annotations
 
+import functools
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats
+from ..common.arrays import Bools, Floats, Ints
 from ..errors import InputError
-from .band import Band
-from .grid import Window
-from .notes import Notes
+from .grid import Band, Grid, GridData, Window
+from .notes import ZEROS, Notes
+from .repair import RING, SHORTEST_SEAM_CELLS
+from .vrt import source_windows
+from .water import sea_cells
 
-HIGHEST_M, DEEPEST_M = 9000.0, -11_000.0
+_HIGHEST_M, _DEEPEST_M = 9000.0, -11_000.0
 _UNITS_M = {
     r"ft|foot|feet": 0.3048,
     r"^cm\b|centimet": 0.01,
@@ -27,6 +31,45 @@ _PATCHES_ACROSS, _PATCH_CELLS = 5, 48
 _LEVEL_SHADE = 180.5  # a hillshade's value for level ground, with the sun at the usual 45°
 _ROUGH_STEP = 10.0  # from one cell to the next, on average
 _SHADE_NAME = re.compile(r"shade|shading|ombrage|schummerung|sombr", re.IGNORECASE)
+_CLIFF_M = 30.0
+_MOST_ZEROS = 0.6  # a raster with a greater share is a plain at 0 m
+_ASTRAY_SEA_M2 = 1e6  # so much of a raster's sea may lie inside the mask's coast
+
+
+def heights_of(band: Band, unit: str | None, notes: Notes) -> GridData:
+    """The sample is taken at the first read, so tiles far from the sites cost only their header."""
+    grid = band.grid()
+    _refuse_picture(band, unit)
+    covered = source_windows(band.path)
+
+    @functools.cache
+    def judged() -> tuple[float, bool]:
+        sample = sample_of(band)
+        zero_may_be_void = not band.has_nodata and (sample == 0).mean() < _MOST_ZEROS
+        return _metres_a_unit(band, unit, sample, notes), zero_may_be_void
+
+    def read(window: Window) -> Floats:
+        unit_m, zero_may_be_void = judged()
+        values = band.values(window)
+        heights_m = values * (band.scale * unit_m) + band.offset * unit_m
+        heights_m[_is_void_mark(band, values) | (heights_m > _HIGHEST_M) | (heights_m < _DEEPEST_M)] = np.inf
+        if "alpha" in band.colours[1:]:
+            heights_m[~(band.read(band.colours.index("alpha", 1) + 1, window) > 0)] = np.nan
+        if covered is not None:
+            heights_m[_outside(covered, window)] = np.nan
+        if zero_may_be_void and (values == 0).sum() >= SHORTEST_SEAM_CELLS:
+            filler = _filler(heights_m, grid, window)
+            notes.found(ZEROS, heights, window, filler)
+            heights_m[filler] = np.nan
+        return heights_m.astype(np.float32)
+
+    heights = GridData(band.label, grid, read)
+    return heights
+
+
+def vouched_heights_of(band: Band, label: str, notes: Notes) -> GridData:
+    """For a tile of a known product, which is in metres and has no filler."""
+    return replace(heights_of(replace(band, unit="m", has_nodata=True), None, notes), label=label)
 
 
 def sample_of(band: Band) -> Floats:
@@ -37,11 +80,11 @@ def sample_of(band: Band) -> Floats:
     lefts = np.unique(np.clip(shares * band.columns - columns / 2, 0, band.columns - columns).astype(int))
     patch = Window(0, rows, 0, columns)
     values = np.vstack([band.values(patch.moved(int(top), int(left))) for top in tops for left in lefts])
-    is_void = is_void_mark(band, values) | np.isin(values, _HIGH_VOID_MARKS) | (np.abs(values) > 1e8)
+    is_void = _is_void_mark(band, values) | np.isin(values, _HIGH_VOID_MARKS) | (np.abs(values) > 1e8)
     return np.where(is_void, np.nan, values)
 
 
-def is_void_mark(band: Band, values: Floats) -> Bools:
+def _is_void_mark(band: Band, values: Floats) -> Bools:
     """The stored values that programs write for a void, whether or not they tag it."""
     marks = [*_VOID_MARKS, *{"int16": [32767], "uint16": [65535]}.get(band.data_type, [])]
     is_mark = (values <= max(_VOID_MARKS)) | (values >= 32767)  # quick, and seldom true
@@ -67,7 +110,7 @@ def picture_kind(band: Band, unit: str | None = None) -> str | None:
     return "a hillshade" if is_named_so or _is_shaded(sample_of(band)) else None
 
 
-def refuse_picture(band: Band, unit: str | None) -> None:
+def _refuse_picture(band: Band, unit: str | None) -> None:
     kind = picture_kind(band, unit)
     if kind is not None:
         mend = " If its values are heights after all, give --dem-unit." * (picture_kind(band, "m") is None)
@@ -76,7 +119,7 @@ def refuse_picture(band: Band, unit: str | None) -> None:
         )
 
 
-def metres_a_unit(band: Band, unit: str | None, sample: Floats, notes: Notes) -> float:
+def _metres_a_unit(band: Band, unit: str | None, sample: Floats, notes: Notes) -> float:
     """For the band's values once scaled. Raises `InputError` where a guess would give a wrong plan."""
     stated_m, given_m = _stated_unit_m(band), _unit_m(unit or "")
     grid = band.grid()
@@ -90,7 +133,7 @@ def metres_a_unit(band: Band, unit: str | None, sample: Floats, notes: Notes) ->
     unit_m = given_m or stated_m or 1.0
     sample_m = (sample * band.scale + band.offset) * unit_m
     known_m = sample_m[np.isfinite(sample_m)]
-    if (known_m > HIGHEST_M).sum() > 0.02 * len(known_m):
+    if (known_m > _HIGHEST_M).sum() > 0.02 * len(known_m):
         raise InputError(
             f"{band.label} has heights of up to {known_m.max():,.0f} m, above any mountain. "
             "Give their unit, such as --dem-unit cm or --dem-unit ft, or tag that value as nodata."
@@ -139,3 +182,31 @@ def _stated_unit_m(band: Band) -> float | None:
 
 def _unit_m(name: str) -> float | None:
     return next((metres for words, metres in _UNITS_M.items() if re.search(words, name.lower())), None)
+
+
+def _outside(covered: list[Window], window: Window) -> Bools:
+    outside = np.ones(window.shape, dtype=bool)
+    for part in (each.within(window) for each in covered):
+        if part.cells:
+            outside[part.slices_in(window)] = False
+    return outside
+
+
+def _filler(heights_m: Floats, grid: Grid, window: Window) -> Bools:
+    """The zeros that merging or warping leaves where it had no data: inland, and walled in by cliffs."""
+    is_zero = heights_m == 0
+    inland = is_zero & ~sea_cells(grid, window, spacing_m=300.0)
+    if not inland.any():
+        return inland
+    from scipy import ndimage  # slow to load, and most rasters never need it
+
+    patches, count = ndimage.label(is_zero, RING)
+    beside_m = ndimage.maximum_filter(np.where(np.isfinite(heights_m), np.abs(heights_m), 0), size=3)
+
+    def tally(cells: Bools) -> Ints:
+        return np.bincount(patches[cells], minlength=count + 1)
+
+    cells = tally(inland)
+    is_clear_of_sea = (cells == tally(is_zero)) | (cells * grid.cell_m**2 > _ASTRAY_SEA_M2)
+    is_walled = tally(inland & (beside_m >= _CLIFF_M)) >= 0.75 * tally(inland & (beside_m > 0))
+    return inland & ((cells >= SHORTEST_SEAM_CELLS) & is_clear_of_sea & is_walled)[patches]

@@ -1,17 +1,24 @@
-"""The rasters in a file, a folder or an archive, as they come from a download."""
+"""The rasters in a file, a folder or an archive, and any file's bytes by the name that GDAL has for it."""
 
 from __future__ import annotations
 
+import contextlib
+import gzip
 import os
+import posixpath
 import re
+import zipfile
+import zlib
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError
-from .archives import GZIP, first_bytes, in_zip, members_of
 
+ZIP, GZIP = "/vsizip/", "/vsigzip/"
+_IN_ZIP = re.compile(r"\{(.+)\}[/\\](.*)|(.+?\.zip)[/\\](.*)", re.IGNORECASE | re.DOTALL)
+_UNREADABLE = (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _RASTER = re.compile(
-    r"\.(tiff?|hgt|asc|img|dem|dt[012]|bil|flt|ter|bt|sdat|rst|grd|jp2|nc|xyz|vrt)(\.gz)?$|\.zip$",
+    r"\.(tiff?|hgt|asc|img|dem|dt[012]|bil|flt|ter|bt|sdat|rst|grd|jp2|nc|xyz|mrf|vrt)(\.gz)?$|\.zip$",
     re.IGNORECASE,
 )
 # What Copernicus, ASTER, ALOS and others pack beside the heights: masks, counts, errors and previews.
@@ -38,7 +45,7 @@ def rasters_in(source: str, takes: str = "--dem takes a file, a folder, auto, gl
     else:
         raise InputError(f"{source} is a pipe or a device. Save its data to a file, and give that.")
     if not found:
-        raise InputError(f"{source} holds no rasters of heights, such as .tif, .hgt or .asc files.")
+        raise InputError(f"{source} holds no rasters, such as .tif, .hgt or .asc files.")
     # A VRT among its own tiles would only repeat them, and fill their gaps with zeros.
     return [each for each in found if not each.name.lower().endswith(".vrt")] or found
 
@@ -75,3 +82,57 @@ def _may_be_heights(name: str) -> bool:
     *folders, file = name.split("/")
     is_hidden = any(part.startswith(_HIDDEN) for part in (*folders, file) if part != ".")
     return bool(_RASTER.search(file)) and not is_hidden and not _NOT_HEIGHTS.search(file)
+
+
+def in_zip(archive: str, member: str) -> str:
+    return f"{ZIP}{{{archive}}}/{member}"
+
+
+def first_bytes(name: str, count: int) -> bytes | None:
+    """None if there is no such file, or it cannot be read."""
+    try:
+        with contextlib.ExitStack() as stack:
+            return _opened(name, stack).read(count)
+    except _UNREADABLE:
+        return None
+
+
+def members_of(name: str) -> list[str] | None:
+    """None if it is no zip."""
+    try:
+        with contextlib.ExitStack() as stack:
+            return stack.enter_context(zipfile.ZipFile(_opened(name, stack))).namelist()
+    except _UNREADABLE:
+        return None
+
+
+def file_on_disk(name: str) -> str:
+    """The outermost archive, or the file itself."""
+    if name.startswith(GZIP):
+        return file_on_disk(name[len(GZIP) :])
+    parts = _zip_parts(name)
+    return name if parts is None else file_on_disk(parts[0])
+
+
+def _zip_parts(name: str) -> tuple[str, str] | None:
+    match = _IN_ZIP.fullmatch(name[len(ZIP) :]) if name.startswith(ZIP) else None
+    return None if match is None else (match[1] or match[3], match[2] or match[4] or "")
+
+
+def _opened(name: str, stack: contextlib.ExitStack) -> Any:
+    if name.startswith(GZIP):
+        return stack.enter_context(gzip.GzipFile(fileobj=_opened(name[len(GZIP) :], stack)))
+    parts = _zip_parts(name)
+    if parts is None:
+        if not Path(name).is_file():  # a pipe would never answer
+            raise FileNotFoundError(name)
+        return stack.enter_context(Path(name).open("rb"))
+    archive = stack.enter_context(zipfile.ZipFile(_opened(parts[0], stack)))
+    for member in archive.infolist():
+        if _plain(member.filename) == _plain(parts[1]):
+            return stack.enter_context(archive.open(member))
+    raise FileNotFoundError(name)
+
+
+def _plain(member: str) -> str:
+    return posixpath.normpath(member.replace("\\", "/"))

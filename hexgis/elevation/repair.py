@@ -1,4 +1,4 @@
-"""Bridge the flaws that no real ground has, and level the sea. Every other cell keeps its height."""
+"""Bridge the flaws that no real ground has, and level the water. Every other cell keeps its height."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..common.arrays import Bools, Floats
-from .grid import Heights, Window
-from .notes import SEA_BED, SEA_VOID, SEAM, SPIKE, UNTAGGED, Notes
-from .sea_level import under_the_sea
+from .grid import GridData, Window
+from .notes import LAKE_BED, SEA_BED, SEA_VOID, SEAM, SPIKE, UNTAGGED, Notes
+from .water import LakeLevels, under_the_sea
 
 RING = np.ones((3, 3), dtype=bool)
 SHORTEST_SEAM_CELLS = 24  # a shorter sliver may be a real void, in a gorge or behind a crest
@@ -19,11 +19,12 @@ _SURF_M = 10.0  # heights this far below 0 along a coast are noise, and not wort
 _RING_ROWS, _RING_COLUMNS = np.delete(np.indices((3, 3)).reshape(2, -1), 4, axis=1)
 
 
-def mended(heights: Heights, notes: Notes, *, fills_sea: bool = True) -> Heights:
+def repaired(heights: GridData, notes: Notes, *, fills_lakes: bool, fills_sea: bool = True) -> GridData:
     """Without `fills_sea`, voids in the sea are left for another raster to fill."""
     grid = heights.grid
     shortest_seam = max(min(SHORTEST_SEAM_CELLS, grid.rows, grid.columns), 8)
     least_spike_m = max(_LEAST_SPIKE_M, 2 * float(grid.cell_sides_m.max()))
+    lakes = LakeLevels(heights) if fills_lakes else None
 
     def read(window: Window) -> Floats:
         # With this margin a flaw is judged alike from every window that holds it.
@@ -33,6 +34,10 @@ def mended(heights: Heights, notes: Notes, *, fills_sea: bool = True) -> Heights
         def note(text: str, cells: Bools) -> None:
             notes.found(text, heights, window, cells[core])
 
+        if lakes is not None and (level_m := lakes.over(wide)) is not None:
+            bed = heights_m < level_m
+            note(LAKE_BED, bed)
+            heights_m[bed] = level_m[bed]
         if not (heights_m.min() >= 0 and heights_m.max() < np.inf):
             sea = under_the_sea(heights_m, grid, wide, with_voids=fills_sea)
             note(SEA_BED, sea & (heights_m < -_SURF_M))
