@@ -13,6 +13,7 @@ REQUIRED = inspect.Parameter.empty
 RADIO = ["radio", "power_dbm", "gain_dbi", "sensitivity_dbm", "fade_margin_db", "max_loss_db"]
 RADIO += ["region", "spreading_factor", "bandwidth_khz"]
 OF_A_PATH = [*RADIO, "frequency_mhz", "mast_m", "dem", "dem_unit", "progress"]
+OF_A_PATH += ["dem_kind", "land_cover", "land_cover_classes"]
 ARGUMENTS = {
     "plan": {
         **{"sites": None, "range_m": None},

@@ -20,7 +20,7 @@ from ..errors import HexgisWarning, InputError
 from ..geo.geodesics import azimuth_and_length, travel
 from ..ground.places import Places
 from ..options import MAX_RANGE_M, Settings, as_list, positive
-from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS
+from ..options.settings import PATH_OPTIONS, RADIO_OPTIONS, TERRAIN_OPTIONS
 from ..radio.path import PathReport, path_lines, report_path
 from ..radio.regions import radio_warnings
 from .saved_radios import OpenedPlan, refuse_points_off, terrain_of
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
     from .result import Plan
 
-_OPTIONS = (*PATH_OPTIONS, "range_m", "dem_unit")
+_OPTIONS = (*PATH_OPTIONS, "range_m", *TERRAIN_OPTIONS)
 _WAYPOINT_M = 2000.0  # a download is asked for the ground this near to points along the path
 
 
@@ -89,6 +89,9 @@ def link(
     range_m: float | None = None,
     dem: Any = None,
     dem_unit: str | None = None,
+    dem_kind: str | None = None,
+    land_cover: Any = None,
+    land_cover_classes: str | None = None,
     progress: Progress | None = None,
 ) -> Link:
     """Judge the path between two points: each (lon, lat), a shapely Point, or a text such as "51N,114W".
@@ -110,7 +113,8 @@ def link(
     settings = _own_settings(given, bool(rasters)) if opened is None else opened.settings_with(given, dem)
 
     places = Places(np.array([(each.lon, each.lat) for each in ends]), [each.name for each in ends], masts_m)
-    terrain = terrain_of(rasters, settings, _waypoints(places.lonlat), _WAYPOINT_M, progress)
+    covers = as_list(land_cover) if opened is None else opened.rasters(land_cover, "land_cover")
+    terrain = terrain_of(rasters, settings, _waypoints(places.lonlat), _WAYPOINT_M, progress, covers)
     if terrain is not None:
         refuse_points_off(terrain, places.lonlat)
     report = report_path(places, settings, terrain)

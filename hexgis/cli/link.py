@@ -8,7 +8,7 @@ import typer
 
 from ..common.units import parse_length_m
 from ..errors import InputError
-from ..options.settings import PATH_OPTIONS
+from ..options.settings import PATH_OPTIONS, TERRAIN_OPTIONS
 from .console import EXIT_CHECK_FAILED, print_json, print_rows, progress_bar, warn
 from .options import AsJson, takes_options
 
@@ -38,7 +38,7 @@ def _mast(flag: str, end: str) -> Any:
 _FROM_MAST, _TO_MAST = _mast("--from-mast", "FROM"), _mast("--to-mast", "TO")
 
 
-@takes_options([*PATH_OPTIONS, "range_m", "dem", "dem_unit"])
+@takes_options([*PATH_OPTIONS, "range_m", "dem", "land_cover", *TERRAIN_OPTIONS])
 def link(
     places: Annotated[list[str], _PLACES],
     options: dict[str, Any],

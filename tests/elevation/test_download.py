@@ -1,4 +1,3 @@
-import importlib
 import json
 import os
 import re
@@ -10,6 +9,7 @@ from typer.testing import CliRunner
 import hexgis
 from hexgis.cli import app
 from hexgis.common.progress import Notice, Reporter
+from hexgis.elevation.download import transfer
 from hexgis.elevation.download.copernicus import Area
 from hexgis.errors import Cancelled, InputError
 from hexgis.read.elevation import open_terrain
@@ -24,7 +24,7 @@ RADIO = ["--range", "6km", "--shape", "circle", "--mast", "30m", "--frequency", 
 
 @pytest.fixture(autouse=True)
 def short_waits(monkeypatch):
-    monkeypatch.setattr(importlib.import_module("hexgis.elevation.download.transfer"), "_WAITS_S", (0.01,) * 3)
+    monkeypatch.setattr(transfer, "_WAITS_S", (0.01,) * 3)
 
 
 def downloaded(lonlat=WITHIN, word="auto", progress=None, **options):
