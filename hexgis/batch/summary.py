@@ -22,7 +22,7 @@ _FURTHER = (
     *("new_relays", "relays_at_sea", "cost", "lower_bound", "hubs", "most_hops"),
     *("over_budget", "weight_served", "weight_total"),
     *("least_clearance_m", "least_margin_db", "least_leeway_m", "unknown_ground_share"),
-    "served_share",
+    *("served_share", "hops_between_sites", "chance_joined", "sites_relied_on", "model_error_db"),
 )
 _HEADER = ("input", "status", "plan", *_FIGURES, "unreached", "seconds", "error", "warnings", *_FURTHER)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Bools, Floats, Ints, numbers_of
+from ..common.arrays import Bools, Floats, Ints, no_pairs, numbers_of
 from ..common.progress import Reporter
 from ..coverage_map.service import Service
 from ..errors import InputError
@@ -18,14 +18,19 @@ from ..radio.choice import link_test_of
 from ..radio.leeway import leeways_m
 from ..radio.presets import is_star
 from .building import Building, order_building
+from .chance import Chance, ChanceTrials, heard_within_db
 from .costs import exact_sum, node_costs
 from .cuts import joined_by, sites_lost
-from .hops import Forest, HopGraph, farthest_sites
+from .hops import FarthestSites, Forest, HopGraph, farthest_sites
 from .linking import Linking
+from .mesh import Mesh
 from .nodes import Nodes
-from .reach import Reach
+from .reach import Reach, is_among
+from .reliance import sites_passed_through, sites_that_must_repeat
 
 _LINK_TEST_FIELDS = ("clearance_m", "loss_db", "margin_db", "obstruction_db")
+_MOST_NODES_WEIGHED = 5_000  # one by one, for a plan's summary
+_RANGES_HEARD = 3  # with luck, a radio is heard this many times as far as it is planned to be
 _UNMOVED_M = 0.02
 _PRICELESS_FILES = {"dem", "avoid", "land_cover", "serve", "measured"}
 
@@ -60,10 +65,15 @@ class Account:
     def mast_m(self) -> Floats:
         return self.nodes.masts_under(self.settings)
 
+    @property
+    def is_star(self) -> bool:
+        """Whether it was planned as one. Format 2 knew no stars."""
+        return is_star(self.settings) and self.nodes.is_hub is not None and self.settings.max_hops == 1
+
     @cached_property
     def is_hub(self) -> Bools | None:
         """None in a plan with no hubs. Every relay of a star that is to be built is a gateway."""
-        if self.nodes.is_hub is not None and is_star(self.settings):
+        if self.nodes.is_hub is not None and self.is_star:
             return self.nodes.is_hub | self.nodes.is_new_relay
         return self.nodes.is_hub
 
@@ -187,12 +197,21 @@ class Account:
 
     @cached_property
     def link_figures(self) -> dict[str, Floats]:
-        """The link test's: NaN over unknown ground, and for a link past the range."""
+        """The link test's: NaN over unknown ground, and for a link past the range. A measured loss wins."""
         if "dem" in self.unread and self.settings.mast_m is not None and not self.is_edited:
             return {
                 name: numbers_of(self._planned[name]) for name in _LINK_TEST_FIELDS if name in self._planned
             }
-        return self.reach.figures(self.links, ~self.past_range)
+        figures = self.reach.figures(self.links, ~self.past_range)
+        if self.ground.measured is not None and "loss_db" in figures:
+            pairs, rows = self.ground.measured.pairs_among(self.nodes.lonlat)
+            for pair, loss_db in zip(pairs, self.ground.measured.loss_db[rows].tolist()):
+                # Where the field says only yes or no, a prediction that says otherwise is withdrawn.
+                link = is_among(self.links, pair[None])
+                is_wrong = (figures["margin_db"] >= 0) != ~self.blocked
+                figures["loss_db"][link & (is_wrong | np.isfinite(loss_db))] = loss_db
+            figures["margin_db"] = (self.settings.max_loss_db or 0.0) - figures["loss_db"]
+        return figures
 
     # Who is joined
 
@@ -250,7 +269,82 @@ class Account:
             return np.zeros(self._count, dtype=bool)
         return self.needed & self.connected & (self.forest.hops > self.settings.max_hops)
 
+    # The mesh, which uses every link that works
+
+    @cached_property
+    def mesh(self) -> Mesh | None:
+        """None with the terrain unread."""
+        return None if "dem" in self.unread else Mesh(self.reach, self.settings.range_m, self.working_links)
+
+    @cached_property
+    def farthest(self) -> FarthestSites | None:
+        """The hops between the joined sites as the radios see them; None where they cannot be had quickly.
+
+        With hubs, only the pairs that radio alone joins count. In a star every packet goes up and comes down.
+        """
+        sites = self.needed & self.connected
+        if self.is_star:
+            return FarthestSites(
+                np.where(sites, 2.0 * (sites.sum() > 1), np.nan), np.arange(self._count), True
+            )
+        is_wanted = self.settings.has_radio or self.settings.max_hops_between is not None
+        if self.mesh is None or (self.mesh.pairs is None and not is_wanted):
+            return None
+        self.reporter.step("Counting hops")
+        farthest = self.mesh.farthest(sites)
+        return farthest if is_wanted or (farthest is not None and farthest.is_exact) else None
+
+    @property
+    def is_too_far_apart(self) -> bool:
+        limit = self.settings.max_hops_between
+        return limit is not None and self.farthest is not None and self.farthest.most > limit
+
+    @cached_property
+    def spare_links(self) -> Ints:
+        """The links that work and are not among those to build; of very many, each node's best few."""
+        if self.mesh is None:
+            return no_pairs()
+        spare = self.mesh.spare_links(self.links, ~self.unreached)
+        return spare[self.repeats[spare].sum(axis=1) == 1] if self.is_star else spare
+
+    @cached_property
+    def chance(self) -> Chance | None:
+        """With a radio: that every site that must be joined is, given the model's error."""
+        settings, measured = self.settings, self.ground.measured
+        if not settings.has_radio or self.mesh is None:
+            return None
+        heard_db, known = heard_within_db(settings), (no_pairs(), np.empty(0, dtype=bool))
+        if measured is not None:
+            pairs, rows = measured.pairs_among(self.nodes.lonlat)
+            known = pairs, measured.works[rows] | (measured.loss_db[rows] <= heard_db)
+        most_m = settings.range_m * (_RANGES_HEARD if "range_m" in settings.derived else 1)
+        sites = self.needed if self.needed.any() else self.connected
+        return ChanceTrials(self.reach, self.mesh, sites, heard_db, most_m, known).chance(self.links)
+
     # Weak points
+
+    @cached_property
+    def relied_on(self) -> Bools:
+        """The sites that must repeat: with these, the network is joined even if no other site does.
+
+        Under a limit on hops or redundancy, and in a very large network, they are those that its links pass.
+        """
+        settings, sites = self.settings, self.needed & self.connected
+        is_bound = settings.given_flags("max_hops", "max_hops_between", "redundancy")
+        if is_bound or not self.is_weighed or self.ground.service_area is not None:
+            return sites_passed_through(self.working_links, sites, self.is_hub)
+        links = np.concatenate([self._enough_links, self.working_links, self.spare_links])
+        return sites_that_must_repeat(self.reach, links, sites, self.sites_lost > 0)
+
+    @property
+    def is_weighed(self) -> bool:
+        """Whether it is small enough for a summary to ask what each node's failure would cost."""
+        return self._count <= _MOST_NODES_WEIGHED
+
+    @cached_property
+    def _enough_links(self) -> Ints:
+        self.reporter.step("Finding weak points")
+        return self.working_links if "dem" in self.unread else self.reach.mesh(self.settings.range_m)
 
     @property
     def single_points(self) -> Bools:
@@ -260,9 +354,7 @@ class Account:
     @cached_property
     def sites_lost(self) -> Ints:
         """How many other sites each node's failure would cut off, over every link that works."""
-        self.reporter.step("Finding weak points")
-        links = self.working_links if "dem" in self.unread else self.reach.mesh(self.settings.range_m)
-        return sites_lost(links, self.repeats, self.needed, self.is_hub)
+        return sites_lost(self._enough_links, self.repeats, self.needed, self.is_hub)
 
     # The area to serve
 
@@ -296,7 +388,7 @@ class Account:
     def is_bought_hub(self) -> Bools:
         if self.is_hub is None:
             return np.zeros(self._count, dtype=bool)
-        return self.is_hub & ~self.nodes.is_given_hub & ~(self.nodes.is_new_relay & is_star(self.settings))
+        return self.is_hub & ~self.nodes.is_given_hub & ~(self.nodes.is_new_relay & self.is_star)
 
     @cached_property
     def node_costs(self) -> Floats:
@@ -344,7 +436,7 @@ class Account:
     @property
     def falls_short(self) -> bool:
         """Whether it misses a goal that the ground may not allow. The best plan is still worth having."""
-        return self.is_underserved
+        return self.is_underserved or self.is_too_far_apart
 
     @property
     def is_sound(self) -> bool:

@@ -10,7 +10,7 @@ from .account import Account
 from .nodes import Columns
 
 # Whole numbers that some nodes lack. Their columns hold floats, with NaN for none.
-WHOLE_WITH_GAPS = ("hops", "build_order")
+WHOLE_WITH_GAPS = ("hops", "hops_to_farthest", "build_order")
 
 
 def node_fields(account: Account) -> Columns:
@@ -29,6 +29,10 @@ def node_fields(account: Account) -> Columns:
     fields.update(on_land=account.on_land, existing=nodes.is_existing)
     if settings.has_radio or not account.repeats.all() or "repeats" in nodes.saved:
         fields["repeats"] = account.repeats
+    if settings.has_radio and account.mesh is not None:
+        fields["relied_on"] = account.relied_on
+    if settings.has_radio and account.farthest is not None:
+        fields["hops_to_farthest"] = account.farthest.hops
     if account.leeway_m is not None:
         fields["leeway_m"] = account.leeway_m
     if ground.terrain is not None and ground.terrain.land_cover is not None:
@@ -71,7 +75,9 @@ def _walk_fields(account: Account) -> Columns:
 
 def link_fields(account: Account, *, with_status: bool = False) -> Columns:
     """A network with a faulty link always has the field `status`."""
-    fields = pair_fields(account, account.links, account.link_figures)
+    fields = _pair_fields(account, account.links, account.link_figures)
+    if account.ground.measured is not None:
+        fields["measured"] = account.reach.is_proven(account.links) | account.reach.is_dead(account.links)
     if with_status or account.faulty_links.any():
         faults = {
             "past_range": account.past_range,
@@ -82,7 +88,19 @@ def link_fields(account: Account, *, with_status: bool = False) -> Columns:
     return fields
 
 
-def pair_fields(account: Account, pairs: Ints, figures: Columns) -> Columns:
+def spare_link_fields(account: Account) -> Columns | None:
+    """None if there are none, unless a radio makes that worth knowing."""
+    spare, settings = account.spare_links, account.settings
+    if account.mesh is None or not (len(spare) or settings.has_radio):
+        return None
+    figures = {}
+    if settings.max_loss_db is not None:
+        loss_db = account.reach.loss_db(spare)
+        figures = {"loss_db": loss_db, "margin_db": settings.max_loss_db - loss_db}
+    return _pair_fields(account, spare, figures)
+
+
+def _pair_fields(account: Account, pairs: Ints, figures: Columns) -> Columns:
     """`figures` are the link test's."""
     azimuth_deg, length_m = azimuth_and_length(*account.nodes.lonlat[pairs.T])
     return {

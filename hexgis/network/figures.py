@@ -13,8 +13,13 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.units import counted, format_length, format_share
 from ..common.wording import listed
+from ..radio.choice import loss_test_of
 from .account import Account
 from .costs import exact_sum
+from .hop_advice import hop_advice
+
+_MOST_SITES_NAMED = 200
+_LINKS_TO_SURVEY, _LEAST_RISK = 5, 0.005
 
 
 def figures_of(account: Account) -> dict[str, Any]:
@@ -31,6 +36,8 @@ def figures_of(account: Account) -> dict[str, Any]:
         "links": len(account.links),
         "hubs": None if account.is_hub is None else int(account.is_hub.sum()),
         "most_hops": int(np.nan_to_num(account.hops[account.needed]).max(initial=0)),
+        **_of_the_mesh(account),
+        **_of_the_measurements(account),
         "cost": account.cost,
         "weight_served": None if weights is None else exact_sum(weights[account.connected]),
         "weight_total": None if weights is None else exact_sum(weights),
@@ -47,6 +54,113 @@ def figures_of(account: Account) -> dict[str, Any]:
     }
 
 
+def _of_the_mesh(account: Account) -> dict[str, Any]:
+    nodes, farthest, chance, is_known = (
+        account.nodes,
+        account.farthest,
+        account.chance,
+        account.mesh is not None,
+    )
+    is_end = np.isin(
+        np.arange(len(nodes.ids)), farthest.pair if farthest and farthest.most and not account.is_star else []
+    )
+    return {
+        "hops_between_sites": None if farthest is None else farthest.most,
+        "hops_are_exact": None if farthest is None else farthest.is_exact,
+        "farthest_sites": None if farthest is None else nodes.named(is_end),
+        "max_hops_between": account.settings.max_hops_between,
+        "too_far_apart": None if farthest is None else account.is_too_far_apart,
+        "hop_advice": hop_advice(account),
+        "spare_links": len(account.spare_links) if is_known else None,
+        "sites_that_repeat": int((nodes.is_gateway & account.repeats).sum()),
+        "sites_relied_on": int(account.relied_on.sum()) if is_known else None,
+        "relied_on": _sites_relied_on(account) if is_known else None,
+        "chance_joined": None if chance is None else round(chance.joined, 3),
+        "survey_first": None if chance is None else _links_to_survey(account, chance.risks),
+    }
+
+
+def _sites_relied_on(account: Account) -> list[dict[str, Any]]:
+    """Those whose failure alone would cut off the most come first."""
+    rows, nodes = np.flatnonzero(account.relied_on), account.nodes
+    lost = account.sites_lost if account.is_weighed and len(rows) else None
+    rows = rows if lost is None else rows[np.argsort(-lost[rows], kind="stable")]
+    return [
+        {
+            "node_id": int(nodes.ids[row]),
+            "name": nodes.names[row],
+            "sites_cut_off": None if lost is None else int(lost[row]),
+        }
+        for row in rows[:_MOST_SITES_NAMED].tolist()
+    ]
+
+
+def _links_to_survey(account: Account, risks: Floats) -> list[dict[str, Any]]:
+    """The links that most often part a site from the rest, of those that nobody has measured."""
+    nodes, links, margins_db = account.nodes, account.links, account.link_figures["margin_db"]
+    risks = np.where(account.faulty_links | account.reach.is_proven(links), 0, risks)
+    rows = np.lexsort((margins_db, -risks))[:_LINKS_TO_SURVEY]
+    return [
+        {
+            **nodes.ends_named(*links[row]),
+            "margin_db": round(float(margins_db[row]), 2),
+            "risk": round(float(risks[row]), 3),
+        }
+        for row in rows[risks[rows] >= _LEAST_RISK].tolist()
+    ]
+
+
+def _of_the_measurements(account: Account) -> dict[str, Any]:
+    """The model's error is the measured loss less the predicted, over the links that have a loss."""
+    measured, settings, errors_db = account.ground.measured, account.settings, np.empty(0)
+    if measured is not None and settings.has_radio and "dem" not in account.unread:
+        test, ends = loss_test_of(settings, account.ground.terrain), measured.ends
+        pairs = np.arange(len(ends.lonlat)).reshape(-1, 2)
+        errors_db = (
+            measured.loss_db - test.losses(ends.lonlat, ends.masts_or(settings.mast_m or 0.0), pairs).total_db
+        )
+        errors_db = errors_db[np.isfinite(errors_db)]
+    return {
+        "measured_links": None if measured is None else len(measured.works),
+        "measured_losses": None if measured is None or "dem" in account.unread else len(errors_db),
+        "model_error_db": round(float(errors_db.mean()), 2) if len(errors_db) else None,
+    }
+
+
+def mesh_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Labels and texts on the mesh that will run, for a plan's summary or a check's."""
+    if summary.get("hops_between_sites") and summary["farthest_sites"]:
+        first, second = (site["name"] for site in summary["farthest_sites"])
+        least = "" if summary["hops_are_exact"] else "at least "
+        yield (
+            "Hops",
+            f"{least}{summary['hops_between_sites']:,} from {first} to {second}, the farthest apart",
+        )
+    if summary.get("chance_joined") is not None:
+        yield "Chance", f"{chance_in_words(summary['chance_joined'])} that every site is joined (an estimate)"
+        for number, link in enumerate(summary["survey_first"]):
+            text = f"{link['from_name']} to {link['to_name']}, with a margin of {link['margin_db']:.1f} dB"
+            yield "" if number else "Survey first", text
+    if summary.get("sites_relied_on"):
+        count, names = summary["sites_relied_on"], [site["name"] for site in summary["relied_on"]][:8]
+        more = f" and {count - len(names):,} more" * (count > len(names))
+        yield "Must repeat", f"{counted(count, 'site')}, day and night: {', '.join(names)}{more}"
+    if summary.get("measured_links"):
+        text, error_db = counted(summary["measured_links"], "link"), summary["model_error_db"]
+        if error_db is not None:
+            side = "more" if error_db >= 0 else "less"
+            text += f"; the mean error of the model is {error_db:+.1f} dB ({side} was lost than predicted)"
+        yield "Measured", text
+
+
+def chance_in_words(chance: float) -> str:
+    """To the nearest 5%, which is as much as the estimate can tell."""
+    if not 0.025 < chance < 0.975:
+        return "very likely, over 95%," if chance > 0.5 else "very unlikely, under 5%,"
+    words = ("unlikely", "about even", "likely", "very likely")[int(np.searchsorted([0.4, 0.6, 0.9], chance))]
+    return f"{words}, about {5 * round(20 * chance)}%,"
+
+
 def advice_on(account: Account) -> Iterator[str]:
     """The warnings that follow from where the nodes stand."""
     names = np.array(account.nodes.names, dtype=object)
@@ -61,6 +175,15 @@ def advice_on(account: Account) -> Iterator[str]:
             f"{format_share(account.settings.serve_share)} asked for. The layer gaps shows where. "
             "Taller masts or more places for relays may help; or lower --serve-share."
         )
+    if account.farthest is not None and account.is_too_far_apart:
+        first, second = names[list(account.farthest.pair)]
+        yield (
+            f"No two sites should be over {counted(account.settings.max_hops_between or 0, 'hop')} apart, but "
+            f"{first} and {second} are {account.farthest.most:,}"
+            + (", which is the least that was found." if not account.nodes.saved else ".")
+        )
+    if (advice := hop_advice(account)) is not None:
+        yield advice["text"]
     if account.leeway_m is not None and account.is_sound:
         wanted_m = account.settings.leeway_m
         rows = np.flatnonzero(np.nan_to_num(account.leeway_m, nan=np.inf) < wanted_m).tolist()

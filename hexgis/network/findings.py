@@ -80,20 +80,18 @@ def _breaking(account: Account, rule: SitingRule, broken: Bools) -> list[dict[st
 
 def _links(account: Account, chosen: Bools, spare: Floats) -> list[dict[str, Any]]:
     """The least to spare first."""
-    ids, names, settings, found = account.nodes.ids, account.nodes.names, account.settings, []
+    settings, found = account.settings, []
     rows = np.flatnonzero(chosen)
     for row in rows[np.argsort(spare[rows], kind="stable")].tolist():
         (start, end), length_m = account.links[row].tolist(), float(account.length_m[row])
         figures = {name: float(values[row]) for name, values in account.link_figures.items()}
         found.append(
             {
-                "from_id": int(ids[start]),
-                "to_id": int(ids[end]),
-                "from_name": names[start],
-                "to_name": names[end],
+                **account.nodes.ends_named(start, end),
                 "length_m": round(length_m, 3),
                 "past_reach_m": round(max(length_m - settings.reach_m, 0.0), 3),
                 "past_range_m": round(max(length_m - settings.range_m, 0.0), 3),
+                "measured": bool(account.reach.is_dead(account.links[[row]])[0]),
                 "clearance_m": None,
                 **{name: round(value, 2) if np.isfinite(value) else None for name, value in figures.items()},
             }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph, csr_matrix
@@ -13,6 +13,7 @@ from .reach import Reach
 NOWHERE = -1
 _MOST_LINKS_SWEPT = 3_000_000
 _LEAST_SWEEPS = 4
+_MOST_DENSE_NODES = 2_500
 
 
 class Forest(NamedTuple):
@@ -48,18 +49,43 @@ class Forest(NamedTuple):
         return np.array(hubs, dtype=np.int64)
 
 
+class Sweepable(Protocol):
+    repeats: Bools
+    link_count: int
+    is_dense: bool
+
+    def hops_from(self, starts: Ints) -> Floats: ...
+
+
 class HopGraph:
     """The fewest links between nodes, over some links."""
 
     def __init__(self, links: Ints, repeats: Bools) -> None:
         self._matrix, self.repeats, self.link_count = _arcs(links, repeats), repeats, len(links)
         self._start_of = np.where(repeats, np.arange(len(repeats)), len(repeats) + np.cumsum(~repeats) - 1)
+        # With few hops and many links, all the starts are best swept at once, by products of matrices.
+        self.is_dense = len(repeats) <= _MOST_DENSE_NODES and len(links) > len(repeats) ** 2 / 100
 
     def hops_from(self, starts: Ints) -> Floats:
         """A row for each start and a column for each node; infinite where there is no way."""
+        if self.is_dense and len(starts) > _LEAST_SWEEPS:
+            return self._swept_together(starts)
         hops = csgraph.dijkstra(self._matrix, indices=self._start_of[starts], unweighted=True)
         hops[np.arange(len(starts)), starts] = 0
         return hops[:, : len(self.repeats)]
+
+    def _swept_together(self, starts: Ints) -> Floats:
+        count = len(self.repeats)
+        arcs = self._matrix[:, :count].astype(np.float32).toarray()
+        hops, level = np.full((len(starts), count), np.inf), 0
+        hops[np.arange(len(starts)), starts] = 0
+        rows, heard = np.arange(len(starts)), arcs[self._start_of[starts]]
+        while len(rows):
+            is_new, level = (heard > 0) & np.isinf(hops[rows]), level + 1
+            hops[rows] = np.where(is_new, level, hops[rows])
+            goes_on = is_new.any(axis=1) & np.isinf(hops[rows]).any(axis=1)
+            rows, heard = rows[goes_on], is_new[goes_on].astype(np.float32) @ arcs[:count]
+        return hops
 
     def route(self, start: int, end: int) -> Ints:
         """The links of a shortest way, which must exist."""
@@ -77,6 +103,15 @@ class FarthestSites(NamedTuple):
     site: Ints
     is_exact: bool  # whether the greatest is known to be the true one
 
+    @classmethod
+    def of(cls, hops: Floats, is_site: Bools) -> FarthestSites:
+        """From the hops between every two sites."""
+        sites, hops = np.flatnonzero(is_site), np.nan_to_num(hops, posinf=-1)
+        most, farthest = np.full(len(is_site), np.nan), np.arange(len(is_site))
+        if len(sites):
+            most[sites], farthest[sites] = hops.max(axis=1), sites[hops.argmax(axis=1)]
+        return cls(most, farthest, True)
+
     @property
     def most(self) -> int:
         return int(np.nan_to_num(self.hops).max(initial=0))
@@ -88,15 +123,13 @@ class FarthestSites(NamedTuple):
         return min(first, int(self.site[first])), max(first, int(self.site[first]))
 
 
-def farthest_sites(graph: HopGraph, is_site: Bools, effort: float = _MOST_LINKS_SWEPT) -> FarthestSites:
+def farthest_sites(graph: Sweepable, is_site: Bools, effort: float = _MOST_LINKS_SWEPT) -> FarthestSites:
     """From every site of a small network. In a large one, bounds spare most (Takes and Kosters, 2011)."""
     sites = np.flatnonzero(is_site)
     most, farthest = np.full(len(is_site), np.nan), np.arange(len(is_site))
     sweeps = max(int(effort) // max(graph.link_count, len(is_site), 1), _LEAST_SWEEPS)
-    if 0 < len(sites) <= sweeps:
-        hops = np.nan_to_num(graph.hops_from(sites)[:, sites], posinf=-1)
-        most[sites], farthest[sites] = hops.max(axis=1), sites[hops.argmax(axis=1)]
-        return FarthestSites(most, farthest, True)
+    if len(sites) and (len(sites) <= sweeps or graph.is_dense):
+        return FarthestSites.of(graph.hops_from(sites)[:, sites], is_site)
     low, high = np.zeros(len(is_site)), np.full(len(is_site), np.inf)
     for sweep in range(sweeps):
         is_open = is_site & (high > low[sites].max(initial=0))
@@ -124,7 +157,7 @@ def farthest_sites(graph: HopGraph, is_site: Bools, effort: float = _MOST_LINKS_
 def fewest_hops(reach: Reach, starts: Ints, limit_m: float) -> tuple[Floats, Ints]:
     """Over every pair that can link: each node's hops from the starts, and its best link toward one."""
     hops, links = np.full(len(reach.lonlat), np.inf), [no_pairs()]
-    hops[starts], frontier, level = 0, starts[reach.repeats[starts]], 0
+    hops[starts], frontier, level = 0, starts, 0
     while len(frontier):
         level += 1
         for steadily in (True, False) if reach.has_leeway else (False,):

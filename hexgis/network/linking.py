@@ -50,7 +50,7 @@ class Linking:
         else:
             is_joined = self._to_hubs[0] <= (self._settings.max_hops or self._count)
         offered = self._is_site & ~self._promised & is_joined
-        if not offered.any() or not self._is_redundant:
+        if not offered.any() or not (self._is_redundant or self._settings.max_hops_between):
             return self._promised | offered
         needed, shortfall = self._promised.copy(), self._shortfall(self._promised)
         if self._shortfall(needed | offered) <= shortfall:
@@ -71,7 +71,7 @@ class Linking:
             return self._planned if self._is_blind else self._with_spurs(self._planned)
         tree = self._tree()
         links = self._with_second_routes(tree) if self._is_redundant and len(tree) else tree
-        return unique_pairs(links[~self._reach.is_backhaul(links)])
+        return self._within_hop_limit(unique_pairs(links[~self._reach.is_backhaul(links)]))
 
     @cached_property
     def single_points(self) -> Bools:
@@ -109,7 +109,7 @@ class Linking:
 
     def _shortfall(self, sites: Bools) -> int:
         """How far these sites are from the redundancy and the hop limit that were asked for."""
-        reach, limit, shortfall = self._reach, None, 0
+        reach, limit, shortfall = self._reach, self._settings.max_hops_between, 0
         if self._is_redundant:
             lost = sites_lost(self._mesh, reach.repeats, sites, reach.is_hub)
             shortfall += int(lost[self._single_points(self._mesh, sites)].sum())
@@ -177,6 +177,20 @@ class Linking:
             if not is_end.any():
                 return links
             links = links[~is_end[links].any(axis=1)]
+
+    def _within_hop_limit(self, links: Ints) -> Ints:
+        """And the routes that --max-hops-between calls for, while there are any."""
+        limit, repeats = self._settings.max_hops_between, self._reach.repeats
+        if limit is None or not len(links):
+            return links
+        every = HopGraph(self._mesh[np.isin(self._mesh, links).all(axis=1)], repeats)
+        for _ in range(_SECOND_CHANCE_EFFORT // (len(links) + 1_000)):
+            farthest = farthest_sites(HopGraph(links, repeats), self.needed)
+            first, second = farthest.pair
+            if farthest.most <= limit or every.hops_from(np.array([first]))[0, second] > limit:
+                break
+            links = unique_pairs(np.concatenate([links, every.route(first, second)]))
+        return links
 
     def _with_second_routes(self, tree: Ints) -> Ints:
         reach, is_linked = self._reach, np.isin(np.arange(self._count), tree)

@@ -62,6 +62,11 @@ class Nodes:
         usual_m = np.where(self.is_gateway, relay_m and (settings.site_mast_m or relay_m), relay_m)
         return usual_m if self.mast_m is None else np.where(np.isnan(self.mast_m), usual_m, self.mast_m)
 
+    def ends_named(self, start: int, end: int) -> dict[str, Any]:
+        """Of a link between these rows."""
+        ids = {"from_id": int(self.ids[start]), "to_id": int(self.ids[end])}
+        return {**ids, "from_name": self.names[start], "to_name": self.names[end]}
+
     def named(self, chosen: Bools) -> list[dict[str, Any]]:
         """The `node_id` and `name` of each chosen node."""
         rows = np.flatnonzero(chosen).tolist()

@@ -14,10 +14,16 @@ from ..geo.geodesics import length_m
 from ..geo.projection import geodesic_tree
 from ..radio.leeway import hold_within_leeway
 from ..radio.link_test import LinkTest
+from ..radio.loss_test import LossTest
+from ..radio.probes import least_losses, probed_above_ray_m
+from ..radio.sections import LEAST_LENGTH_M
 from .parts import all_pairs_across, join_parts, merged, nearest_across
-from .space import Space
+from .space import Space, chord_m
 
 _PATHS_AT_ONCE = 5_000
+_SCREENED_FROM_NODES = 120  # fewer have so few pairs that each is traced
+_ROUGH_PROBES, _FINE_PROBES = ((1 - np.cos(np.pi * (np.arange(n) + 0.7) / (n + 0.4))) / 2 for n in (7, 40))
+_PROBES_AT_ONCE = 100_000
 _LEAST_LINKS_OF_A_LEAF = 8  # that are listed, where there are too many to list them all
 
 
@@ -51,7 +57,9 @@ class Reach:
         self.has_leeway = link_test is not None and leeway_m is not None and bool(leeway_m.any())
         pairs, works = measured or (no_pairs(), np.empty(0, dtype=bool))
         self.proven, self._dead = unique_pairs(pairs[works]), unique_pairs(pairs[~works])
-        self._spare: dict[int, float] = {}
+        self.is_on_terrain = link_test is not None and link_test.terrain is not None
+        self.is_screened = self.is_on_terrain and len(lonlat) > _SCREENED_FROM_NODES
+        self._traced: dict[int, tuple[float, float]] = {}
 
     @functools.cached_property
     def space(self) -> Space:
@@ -68,6 +76,20 @@ class Reach:
     def length_m(self, pairs: Ints) -> Floats:
         return length_m(self.lonlat[pairs[:, 0]], self.lonlat[pairs[:, 1]])
 
+    def chord_m(self, pairs: Ints) -> Floats:
+        """Far quicker than the length, and all but equal to it."""
+        steps_m = self.space.points_m[pairs[:, 0]] - self.space.points_m[pairs[:, 1]]
+        return np.sqrt(np.einsum("ij,ij->i", steps_m, steps_m))
+
+    def nearest_pairs(self, each: int, limit_m: float) -> Ints:
+        """From each node to the nearest of the core."""
+        if not len(self.core):
+            return no_pairs()
+        ranks, tree = np.arange(min(each + 1, len(self.core))) + 1, cKDTree(self.space.points_m[self.core])
+        gaps_m, nearest = tree.query(self.space.points_m, ranks, distance_upper_bound=padded(limit_m))
+        node, rank = np.nonzero(np.isfinite(gaps_m))
+        return unique_pairs(np.column_stack([node, self.core[nearest[node, rank]]]))
+
     def is_backhaul(self, pairs: Ints) -> Bools:
         if self.is_hub is None:
             return np.zeros(len(pairs), dtype=bool)
@@ -83,22 +105,56 @@ class Reach:
 
     def spare(self, pairs: Ints) -> Floats:
         """By the link test: NaN over unknown ground, and infinite if there is no test."""
-        spare = np.full(len(pairs), np.inf) if self.link_test is None else self._traced(self.link_test, pairs)
+        spare = (
+            np.full(len(pairs), np.inf) if self.link_test is None else self._tested(self.link_test, pairs)[0]
+        )
         spare[self.is_proven(pairs)], spare[self.is_dead(pairs)] = np.inf, -np.inf
         return spare
 
-    def _traced(self, link_test: LinkTest, pairs: Ints) -> Floats:
+    def loss_db(self, pairs: Ints) -> Floats:
+        """As the radio's model predicts it. NaN with no radio, and over unknown ground."""
+        return (
+            np.full(len(pairs), np.nan) if self.link_test is None else self._tested(self.link_test, pairs)[1]
+        )
+
+    def _tested(self, link_test: LinkTest, pairs: Ints) -> Floats:
+        """Two rows: what each pair has to spare, and its loss."""
+
+        def test(pairs: Ints) -> Floats:
+            if not isinstance(link_test, LossTest):
+                return np.array(
+                    [link_test.spare(self.lonlat, self.mast_m, pairs), np.full(len(pairs), np.nan)]
+                )
+            losses = link_test.losses(self.lonlat, self.mast_m, pairs)
+            return np.array([losses.spare_db(link_test.max_loss_db), losses.total_db])
+
         if link_test.terrain is None:
-            return link_test.spare(self.lonlat, self.mast_m, pairs)
+            return test(pairs)
         keys = _keys(pairs).tolist()
-        new = sorted({key for key in keys if key not in self._spare})
+        new = sorted({key for key in keys if key not in self._traced})
         for start in range(0, len(new), _PATHS_AT_ONCE):
             self.reporter.step("Tracing paths", start / len(new))
             batch = new[start : start + _PATHS_AT_ONCE]
-            self._spare.update(
-                zip(batch, link_test.spare(self.lonlat, self.mast_m, _pairs_of(batch)).tolist())
-            )
-        return np.array([self._spare[key] for key in keys], dtype=float)
+            self._traced.update(zip(batch, zip(*test(_pairs_of(batch)).tolist())))
+        return np.array([self._traced[key] for key in keys], dtype=float).reshape(-1, 2).T
+
+    def screen(self, pairs: Ints, *, roughly: bool = False) -> tuple[Bools, Floats]:
+        """By a few points of the terrain: whether each pair may work, and its least loss or its length."""
+        test, shares = self.link_test, _ROUGH_PROBES if roughly else _FINE_PROBES
+        may_work, rank = np.ones(len(pairs), dtype=bool), np.maximum(self.chord_m(pairs), LEAST_LENGTH_M)
+        if test is None or test.terrain is None:
+            return may_work, rank
+        pixels, step = test.terrain.lonlat_to_pixel(self.lonlat), _PROBES_AT_ONCE // len(shares)
+        for rows in (slice(start, start + step) for start in range(0, len(pairs), step)):
+            self.reporter.pulse()
+            path = rank[rows], self.mast_m[pairs[rows].T], shares
+            above_ray_m = probed_above_ray_m(test.terrain, *pixels[pairs[rows].T], *path)
+            if isinstance(test, LossTest):
+                losses = least_losses(test.model, above_ray_m, *path)
+                may_work[rows], rank[rows] = losses.spare_db(test.max_loss_db) >= 0, losses.total_db
+            else:
+                may_work[rows] = above_ray_m.max(axis=0) < 0
+        return may_work | self.is_proven(pairs), np.nan_to_num(rank, nan=np.inf)
 
     def figures(self, pairs: Ints, wanted: Bools) -> dict[str, Floats]:
         """The link test's fields, with NaN for the pairs that are not wanted."""
@@ -111,14 +167,21 @@ class Reach:
         return figures
 
     def traced_pairs(self) -> Ints:
-        return _pairs_of(list(self._spare))
+        return _pairs_of(list(self._traced))
 
     def is_clear(self, pairs: Ints) -> Bools:
-        return self.spare(pairs) >= 0
+        is_clear = np.ones(len(pairs), dtype=bool)
+        for roughly in (True, False) if self.is_screened and len(pairs) > len(self.lonlat) else ():
+            is_clear[is_clear] = self.screen(pairs[is_clear], roughly=roughly)[0]
+        is_clear[is_clear] = self.spare(pairs[is_clear]) >= 0
+        return is_clear
 
     def can_link(self, pairs: Ints, limit_m: float, *, steadily: bool = False) -> Bools:
         """`steadily`: also with each end anywhere within its leeway."""
-        usable = self.length_m(pairs) <= limit_m
+        chords_m = self.chord_m(pairs)
+        usable = chords_m <= chord_m(limit_m) * (1 - 1e-4)
+        is_doubtful = ~usable & (chords_m <= padded(limit_m))
+        usable[is_doubtful] = self.length_m(pairs[is_doubtful]) <= limit_m
         usable[usable] = self.is_clear(pairs[usable])
         if steadily and self.link_test is not None and self._leeway_m is not None:
             self.reporter.pulse()
@@ -166,7 +229,7 @@ class Reach:
 
     def mesh(self, limit_m: float) -> Ints:
         """Enough of the possible links that the loss of any one node parts them as it would part them all."""
-        each = max(self.most_pairs // max(len(self.leaves), 1), _LEAST_LINKS_OF_A_LEAF)
+        each = max(self._most_listed // max(len(self.leaves), 1), _LEAST_LINKS_OF_A_LEAF)
         of_leaves = self.links_from(self.core, self.leaves, limit_m, each=each)
         return unique_pairs(np.concatenate([self._core_mesh(limit_m), self._in_core(self.proven), of_leaves]))
 
@@ -174,7 +237,7 @@ class Reach:
         core, radius_m = self.core, padded(limit_m)
         points_m, links, labels, nearest = self.space.points_m[core], no_pairs(), np.arange(len(core)), 1
         while len(core):
-            rest = all_pairs_across(points_m, labels, radius_m, self.most_pairs * nearest)
+            rest = all_pairs_across(points_m, labels, radius_m, self._most_listed * nearest)
             if rest is not None:
                 return np.concatenate([links, core[rest][self.can_link(core[rest], limit_m)]])
             self.reporter.step("Finding weak points")
@@ -183,6 +246,10 @@ class Reach:
             links = unique_pairs(np.concatenate([links, *usable]))
             labels, nearest = _largest_block_of_each(len(core), np.searchsorted(core, links)), 2 * nearest
         return links
+
+    @property
+    def _most_listed(self) -> int:
+        return min(self.most_pairs, 4 * len(self.lonlat) + 20_000)
 
     def _in_core(self, pairs: Ints) -> Ints:
         return pairs[self.repeats[pairs].all(axis=1)]

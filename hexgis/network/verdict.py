@@ -9,7 +9,7 @@ from typing import Any
 from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
 from ..ground.constraints import SITING_RULES
-from .figures import service_lines
+from .figures import mesh_lines, service_lines
 from .promises import margin_in_words, promise_lines
 
 _LINKS_SHOWN = 10
@@ -33,6 +33,7 @@ def verdict_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
             f"{summary['hubs']:,}, at most {counted(summary['most_hops'], 'hop')} from a joined site",
         )
     yield from service_lines(summary)
+    yield from mesh_lines(summary)
     if summary["cost"] not in (None, summary["relays"]):
         yield "Cost", format_amount(summary["cost"])
     yield from promise_lines(summary)
@@ -81,6 +82,10 @@ def fault_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Single point of failure", _named(summary["single_points"], "node")
     if summary["too_many_hops"]:
         yield "Too many hops", f"over {summary['max_hops']} for {_named(summary['too_many_hops'], 'site')}"
+    if summary.get("too_far_apart"):
+        first, second = (site["name"] for site in summary["farthest_sites"])
+        hops, limit = summary["hops_between_sites"], summary["max_hops_between"]
+        yield "Too many hops", f"{hops:,} from {first} to {second}, over the limit of {limit:,}"
     if summary["past_budget"]:
         yield (
             "Over budget",
@@ -116,6 +121,8 @@ def _excess(link: dict[str, Any]) -> str:
 
 
 def _obstacle(link: dict[str, Any]) -> str:
+    if link["measured"]:
+        return "it was measured, and does not work"
     if link.get("margin_db") is not None:
         if link["margin_db"] >= 0:
             return "it lies too deep in the terrain's shadow"

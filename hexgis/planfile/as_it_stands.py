@@ -14,6 +14,7 @@ import shapely
 
 from ..common.arrays import Bools, numbers_of
 from ..common.progress import Progress, Reporter
+from ..engine.listing import measured_in_plan
 from ..engine.network import as_it_stands, described, node_columns
 from ..engine.record import Record
 from ..errors import InputError
@@ -22,27 +23,36 @@ from ..ground.constraints import Ground
 from ..network.account import Account
 from ..network.fields import link_fields
 from ..network.nodes import Nodes
-from .layers import PlanLayers, gap_layer, line_layer, point_layer
-from .nodes import nodes_of
+from ..read.ground import recorded
+from ..read.sites import read_links
+from ..tables.table import Table
+from .layers import PlanLayers, gap_layer, line_layer, point_layer, spare_link_layer
+from .nodes import nodes_of, texts_of
 
 AnyPlan = TypeVar("AnyPlan", bound=PlanLayers)
 
 
 def account_of(
-    plan: PlanLayers, progress: Progress | None = None, label: str = "The plan", **moved_files: Any
+    plan: PlanLayers, progress: Progress | None = None, label: str = "The plan", measured: Any = None, **moved_files: Any
 ) -> Account:
     """`moved_files` replace those that the plan records. Raises `InputError` if one of its own is gone."""
     nodes = nodes_of(plan, label)
-    return _account(plan, nodes, plan.ground(progress, **moved_files), [], progress)
+    return _account(plan, nodes, plan.ground(progress, **moved_files), [], progress, measured)
 
 
 def account_without_lost_files(
-    plan: PlanLayers, progress: Progress | None = None, **moved_files: Any
+    plan: PlanLayers, progress: Progress | None = None, measured: Any = None, **moved_files: Any
 ) -> Account:
     """A plan is still worth drawing when a file that it was made with is gone."""
     nodes = nodes_of(plan)
+    ground, unread = _readable_ground(plan, progress, moved_files)
+    return _account(plan, nodes, ground, unread, progress, measured)
+
+
+def _readable_ground(plan: PlanLayers, progress: Progress | None, moved_files: dict[str, Any]) -> tuple[Ground, list[str]]:
+    """And the options whose files cannot be read."""
     with contextlib.suppress(InputError):
-        return _account(plan, nodes, plan.ground(progress, **moved_files), [], progress)
+        return plan.ground(progress, **moved_files), []
 
     def ground_with(sources: dict[str, Any]) -> Ground:
         partial = copy.copy(plan)
@@ -57,7 +67,7 @@ def account_without_lost_files(
             readable[name] = source
         except InputError:
             unread.append(name)
-    return _account(plan, nodes, ground, unread, progress)
+    return ground, unread
 
 
 def record_of(plan: PlanLayers) -> Record:
@@ -91,14 +101,18 @@ def redrawn(plan: AnyPlan, account: Account) -> AnyPlan:
     fresh.links = line_layer(link_fields(account), *nodes.lonlat[account.links.T])
     if account.service is not None or account.is_edited:  # else a file is lost, and the saved ones are true
         fresh.gaps = gap_layer(account)
+    if account.mesh is not None or account.is_edited:
+        fresh.spare_links = spare_link_layer(account)
     if plan.members is not None and "gateway_id" in plan.members:
         fresh.members = _members(plan.members, nodes)
     return fresh
 
 
 def _account(
-    plan: PlanLayers, nodes: Nodes, ground: Ground, unread: list[str], progress: Progress | None
+    plan: PlanLayers, nodes: Nodes, ground: Ground, unread: list[str], progress: Progress | None, measured: Any = None
 ) -> Account:
+    if measured is not None:
+        ground, nodes = with_measurements(plan, nodes, ground, measured)
     links = {name: column.tolist() for name, column in plan.links.items() if column.dtype != "geometry"}
     return Account(nodes, plan.settings, ground, links, unread=unread, reporter=Reporter(progress))
 
@@ -106,6 +120,19 @@ def _account(
 def _as_saved(plan: PlanLayers, nodes: Nodes) -> Account:
     unread = [*plan.record.ground_sources, *["dem"] * (plan.settings.mast_m is not None)]
     return _account(plan, nodes, Ground(), unread, None)
+
+
+def with_measurements(plan: PlanLayers, nodes: Nodes, ground: Ground, source: Any) -> tuple[Ground, Nodes]:
+    """The ground with these measured links in place of its own, and the nodes with what is said of them."""
+    table, layer = read_links(source), plan.nodes.iloc[nodes.rows]
+    names = [str(name) for name in layer if name not in plan.record.node_fields]
+    attributes = Table("The plan", names, lambda name: texts_of(layer[name]), str)
+    measured = measured_in_plan(table, nodes, attributes, plan.settings, ground.measured)
+    sources = {**ground.sources, "measured": recorded(source)}
+    return (
+        dataclasses.replace(ground, measured=measured, sources=sources),
+        dataclasses.replace(nodes, warnings=[*nodes.warnings, *table.warnings]),
+    )
 
 
 def _members(members: gpd.GeoDataFrame, nodes: Nodes) -> gpd.GeoDataFrame:

@@ -23,7 +23,13 @@ from ..read.local import readable_name, writable_name
 from ..styles import embed_styles
 from .layers import LAYER_NAMES, WGS84
 
-_GEOMETRY_TYPES = {"nodes": "Point", "ranges": "Polygon", "links": "LineString", "members": "Point"}
+_GEOMETRY_TYPES = {
+    "nodes": "Point",
+    "ranges": "Polygon",
+    "links": "LineString",
+    "spare_links": "LineString",
+    "members": "Point",
+}
 _UNREADABLE = (
     *(DataSourceError, DataLayerError, sqlite3.Error, ValueError, RecursionError),
     *(shapely.errors.ShapelyError, pyproj.exceptions.ProjError),

@@ -19,21 +19,22 @@ from ..geo.outlines import link_outlines
 from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..network.account import Account
-from ..network.fields import WHOLE_WITH_GAPS
+from ..network.fields import WHOLE_WITH_GAPS, spare_link_fields
 from ..network.nodes import Columns
 from ..options import Settings
 from ..read.ground import reopen_ground
 
 WGS84 = "EPSG:4326"
-LAYER_NAMES = ("nodes", "ranges", "links", "members", "gaps")
-_OPTIONAL_LAYERS = ("members", "gaps")
+LAYER_NAMES = ("nodes", "ranges", "links", "members", "gaps", "spare_links")
+_OPTIONAL_LAYERS = ("members", "gaps", "spare_links")
 _NOT_TEXT = ("boolean", "integer", "floating", "mixed-integer-float")
 
 
 class PlanLayers:
     """The layers are in EPSG:4326. `members` is None unless sensors were clustered.
 
-    `gaps` is None unless a part of an area to serve is not served.
+    `gaps` is None unless a part of an area to serve is not served. `spare_links` is None if there are none,
+    and no radio.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class PlanLayers:
         self.links: gpd.GeoDataFrame = layers["links"]
         self.members: gpd.GeoDataFrame | None = layers.get("members")
         self.gaps: gpd.GeoDataFrame | None = layers.get("gaps")
+        self.spare_links: gpd.GeoDataFrame | None = layers.get("spare_links")
         if "ranges" in layers:
             self.ranges = layers["ranges"]
         self._ground, self.folder = ground, folder
@@ -119,7 +121,14 @@ def network_to_layers(
         layers["members"] = points(members, site_attributes, sites.lonlat)
     if (gaps := gap_layer(network.account)) is not None:
         layers["gaps"] = gaps
+    if (spare := spare_link_layer(network.account)) is not None:
+        layers["spare_links"] = spare
     return layers
+
+
+def spare_link_layer(account: Account) -> gpd.GeoDataFrame | None:
+    fields = spare_link_fields(account)
+    return None if fields is None else line_layer(fields, *account.nodes.lonlat[account.spare_links.T])
 
 
 def gap_layer(account: Account) -> gpd.GeoDataFrame | None:

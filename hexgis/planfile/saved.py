@@ -44,9 +44,12 @@ def load_plan(path: Path) -> tuple[Record, dict[str, gpd.GeoDataFrame]]:
     if missing:
         raise InputError(f"{path} is not a whole hexgis plan: its nodes have no field {missing[0]}.")
     field_types = _field_types(metadata, path)
-    if "links" not in layers:
-        fields = field_types.get("links", _LINK_FIELDS)
-        layers["links"] = gpd.GeoDataFrame(
+    for name in {
+        "links",
+        *field_types.keys() & {"spare_links"},
+    } - layers.keys():  # GeoJSON drops an empty one
+        fields = field_types.get(name, _LINK_FIELDS)
+        layers[name] = gpd.GeoDataFrame(
             {field: [] for field in fields if field != "geometry"}, geometry=[], crs=WGS84
         )
     every_field = {field for fields in field_types.values() for field in fields}

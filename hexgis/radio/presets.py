@@ -23,6 +23,8 @@ class Family(NamedTuple):
     power_dbm: float
     most_hops: int  # the links that a packet can travel, which is one more than its relays
     source: str
+    default_hops: int = 1  # as it is shipped
+    hop_setting: str | None = None  # how to raise that, given `hops` and `relays`
 
 
 class Modulation(NamedTuple):
@@ -49,6 +51,8 @@ MESHTASTIC = Family(
     8,
     "the link budgets at 22 dBm in docs/about/overview/radio-settings.mdx of meshtastic/meshtastic "
     "(11e7090); at most 7 relays by src/mesh/MeshTypes.h of meshtastic/firmware (7754068).",
+    4,
+    "As shipped, Meshtastic carries a packet over 4: set lora.hop_limit to {relays} on every node.",
 )
 MESHCORE = Family(
     "MeshCore",
@@ -56,6 +60,8 @@ MESHCORE = Family(
     64,
     "the modulations and the 64 hops in platformio.ini and docs/faq.md of meshcore-dev/MeshCore (d929643), "
     "with Meshtastic's power and its sensitivity for the same modulation.",
+    8,
+    "As shipped, MeshCore's adverts stop after 8: set flood.max.advert to {hops} on every repeater.",
 )
 LORAWAN = Family(
     "LoRaWAN",
