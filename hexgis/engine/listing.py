@@ -20,6 +20,7 @@ from ..ground.measured import MeasuredLinks
 from ..ground.places import Places
 from ..ground.service_area import ServiceArea
 from ..ground.terrain import Terrain
+from ..network.nodes import Nodes
 from ..options import Settings
 from ..radio.regions import REGIONS
 from ..tables.listed_places import ReadPlaces, places_in
@@ -114,6 +115,15 @@ def measured_among(
         if len(rows) < len(listed[name].lonlat):
             others.append(Directory(Places(listed[name].lonlat, listed[name].names), nouns[name], table))
     return measured_links(measurements, settings, nodes, others)
+
+
+def measured_in_plan(
+    measurements: Table, nodes: Nodes, attributes: Table, settings: Settings, before: MeasuredLinks | None
+) -> MeasuredLinks:
+    """Their ends are a plan's nodes, relays too; or else what was measured before, and is not in the plan."""
+    places = Places(nodes.lonlat, nodes.names, nodes.mast_m)
+    others = [] if before is None else [Directory(before.ends, "Node")]
+    return measured_links(measurements, settings, [Directory(places, "Node", attributes, nodes.ids)], others)
 
 
 def working_nodes(

@@ -38,6 +38,7 @@ def figures_of(account: Account) -> dict[str, Any]:
         "most_hops": int(np.nan_to_num(account.hops[account.needed]).max(initial=0)),
         **_of_the_mesh(account),
         **_of_the_measurements(account),
+        "ruled_out": len(account.ground.ruled_out),
         "cost": account.cost,
         "weight_served": None if weights is None else exact_sum(weights[account.connected]),
         "weight_total": None if weights is None else exact_sum(weights),
@@ -72,9 +73,10 @@ def _of_the_mesh(account: Account) -> dict[str, Any]:
         "too_far_apart": None if farthest is None else account.is_too_far_apart,
         "hop_advice": hop_advice(account),
         "spare_links": len(account.spare_links) if is_known else None,
-        "sites_that_repeat": int((nodes.is_gateway & account.repeats).sum()),
+        "is_star": account.is_star,
+        "leaves": int((~account.repeats).sum()),
         "sites_relied_on": int(account.relied_on.sum()) if is_known else None,
-        "relied_on": _sites_relied_on(account) if is_known else None,
+        "depends_on_sites": _sites_relied_on(account) if is_known else None,
         "chance_joined": None if chance is None else round(chance.joined, 3),
         "survey_first": None if chance is None else _links_to_survey(account, chance.risks),
     }
@@ -125,40 +127,6 @@ def _of_the_measurements(account: Account) -> dict[str, Any]:
         "measured_losses": None if measured is None or "dem" in account.unread else len(errors_db),
         "model_error_db": round(float(errors_db.mean()), 2) if len(errors_db) else None,
     }
-
-
-def mesh_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """Labels and texts on the mesh that will run, for a plan's summary or a check's."""
-    if summary.get("hops_between_sites") and summary["farthest_sites"]:
-        first, second = (site["name"] for site in summary["farthest_sites"])
-        least = "" if summary["hops_are_exact"] else "at least "
-        yield (
-            "Hops",
-            f"{least}{summary['hops_between_sites']:,} from {first} to {second}, the farthest apart",
-        )
-    if summary.get("chance_joined") is not None:
-        yield "Chance", f"{chance_in_words(summary['chance_joined'])} that every site is joined (an estimate)"
-        for number, link in enumerate(summary["survey_first"]):
-            text = f"{link['from_name']} to {link['to_name']}, with a margin of {link['margin_db']:.1f} dB"
-            yield "" if number else "Survey first", text
-    if summary.get("sites_relied_on"):
-        count, names = summary["sites_relied_on"], [site["name"] for site in summary["relied_on"]][:8]
-        more = f" and {count - len(names):,} more" * (count > len(names))
-        yield "Must repeat", f"{counted(count, 'site')}, day and night: {', '.join(names)}{more}"
-    if summary.get("measured_links"):
-        text, error_db = counted(summary["measured_links"], "link"), summary["model_error_db"]
-        if error_db is not None:
-            side = "more" if error_db >= 0 else "less"
-            text += f"; the mean error of the model is {error_db:+.1f} dB ({side} was lost than predicted)"
-        yield "Measured", text
-
-
-def chance_in_words(chance: float) -> str:
-    """To the nearest 5%, which is as much as the estimate can tell."""
-    if not 0.025 < chance < 0.975:
-        return "very likely, over 95%," if chance > 0.5 else "very unlikely, under 5%,"
-    words = ("unlikely", "about even", "likely", "very likely")[int(np.searchsorted([0.4, 0.6, 0.9], chance))]
-    return f"{words}, about {5 * round(20 * chance)}%,"
 
 
 def advice_on(account: Account) -> Iterator[str]:

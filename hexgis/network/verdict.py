@@ -9,7 +9,7 @@ from typing import Any
 from ..common.units import counted, format_amount, format_length
 from ..common.wording import listed
 from ..ground.constraints import SITING_RULES
-from .figures import mesh_lines, service_lines
+from .figures import service_lines
 from .promises import margin_in_words, promise_lines
 
 _LINKS_SHOWN = 10
@@ -33,7 +33,6 @@ def verdict_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
             f"{summary['hubs']:,}, at most {counted(summary['most_hops'], 'hop')} from a joined site",
         )
     yield from service_lines(summary)
-    yield from mesh_lines(summary)
     if summary["cost"] not in (None, summary["relays"]):
         yield "Cost", format_amount(summary["cost"])
     yield from promise_lines(summary)

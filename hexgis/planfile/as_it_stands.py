@@ -33,7 +33,11 @@ AnyPlan = TypeVar("AnyPlan", bound=PlanLayers)
 
 
 def account_of(
-    plan: PlanLayers, progress: Progress | None = None, label: str = "The plan", measured: Any = None, **moved_files: Any
+    plan: PlanLayers,
+    progress: Progress | None = None,
+    label: str = "The plan",
+    measured: Any = None,
+    **moved_files: Any,
 ) -> Account:
     """`moved_files` replace those that the plan records. Raises `InputError` if one of its own is gone."""
     nodes = nodes_of(plan, label)
@@ -49,7 +53,9 @@ def account_without_lost_files(
     return _account(plan, nodes, ground, unread, progress, measured)
 
 
-def _readable_ground(plan: PlanLayers, progress: Progress | None, moved_files: dict[str, Any]) -> tuple[Ground, list[str]]:
+def _readable_ground(
+    plan: PlanLayers, progress: Progress | None, moved_files: dict[str, Any]
+) -> tuple[Ground, list[str]]:
     """And the options whose files cannot be read."""
     with contextlib.suppress(InputError):
         return plan.ground(progress, **moved_files), []
@@ -109,7 +115,12 @@ def redrawn(plan: AnyPlan, account: Account) -> AnyPlan:
 
 
 def _account(
-    plan: PlanLayers, nodes: Nodes, ground: Ground, unread: list[str], progress: Progress | None, measured: Any = None
+    plan: PlanLayers,
+    nodes: Nodes,
+    ground: Ground,
+    unread: list[str],
+    progress: Progress | None,
+    measured: Any = None,
 ) -> Account:
     if measured is not None:
         ground, nodes = with_measurements(plan, nodes, ground, measured)

@@ -90,7 +90,7 @@ def load_ground(
     shapes = _read_shapes(inputs, settings, existing, hints)
     tables = {**({} if sites is None else {"sites": sites}), **shapes.tables}
     sources: dict[str, Any] = {
-        name: [_recorded(each) for each in given] if name == "avoid" else _recorded(given[0])
+        name: [recorded(each) for each in given] if name == "avoid" else recorded(given[0])
         for name, given in inputs.files().items()
     }
     if around_lonlat is None and sites is not None:
@@ -158,7 +158,7 @@ def label_of(source: Any) -> str:
     return str(source) if is_path(source) else f"The {type(source).__name__}"
 
 
-def _recorded(source: Any) -> str:
+def recorded(source: Any) -> str:
     return str(Path(source).resolve()) if is_path(source) else IN_MEMORY
 
 
