@@ -12,8 +12,6 @@ from hexgis.radio.regions import REGIONS
 
 PARAMETERS: dict[str, Option] = {each.parameter: each for each in OPTIONS.values() if each.parameter}
 FILE_OPTIONS = {each.name: each for each in PARAMETERS.values() if isinstance(each.kind, kinds.File)}
-# The hubs and the existing relays of a plan are among its nodes, so it needs their files no more.
-OF_A_CHECK = tuple(name for name in FILE_OPTIONS if name not in ("existing", "hubs"))
 LABELS = {
     **{name: each.label for name, each in PARAMETERS.items()},
     **{"INPUT": "Sites", "DOWNLOAD": "Download elevation", "KEEP": "Relays to keep"},
@@ -53,7 +51,7 @@ def shapes_taken_by(kind: Any) -> tuple[str, ...]:
 
 
 def takes_rasters(kind: Any) -> bool:
-    return any(each not in (*SHAPES, "rows") for each in kind.holds)
+    return any(each not in (*SHAPES, "table") for each in kind.holds)
 
 
 def downloads_of(option: Option) -> dict[str, str]:

@@ -85,6 +85,13 @@ class Inputs:
         files = (file_of(layer) for store in stores for layer in store.mapLayers().values())
         return {file.resolve() for file in files if file is not None}
 
+    def node(self, name: str) -> int | str:
+        """An id, or else a text for the engine to take for a name, an id or a position."""
+        value = self.value(name)
+        if value is None:
+            raise InputError(f"Name a node as {name}.")
+        return int(value) if isinstance(value, (int, float)) else str(value)
+
     def whole(self, name: str) -> int:
         return self.algorithm.parameterAsInt(self.parameters, name, self.context)
 

@@ -94,8 +94,10 @@ def sink(name: str, kind: Any, help_text: str, *, by_default: bool = True) -> An
     return explained(parameter, help_text)
 
 
-def mark_sinks() -> list[Any]:
+def derived_sinks() -> list[Any]:
+    any_shape = QgsProcessing.SourceType.TypeVectorAnyGeometry
     return [
+        sink("GAPS", any_shape, "What is not served of the area to serve. Written only when there is one."),
         sink("WEAK_POINTS", POINT, "The relays whose failure would cut off sites.", by_default=False),
         sink("HOPS", POINT, "Each site's links to its hub, or else to the farthest site.", by_default=False),
     ]

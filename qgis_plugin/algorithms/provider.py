@@ -19,13 +19,13 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from hexgis.coverage_map.options import CoverageOptions
-from hexgis.options import OPTIONS, Option, options_of
+from hexgis.options import OPTIONS, RECORDED_FILES, Option, options_of
 from hexgis.options.option import GROUND, GROUPS, LINK_BUDGET, RADIOS, SERVICE
 from hexgis.version import __version__
 from hexgis.write.field_files import FORMATS
 
 from ..icons import plugin_icon
-from ..labels import DOWNLOADS, ESSENTIALS, EXPORTS, FILE_OPTIONS, LABELS, OF_A_CHECK, PARAMETERS
+from ..labels import DOWNLOADS, ESSENTIALS, EXPORTS, FILE_OPTIONS, LABELS, PARAMETERS
 from .base import About, Algorithm, Job
 from .inputs import Inputs
 from .parameters import (
@@ -36,8 +36,8 @@ from .parameters import (
     TABLE,
     advanced,
     choice,
+    derived_sinks,
     explained,
-    mark_sinks,
     overrides,
     parameter_for,
     plan_nodes,
@@ -98,7 +98,7 @@ The layers are in WGS84. After you move or delete relays, run <b>Check plan</b> 
             sink("RANGES", POLYGON, "A hexagon or a circle for each node. Those of linked nodes touch."),
             sink("LINKS", LINE, "The links to build, with their length, margin and azimuth."),
             sink("MEMBERS", POINT, "Each sensor with its gateway. Written only when sensors are clustered."),
-            *mark_sinks(),
+            *derived_sinks(),
         ):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputNumber("RELAY_COUNT", "Relays"))
@@ -117,7 +117,7 @@ CHECKED = [
     option
     for name, option in PARAMETERS.items()
     if (option.group in (RADIOS, LINK_BUDGET, GROUND, SERVICE) and name not in _SETTLED)
-    or option.name in (*OF_A_CHECK, "max_hops", "max_hops_between", "budget")
+    or option.name in (*RECORDED_FILES, "max_hops", "max_hops_between", "budget")
 ]
 
 
@@ -152,7 +152,7 @@ cut off the most sites.""",
             sink("NODES", POINT, "The nodes, with connected false for those that are cut off."),
             sink("RANGES", POLYGON, "The hexagon or circle of each node, where it now stands."),
             sink("LINKS", LINE, "The links as they now are, each with its status."),
-            *mark_sinks(),
+            *derived_sinks(),
         ):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputBoolean("HOLDS", "The plan holds"))
@@ -186,7 +186,7 @@ In the hexgis dock, a click on a link shows the same figures under a drawing of 
         profile = QgsProcessingParameterBoolean("PROFILE", "Profile", False)
         for parameter in (
             plan_nodes(),
-            *(explained(end, "A node's node_id, or its name.") for end in ends),
+            *(explained(end, "A node's name or node_id, or a latitude and a longitude.") for end in ends),
             advanced(explained(profile, "Add the points of the path's profile to the summary.")),
             *overrides(OF_PATHS),
         ):
@@ -222,11 +222,21 @@ The margins are predictions. Trees and buildings count only if the raster has th
     )
 
     def initAlgorithm(self, configuration: Any = None) -> None:
+        only_from = QgsProcessingParameterString("FROM", "Only from", optional=True)
+        formats = "Google Earth (*.kmz);;GeoJSON (*.geojson)"
+        copy = QgsProcessingParameterFileDestination("COPY", "Copy to carry", formats, None, True, False)
         for parameter in (
             plan_nodes(),
-            *map(parameter_for, options_of(CoverageOptions).values()),
-            *overrides(OF_PATHS),
+            explained(only_from, "One node's name or node_id, or a latitude and a longitude, to map alone."),
+            *(
+                parameter_for(each, of_plan=each.name == "receiver_m")
+                for each in options_of(CoverageOptions).values()
+            ),
+            *overrides([*OF_PATHS, PARAMETERS["USE_NODES"]]),
+            planned_links(),
             explained(_GeoTiff("OUTPUT", "Coverage"), "A GeoTIFF in WGS84: the margin in dB, and the node."),
+            sink("BANDS", POLYGON, "A polygon for each band of margin.", by_default=False),
+            explained(copy, "To carry: a .kmz for Google Earth and phones, or a .geojson of the bands."),
         ):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputString("SUMMARY", "The map's figures, as JSON"))
@@ -258,7 +268,7 @@ include both.""",
             plan_nodes(),
             planned_links(),
             advanced(explained(members, "The sensors of a clustered plan, to be drawn with it.")),
-            *overrides(FILE_OPTIONS[name] for name in OF_A_CHECK),
+            *overrides(FILE_OPTIONS[name] for name in RECORDED_FILES),
         ):
             self.addParameter(parameter)
         for name, extension in EXPORTS.items():

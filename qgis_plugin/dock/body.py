@@ -50,10 +50,10 @@ class Body(QWidget):
         self.form.changed.connect(self._count_folded_settings)
 
     def show_state(self, *, has_plan: bool, is_busy: bool) -> None:
-        for button in (self.adjust_button, self.coverage_button, self.save_button, self.export_button):
+        for button in (self.adjust_button, self.save_button, self.export_button):
             button.setEnabled(has_plan and not is_busy)
-        self.inspect_button.setEnabled(not is_busy)
-        self.open_button.setEnabled(not is_busy)
+        for button in (self.inspect_button, self.coverage_button, self.open_button):
+            button.setEnabled(not is_busy)
         self.plan_button.setVisible(not is_busy)
         self.progress.setVisible(is_busy)
         self.cancel_button.setVisible(is_busy)

@@ -145,7 +145,9 @@ class ExportDialog(_Dialog):
 
 
 class CoverageDialog(_Dialog):
-    def __init__(self, parent: QWidget, radio_values: dict[str, Any]) -> None:
+    def __init__(
+        self, parent: QWidget, radio_values: dict[str, Any], receiver_m: float | None = None
+    ) -> None:
         """`radio_values` are asked for too, since a plan by range has none."""
         super().__init__(parent, "Map the coverage", "Map")
         self.inputs = {}
@@ -154,10 +156,15 @@ class CoverageDialog(_Dialog):
             widget.put(radio_values.get(str(option.parameter), option.default))
             widget.setToolTip(f"<p>{in_qgis_words(option.help)}</p>")
             self.rows.addRow(option.label, widget)
+        self.inputs["RECEIVER"].put(receiver_m or self.inputs["RECEIVER"].get())
+        self.copy = QgsFileWidget()
+        self.copy.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+        self.copy.setFilter("Google Earth and phones (*.kmz);;GeoJSON (*.geojson)")
+        self.rows.addRow("Also save as", self.copy)
         self.rows.addRow(self.buttons)
 
     def parameters(self) -> dict[str, Any]:
-        return {name: widget.get() for name, widget in self.inputs.items()}
+        return {"COPY": self.copy.filePath(), **{name: widget.get() for name, widget in self.inputs.items()}}
 
 
 def _format_box(extension: str) -> QCheckBox:

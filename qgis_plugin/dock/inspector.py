@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeature, QgsProject, QgsRasterLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtGui import QColor
 
+from hexgis.common.units import format_amount, format_length, format_share
+
+from ..algorithms.parameters import OF_PATHS
+from ..compat import plain
 from ..layers.legend import MARKS
 from ..layers.record import record_of
+from ..layers.source import wgs84
 from .body import Body
 from .dialogs import CoverageDialog
 from .live_plan import copies_of_plan
@@ -20,21 +28,35 @@ from .page import BAD, CAUTION, NEUTRAL
 from .plan_layers import add_part, fold_legends, plan_layers
 from .runner import Outcome, Runner
 
+_OF_A_RADIO = ("RADIO", "REGION", "FREQUENCY", "MAST")
+_FACTS = {
+    "mast_m": ("Mast", format_length),
+    "elevation_m": ("Ground", lambda height_m: f"{height_m:,.0f} m above the sea"),
+    "cover": ("Cover", str),
+    "walk_m": ("Walk", format_length),
+    "climb_m": ("Climb", lambda height_m: f"{height_m:,.0f} m"),
+    "road": ("From the road", str),
+    "serves_alone": ("Serves alone", format_share),
+    "node_cost": ("Price", format_amount),
+}
+
 
 class Inspector(QObject):
     def __init__(self, iface: Any, body: Body, runner: Runner, tools: Tools, parent: QObject) -> None:
         super().__init__(parent)
-        self._body, self._runner, self._tools = body, runner, tools
-        self.link_runner = Runner(self)
-        self._highlight = QgsRubberBand(iface.mapCanvas())
-        self._highlight.setColor(QColor(255, 225, 0, 130))
+        self._body, self._runner, self._tools, self._canvas = body, runner, tools, iface.mapCanvas()
+        self.pick_runner = Runner(self)
+        self._highlight = QgsRubberBand(self._canvas)
+        self._highlight.setColor(QColor(255, 225, 0, 150))
         self._highlight.setWidth(9)
+        self._highlight.setIconSize(16)
+        self._highlight.setFillColor(QColor(0, 0, 0, 0))
         body.inspect_button.clicked.connect(self._take_tool)
-        body.coverage_button.clicked.connect(self._map_coverage)
+        body.coverage_button.clicked.connect(self._ask_for_coverage)
         tools.picked.connect(self._follow_pick)
 
     def shut_down(self) -> None:
-        self.link_runner.abandon()
+        self.pick_runner.abandon()
         sip.delete(self._highlight)  # now, and not on whichever thread next collects garbage
 
     def start_afresh(self) -> None:
@@ -44,7 +66,7 @@ class Inspector(QObject):
             self._tools.pick(self._body.inspect_button)
 
     def forget_pick(self) -> None:
-        self.link_runner.abandon()
+        self.pick_runner.abandon()
         self._highlight.reset()
         self._body.details.show_note()
 
@@ -56,17 +78,22 @@ class Inspector(QObject):
             self._tools.pick(self._body.inspect_button)
 
     def _follow_pick(self, part: str, picked: Any) -> None:
-        if part in ("links", "spare_links"):
-            self._report_link(picked)
+        self.forget_pick()
+        if part == "spot":
+            self._highlight.setToGeometry(QgsGeometry.fromPointXY(picked), wgs84())
+            self._show_spot(picked)
+        else:
+            self._highlight.setToGeometry(picked.geometry(), plan_layers()[part])
+            {"nodes": self._show_node}.get(part, self._report_link)(picked)
+        self._body.tabs.setCurrentWidget(self._body.details)
+
+    # A link
 
     def _report_link(self, link: QgsFeature) -> None:
-        if "nodes" not in plan_layers() or not {"from_id", "to_id"} <= set(link.fields().names()):
-            return
-        self._highlight.setToGeometry(link.geometry(), plan_layers()["links"])
-        self._body.details.show_note("Tracing the path.")
-        self._body.tabs.setCurrentWidget(self._body.details)
-        ends = {"FROM": str(link["from_id"]), "TO": str(link["to_id"]), "PROFILE": True}
-        self.link_runner.start("link", {**copies_of_plan(), **ends}, [], self._show_link)
+        if "nodes" in plan_layers() and {"from_id", "to_id"} <= set(link.fields().names()):
+            self._body.details.show_note("Tracing the path.")
+            ends = {"FROM": link["from_id"], "TO": link["to_id"], "PROFILE": True}
+            self.pick_runner.start("link", {**copies_of_plan(), **ends}, [], self._show_link)
 
     def _show_link(self, outcome: Outcome) -> None:
         if outcome.results:
@@ -74,25 +101,79 @@ class Inspector(QObject):
         else:
             self._body.details.show_note(outcome.errors[0] if outcome.errors else "Cancelled.", BAD)
 
-    def _map_coverage(self) -> None:
-        settings, form = record_of(plan_layers()["nodes"])["settings"], self._body.form
-        asked = {}
-        if settings.get("max_loss_db") is None:
-            asked = {name: form.inputs[name].get() for name in ("RADIO", "REGION", "FREQUENCY", "MAST")}
-        if parameters := CoverageDialog(self._body, asked).answer():
-            self._body.say("Mapping the coverage.")
-            output = QgsProject.instance().createAttachedFile(
-                "coverage.tif"
-            )  # so it is saved with the project
-            self._runner.start(
-                "coverage", {**copies_of_plan(), **parameters, "OUTPUT": output}, [], self._show_coverage
-            )
+    # A node, or a spot
+
+    def _show_node(self, node: QgsFeature) -> None:
+        actions = {"Map its coverage": functools.partial(self._map_from, plain(node["node_id"]))}
+        self._body.details.show_place(str(plain(node["name"]) or "Node"), _facts_of(node), actions)
+
+    def _show_spot(self, spot: QgsPointXY) -> None:
+        position = f"{spot.y():.5f}, {spot.x():.5f}"
+        action = functools.partial(self._map_from, position, (spot.x(), spot.y()))
+        self._body.details.show_place(position, [], {"Map the coverage of a mast here": action})
+
+    # Coverage
+
+    def _ask_for_coverage(self) -> None:
+        """Of the plan or, with none, of the form's sites as nodes."""
+        if "nodes" not in plan_layers() and self._body.form.inputs["INPUT"].get() is None:
+            self._body.refuse("Choose a layer of nodes for “Sites”, or press Inspect and click any spot.")
+        elif parameters := CoverageDialog(
+            self._body, self._radio_to_ask_for(), _served_receiver_m()
+        ).answer():
+            self._map_coverage({"INPUT": self._body.form.parameters()["INPUT"]}, parameters)
+
+    def _map_from(self, source: int | str, lonlat: tuple[float, float] = (0, 0)) -> None:
+        asked = self._radio_to_ask_for()
+        parameters = CoverageDialog(self._body, asked).answer() if asked and not asked["RADIO"] else asked
+        if parameters is not None:
+            self._map_coverage({"INPUT": _layer_of_spot(lonlat)}, {**parameters, "FROM": source})
+
+    def _radio_to_ask_for(self) -> dict[str, Any]:
+        """The form's, unless the plan has one."""
+        record = record_of(plan_layers()["nodes"]) if "nodes" in plan_layers() else None
+        has_radio = record is not None and record["settings"].get("max_loss_db") is not None
+        return {} if has_radio else {name: self._body.form.inputs[name].get() for name in _OF_A_RADIO}
+
+    def _map_coverage(self, without_plan: dict[str, Any], parameters: dict[str, Any]) -> None:
+        if "nodes" in plan_layers():
+            nodes, layers = copies_of_plan("links"), []
+        else:
+            values, layers = self._body.form.values(), self._body.form.layers()
+            nodes = {**{each.parameter: values[str(each.parameter)] for each in OF_PATHS}, **without_plan}
+        self._body.say("Mapping the coverage.")
+        output = QgsProject.instance().createAttachedFile("coverage.tif")  # so it is saved with the project
+        self._runner.start("coverage", {**nodes, **parameters, "OUTPUT": output}, layers, self._show_coverage)
 
     def _show_coverage(self, outcome: Outcome) -> None:
-        if outcome.results and "nodes" in plan_layers():
-            add_part(QgsRasterLayer(outcome.results["OUTPUT"]), "coverage")
-            fold_legends("nodes", *MARKS)  # to make room for its own
-            lines = [f"{label}: {text}." for label, text in outcome.lines[:2]]
-            self._body.say(" ".join(lines + outcome.warnings), CAUTION if outcome.warnings else NEUTRAL)
-        else:
+        if not outcome.results:
             self._body.say_why_not(outcome)
+            return
+        add_part(QgsRasterLayer(outcome.results["OUTPUT"]), "coverage")
+        fold_legends("nodes", *MARKS)  # to make room for its own
+        lines = [f"{label}: {text}." for label, text in outcome.lines[:2]]
+        self._body.say(" ".join(lines + outcome.warnings), CAUTION if outcome.warnings else NEUTRAL)
+        if "COPY" in outcome.results:
+            self._body.result.show_files([Path(outcome.results["COPY"])])
+
+
+def _served_receiver_m() -> float | None:
+    """The handheld's height, in a plan that serves an area."""
+    return (
+        record_of(plan_layers()["nodes"])["settings"].get("receiver_m") if "gaps" in plan_layers() else None
+    )
+
+
+def _facts_of(node: QgsFeature) -> Iterator[tuple[str, str]]:
+    point, own = node.geometry().asPoint(), record_of(plan_layers()["nodes"]).get("node_fields") or _FACTS
+    yield "Position", f"{point.y():.5f}, {point.x():.5f}"
+    for name, (label, worded) in _FACTS.items():
+        if name in own and name in node.fields().names() and plain(node[name]) is not None:
+            yield label, worded(node[name])  # type: ignore[operator]
+
+
+def _layer_of_spot(lonlat: tuple[float, float]) -> QgsVectorLayer:
+    layer, spot = QgsVectorLayer("Point?crs=EPSG:4326", "Spot", "memory"), QgsFeature()
+    spot.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*lonlat)))
+    layer.dataProvider().addFeature(spot)
+    return layer

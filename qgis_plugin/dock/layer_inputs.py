@@ -43,14 +43,14 @@ def held_by(layer: QgsMapLayer) -> str | None:
     if not isinstance(layer, QgsVectorLayer):  # a basemap is a picture
         return "cells" if isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal" else None
     if layer.geometryType() == _KIND.NullGeometry:
-        return "points" if has_coordinates(layer.fields().names()) else "rows"
+        return "points" if has_coordinates(layer.fields().names()) else "table"
     kinds = {_KIND.PointGeometry: "points", _KIND.PolygonGeometry: "polygons", _KIND.LineGeometry: "lines"}
     return kinds.get(layer.geometryType())
 
 
 def layer_input_for(option: Option) -> Any:
     kind: Any = option.kind
-    holds = [*shapes_taken_by(kind), *["cells"] * takes_rasters(kind), *["rows"] * ("rows" in kind.holds)]
+    holds = [*shapes_taken_by(kind), *["cells"] * takes_rasters(kind), *["table"] * ("table" in kind.holds)]
     if holds == ["cells"]:
         return Rasters(option)
     return (Layers if kind.many else Layer)(holds)

@@ -123,10 +123,10 @@ class LivePlan(QObject):
             self.checked_nodes = outcome.layers["nodes"] if is_stale else None
             if is_stale and is_scratch(layers["nodes"]):
                 update_nodes(layers["nodes"], outcome.layers["nodes"], self._moved_ids)
-            for part in ("links", "ranges", *MARKS) if is_stale else MARKS:
+            for part in outcome.layers.keys() - {"nodes"} if is_stale else MARKS:
                 if part in layers and is_scratch(layers[part]):
                     refill(layers[part], outcome.layers[part])
-                elif part in MARKS and self._lacks_marks:
+                elif part not in (*layers, "links", "ranges") and self._lacks_marks:
                     add_part(outcome.layers[part], part)
             self._lacks_marks = False
             for layer in plan_layers().values():

@@ -44,6 +44,8 @@ def save_plan(path: Path, checked_nodes: QgsVectorLayer | None) -> None:
     """With the edits that are under way, whose check gave `checked_nodes`. A failure leaves the old file."""
     _check_replaceable(path)
     layers = {part: layer for part, layer in plan_layers().items() if part in PLAN_PARTS}
+    if "gaps" in layers and not layers["gaps"].featureCount():
+        del layers["gaps"]
     nodes = layers["nodes"]
     layers["nodes"] = nodes if checked_nodes is None else checked_nodes
     record = record_in(layers["nodes"]).saved_in(path.resolve().parent, folder_of(nodes)).to_dict()

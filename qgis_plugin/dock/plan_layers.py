@@ -52,8 +52,7 @@ def replace_plan(layers: dict[str, QgsVectorLayer], record: Record) -> None:
         if is_docks(old) and part_of(old) in TOP_DOWN:
             _remove(old)
     _remove_empty_groups(project.layerTreeRoot())
-    group = project.layerTreeRoot().insertGroup(0, f"Plan: {record.source or 'sites'}")
-    give_to_dock(group)
+    group = _new_group(f"Plan: {record.source or 'area'}")
     for part, layer in layers.items():
         _add(layer, part, group, on_terrain=record.on_terrain)
     nodes = layers["nodes"]
@@ -62,10 +61,11 @@ def replace_plan(layers: dict[str, QgsVectorLayer], record: Record) -> None:
 
 
 def add_part(layer: Any, part: str) -> None:
-    """Beside the nodes, in place of any such layer."""
+    """Beside the nodes if there are any, and in place of any such layer."""
     remove_part(part)
-    nodes = plan_layers()["nodes"]
-    _add(layer, part, QgsProject.instance().layerTreeRoot().findLayer(nodes.id()).parent())
+    root, nodes = QgsProject.instance().layerTreeRoot(), plan_layers().get("nodes")
+    _remove_empty_groups(root)
+    _add(layer, part, _new_group(name_of(part)) if nodes is None else root.findLayer(nodes.id()).parent())
 
 
 def fold_legends(*parts: str) -> None:
@@ -125,6 +125,12 @@ def update_nodes(nodes: QgsVectorLayer, checked: QgsVectorLayer, moved_ids: set[
         {node.id(): fresh.pop(node["node_id"], {}) for node in provider.getFeatures(chosen)}
     )
     nodes.triggerRepaint()
+
+
+def _new_group(title: str) -> Any:
+    group = QgsProject.instance().layerTreeRoot().insertGroup(0, title)
+    give_to_dock(group)
+    return group
 
 
 def _add(layer: Any, part: str, group: Any, *, on_terrain: bool = False) -> None:

@@ -157,7 +157,7 @@ class Planner(QObject):
         replace_plan(layers, record)
         self.body.result.forget_result(is_coming=True)
         rasters = recorded_layers("dem", record, folder_of(layers["nodes"]), QgsProject.instance())
-        show_relief(list(filter(None, rasters)), record.credits)
+        show_relief(list(filter(None, rasters)), record.credits, record.settings.dem_kind)
         self._view.show_plan(always=is_opened or was_blank)
         self.plan.watch()
         self.inspector.start_afresh()

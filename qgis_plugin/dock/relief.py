@@ -17,23 +17,26 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
-from hexgis.elevation import cache_folder, downloaded_files, is_download, rasters_in, refuse_remote
+from hexgis.elevation import cache_folder
 from hexgis.errors import InputError
 
 from ..layers.legend import give_to_dock, is_docks
+from ..layers.raster import height_files
 
 _MARK = "hexgis/terrain"
 _METRES_A_DEGREE = 111_120
 _SUN_DEG = (315, 45)  # its azimuth and height
 
 
-def show_relief(rasters: list[QgsRasterLayer | str], credits: list[str]) -> None:
+def show_relief(rasters: list[QgsRasterLayer | str], credits: list[str], dem_kind: str | None = None) -> None:
     """Of layers, files and downloads. One that cannot be drawn is no loss to the plan."""
     project, mosaic = QgsProject.instance(), None
     layers = [each for each in rasters if not isinstance(each, str)]
     if not any(isinstance(layer.renderer(), QgsHillshadeRenderer) for layer in layers):
         with contextlib.suppress(InputError, OSError, RuntimeError):
-            mosaic = _mosaic_of([each if isinstance(each, str) else each.source() for each in rasters])
+            mosaic = _mosaic_of(
+                [each if isinstance(each, str) else each.source() for each in rasters], dem_kind
+            )
     for old in list(project.mapLayers().values()):
         if old.customProperty(_MARK) and is_docks(old):
             if mosaic is not None and Path(old.source()) == mosaic:
@@ -71,11 +74,8 @@ def row_under_vectors() -> int:
     return max((row + 1 for row, raster in enumerate(is_raster) if not raster), default=0)
 
 
-def _mosaic_of(sources: list[str]) -> Path | None:
-    files = list(map(str, downloaded_files(sources)))
-    for name, label in (each for source in sources if not is_download(source) for each in rasters_in(source)):
-        refuse_remote(name, label)
-        files.append(name)
+def _mosaic_of(sources: list[str], dem_kind: str | None) -> Path | None:
+    files = height_files(sources, dem_kind)
     if not files:
         return None
     path = cache_folder() / "maps" / f"terrain-{zlib.crc32(repr(files).encode()):08x}.vrt"

@@ -12,18 +12,19 @@ from qgis.core import (
     QgsMapLayerLegendUtils,
     QgsProject,
     QgsRuleBasedRenderer,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtXml import QDomDocument
 
 from hexgis.common.units import format_length
-from hexgis.coverage_map.style import coverage_qml
+from hexgis.coverage_map.style import bands_qml, coverage_qml
 from hexgis.options import Settings
 from hexgis.radio.presets import PRESETS
 from hexgis.styles import style_path
 
-PLAN_PARTS = ("nodes", "links", "members", "ranges")  # those of a plan's file
+PLAN_PARTS = ("nodes", "links", "members", "ranges", "gaps")  # those of a plan's file
 MARKS = ("hops", "weak_points")
-TOP_DOWN = ("hops", "nodes", "weak_points", "links", "members", "ranges", "coverage")
+TOP_DOWN = ("hops", "nodes", "weak_points", "links", "members", "gaps", "ranges", "bands", "coverage")
 _ON_REQUEST = ("hops", "spare_links")
 _MOST_MARKS_SHOWN = 200
 _MOST_FEATURES_SORTED = 5000
@@ -32,13 +33,17 @@ _DOCKS = "hexgis/dock"  # saved with the project, so the plan is known again whe
 
 
 def apply_style(layer: QgsMapLayer, part: str) -> None:
-    if part == "coverage":
+    if part in ("coverage", "bands"):
         style = QDomDocument()
-        style.setContent(coverage_qml())
+        style.setContent(coverage_qml() if part == "coverage" else bands_qml())
         layer.importNamedStyle(style)
     else:
         layer.loadNamedStyle(
-            str(Path(__file__).with_name(f"{part}.qml") if part in MARKS else style_path(part))
+            str(
+                Path(__file__).with_name(f"{part}.qml")
+                if part in MARKS
+                else style_path(part, QgsWkbTypes.displayString(layer.wkbType()))
+            )
         )
     layer.setCustomProperty(_PART, part)
 

@@ -9,7 +9,7 @@ from typing import Callable
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateTransform,
+    Qgis,
     QgsCsException,
     QgsFeature,
     QgsFeatureRequest,
@@ -114,7 +114,7 @@ def _features_in(source: Source, area: Sequence[Box]) -> Iterator[QgsFeature]:
         return source.features(for_zones=True)
     request = QgsFeatureRequest().setSubsetOfAttributes(columns_of_ways(source.fields.names()), source.fields)
     if len(area) == 1:
-        backward = QgsCoordinateTransform.TransformDirection.ReverseTransform
+        backward = Qgis.TransformDirection.Reverse
         with contextlib.suppress(QgsCsException):
             request.setFilterRect(source.transform.transformBoundingBox(QgsRectangle(*area[0]), backward))
     return source.every_feature(request)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Callable
@@ -20,8 +21,10 @@ from qgis.core import (
 
 from hexgis.common.arrays import Bools, Floats
 from hexgis.engine.network import Network, range_outlines
-from hexgis.geo.outlines import link_outlines
+from hexgis.geo.outlines import link_outlines, polygon_wkb
 from hexgis.ground.places import Places
+from hexgis.ground.polygons import Rings
+from hexgis.ground.service_area import Gaps
 from hexgis.network.account import Account
 from hexgis.network.fields import WHOLE_WITH_GAPS
 from hexgis.network.nodes import Columns
@@ -86,8 +89,8 @@ def network_tables(
     return tables
 
 
-def mark_tables(account: Account, wants: Callable[[str], bool]) -> dict[str, Table]:
-    """The layers that annotate a network, each only if its output is wanted: weak points, and hops."""
+def derived_tables(account: Account, wants: Callable[[str], bool]) -> dict[str, Table]:
+    """The layers that follow from a network. The weak points and the hops come only if they are wanted."""
     nodes, tables = account.nodes, {}
 
     def table(chosen: Bools, **figures: np.ndarray) -> Table:
@@ -96,6 +99,8 @@ def mark_tables(account: Account, wants: Callable[[str], bool]) -> dict[str, Tab
             attributes_of({name: each[chosen] for name, each in columns.items()}), nodes.lonlat[chosen]
         )
 
+    if account.service is not None:
+        tables["gaps"] = gap_table(account.service.gaps)
     if wants("WEAK_POINTS"):
         lost = account.sites_lost
         shares = (lost / max(nodes.is_gateway.sum(), 1)).round(3)
@@ -117,6 +122,22 @@ def point_table(attributes: Attributes, lonlat: Floats) -> Table:
 
 def range_table(columns: Columns, outlines: list[bytes]) -> Table:
     return Table(attributes_of(columns), QgsWkbTypes.Type.MultiPolygon, outlines)
+
+
+def area_table(columns: Columns, areas: list[list[Rings]]) -> Table:
+    """Each row has several polygons."""
+    head = struct.Struct("<BII")  # of WKB: little-endian, a MultiPolygon, and its count of parts
+    return range_table(
+        columns, [head.pack(1, 6, len(each)) + b"".join(map(polygon_wkb, each)) for each in areas]
+    )
+
+
+def gap_table(gaps: Gaps) -> Table:
+    attributes = attributes_of(gaps.columns())
+    if gaps.kind == "points":
+        return Table(attributes, QgsWkbTypes.Type.Point, [part[0].tolist() for (part,) in gaps.shapes])
+    kinds = {"lines": QgsWkbTypes.Type.MultiLineString, "polygons": QgsWkbTypes.Type.MultiPolygon}
+    return Table(attributes, kinds[gaps.kind], gaps.wkb())
 
 
 def link_table(columns: Columns, starts: Floats, ends: Floats) -> Table:

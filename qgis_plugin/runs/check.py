@@ -17,7 +17,7 @@ from hexgis.options import Option
 from ..algorithms.inputs import Inputs
 from ..layers.legend import group_title
 from ..layers.recorded import LAYERS_KEY
-from ..layers.tables import link_table, mark_tables, point_table, range_table, with_columns
+from ..layers.tables import derived_tables, link_table, point_table, range_table, with_columns
 from .outputs import Outputs
 from .saved_plan import SavedPlan
 
@@ -46,7 +46,7 @@ class Checking:
             "nodes": point_table(with_columns(plan.attributes, columns), lonlat),
             "ranges": range_table({name: columns[name] for name in ("node_id", "role")}, outlines),
             "links": link_table(link_fields(account, with_status=True), *lonlat[account.links.T]),
-            **mark_tables(account, outputs.wants),
+            **derived_tables(account, outputs.wants),
         }
         outputs.write(tables, group_title("Check", self._plan.source.name, settings), record)
         outputs.report(verdict_lines(summary), summary["warnings"])

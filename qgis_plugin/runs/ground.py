@@ -19,6 +19,7 @@ from hexgis.engine.listing import (
     Listed,
     area_of_roads,
     download_margin_m,
+    measured_among,
     places_by_option,
     places_to_cover,
 )
@@ -27,12 +28,13 @@ from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
 from hexgis.ground.zones import Zones
-from hexgis.options import Settings
+from hexgis.options import RECORDED_FILES, Settings
 from hexgis.tables.priced_zones import priced_zones
+from hexgis.tables.table import Table
 from hexgis.tables.ways import road_layers
 
 from ..algorithms.inputs import Inputs
-from ..labels import FILE_OPTIONS, OF_A_CHECK
+from ..labels import FILE_OPTIONS
 from ..layers.places import Attributes, Listing, read_listing
 from ..layers.raster import RasterSource, open_band, open_terrain
 from ..layers.recorded import LAYERS_KEY, first_lost, path_to_record, recorded_layers, references_to_record
@@ -61,7 +63,7 @@ class GroundLayers:
         inputs: Inputs,
         record: Record | None = None,
         folder: Path | None = None,
-        recorded: Collection[str] = OF_A_CHECK,
+        recorded: Collection[str] = RECORDED_FILES,
     ) -> None:
         """Those of `recorded` that are not set take what is named by the `record` of a plan in `folder`."""
         self.lost: dict[str, str] = {}  # by option, a recorded file that is gone
@@ -69,7 +71,9 @@ class GroundLayers:
         self._sources: dict[str, Any] = {LAYERS_KEY: {}}
         for name, option in FILE_OPTIONS.items():
             layers = inputs.files(option, road_layers if name == "roads" else None)
-            if not layers and record is not None and name in recorded:
+            if (
+                not layers and record is not None and name in recorded and name != "measured"
+            ):  # it holds those
                 layers = self._recorded(name, inputs, record, folder)
             if not layers:
                 continue
@@ -104,6 +108,8 @@ class GroundLayers:
         listed = {"sites": sites, **reading.listed} if isinstance(sites, Listed) else reading.listed
         read = places_by_option(listed, mast_field, settings, reading.parts.get("terrain"))
         reading.parts.update({GROUND_FIELDS[name]: read.places[name] for name in reading.listed})
+        if reading.measurements is not None:
+            reading.parts["measured"] = measured_among(reading.measurements, listed, read, settings)
         layers = [getattr(each, "source", each) for given in self._given.values() for each in given]
         return ReadGround(
             Ground(**reading.parts, sources=reading.sources).under(settings),
@@ -142,6 +148,7 @@ class _Reading:
     listed: dict[str, Listed] = field(default_factory=dict)  # by option, places that wait for the terrain
     attributes: dict[str, Attributes] = field(default_factory=dict)
     cover: CoverRequest | None = None
+    measurements: Table | None = None  # they wait for the places that they name
 
     def add_places(self, name: str, listing: Listing) -> None:
         self.listed[name], self.attributes[name] = listing.listed(), listing.attributes
@@ -176,6 +183,10 @@ def _hubs(reading: _Reading, source: Source) -> None:
 
 def _serve(reading: _Reading, source: Source) -> None:
     reading.parts["service_area"] = read_service_area(source, reading.settings.serve_weight)
+
+
+def _measured(reading: _Reading, source: Source) -> None:
+    reading.measurements = source.table(list(source.every_feature()))
 
 
 def _land_cover(reading: _Reading, *rasters: RasterSource | str) -> None:
@@ -217,6 +228,7 @@ READERS: dict[str, Callable[..., None]] = {
     "serve": _serve,
     "roads": _roads,
     "cost_map": _cost_map,
+    "measured": _measured,
     "land_cover": _land_cover,
     "dem": _dem,
 }

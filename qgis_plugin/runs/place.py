@@ -17,7 +17,7 @@ from ..labels import PARAMETERS
 from ..layers.legend import group_title
 from ..layers.places import Listing, read_listing
 from ..layers.recorded import LAYERS_KEY
-from ..layers.tables import mark_tables, network_tables
+from ..layers.tables import derived_tables, network_tables
 from .ground import GroundLayers
 from .kept_relays import Kept, PlanOrPoints
 from .outputs import Outputs
@@ -60,7 +60,7 @@ class Planning:
             columns={**listing.columns, **read.columns},
             warnings=list(dict.fromkeys(warnings + read.warnings + network.record.warnings)),
         )
-        tables.update(mark_tables(network.account, outputs.wants))
+        tables.update(derived_tables(network.account, outputs.wants))
         outputs.write(tables, group_title("Plan", record.source or "area", record.settings), record)
         members = None if network.gateway_of_site is None else len(network.gateway_of_site)
         summary = summarise(record, members)

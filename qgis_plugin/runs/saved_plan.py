@@ -6,9 +6,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsFeatureRequest
 
 from hexgis.common.progress import Reporter, Update
+from hexgis.engine.link_ends import End, end_of
 from hexgis.engine.record import Record
 from hexgis.engine.resolve_settings import changed, masts_under, settings_of
 from hexgis.errors import InputError
@@ -17,12 +19,12 @@ from hexgis.ground.places import Places
 from hexgis.ground.sources import relocated
 from hexgis.network.account import Account
 from hexgis.network.nodes import Nodes
-from hexgis.options import Option, Settings
+from hexgis.options import RECORDED_FILES, Option, Settings
 from hexgis.options.settings import RADIO_OPTIONS
+from hexgis.radio.path import position_text
 
 from ..algorithms.inputs import Inputs
 from ..compat import plain
-from ..labels import OF_A_CHECK
 from ..layers.nodes import read_nodes
 from ..layers.places import Attributes
 from ..layers.record import folder_of, record_of
@@ -35,7 +37,8 @@ class ReadPlan:
     account: Account
     attributes: Attributes
     warnings: list[str]
-    places: Places  # the nodes, as a link or a coverage map takes them
+    label: str
+    changes: dict[str, Any]  # the settings that replace the plan's
 
     @property
     def nodes(self) -> Nodes:
@@ -45,6 +48,16 @@ class ReadPlan:
     def ground(self) -> Ground:
         return self.account.ground
 
+    def places_of(self, *given: Any) -> tuple[Places, list[End]]:
+        """Nodes by name or id, or positions, as the ends of a link or a source of coverage."""
+        ends = [end_of(each, self) for each in given]
+        lonlat, masts_m = (
+            np.array([(end.lon, end.lat) for end in ends]),
+            np.array([end.mast_m for end in ends]),
+        )
+        names = [end.name or position_text(end.lon, end.lat) for end in ends]
+        return Places(lonlat, names, masts_under(self.changes, masts_m)), ends
+
 
 class SavedPlan:
     """Made on the main thread, and read on the worker. Any of `options` that is set replaces the plan's."""
@@ -53,7 +66,7 @@ class SavedPlan:
         self,
         inputs: Inputs,
         options: Iterable[Option],
-        files: Collection[str] = OF_A_CHECK,
+        files: Collection[str] = RECORDED_FILES,
         *,
         needs_record: bool = False,
     ) -> None:
@@ -75,19 +88,27 @@ class SavedPlan:
             # Those that have the plan's own height follow a change of it.
             nodes.mast_m[nodes.mast_m == self.record.settings.mast_m] = self.settings.mast_m
         read = self.ground.read(self.settings, nodes.lonlat, outputs.progress)
-        links = None if self._links is None else _fields_of(self._links)
-        places = Places(
-            nodes.lonlat, nodes.names, masts_under(self._given if self.record else {}, nodes.mast_m)
-        )
+        links = self.links()
+        ground = read.ground if self.record is None else self.record.completed(read.ground)
         account = Account(
             nodes,
             self.settings,
-            read.ground,
+            ground,
             links,
             unread=self.ground.lost,
             reporter=Reporter(outputs.progress),
         )
-        return ReadPlan(account, attributes, self.source.warnings + read.warnings, places)
+        return ReadPlan(
+            account,
+            attributes,
+            self.source.warnings + read.warnings,
+            self.source.label,
+            self._given if self.record else {},
+        )
+
+    def links(self) -> dict[str, Any] | None:
+        """The fields of the links as planned, if they were given."""
+        return None if self._links is None else _fields_of(self._links)
 
     def found_sources(self) -> dict[str, Any]:
         """The files that the record names, where they now are."""

@@ -4,7 +4,6 @@ import functools
 import json
 import os
 import queue
-import shlex
 import shutil
 import signal
 import subprocess
@@ -16,11 +15,20 @@ from hexgis.options import as_list
 from scripts.build_plugin import build
 from tests.qgis_plugin.tile_server import TileServer
 
-# A command that QGIS's programs are run through, such as one that enters a chroot.
-PREFIX = shlex.split(os.environ.get("HEXGIS_QGIS_PREFIX", ""))
+# A conda environment whose QGIS is tested in place of Debian's.
+CONDA = os.environ.get("HEXGIS_QGIS_CONDA")
+_OF_CONDA = {
+    "PATH": f"{CONDA}/bin:/usr/bin:/bin",
+    "QGIS_PREFIX_PATH": CONDA,
+    "QT_PLUGIN_PATH": f"{CONDA}/plugins",
+    "GDAL_DATA": f"{CONDA}/share/gdal",
+    "GDAL_DRIVER_PATH": f"{CONDA}/lib/gdalplugins",
+    "PROJ_DATA": f"{CONDA}/share/proj",
+}
 ANSWER_MARK = "hexgis-answer:"
 _INSIDE = Path(__file__).with_name("inside")
 _PATIENCE_S = 120
+# Nothing of QGIS's own reaches the network: not its news, its fonts or its updates.
 _SETTINGS = """\
 [PythonPlugins]
 hexgis_qgis=true
@@ -31,6 +39,12 @@ askToSaveProjectChanges=false
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
 httpsfeedqgisorg\\disabled=true
+[app]
+news-feed\\items\\httpsfeedqgisorg\\disabled=true
+[fonts]
+downloadMissingFonts=false
+[plugin-manager]
+automatically-check-for-updates=false
 """
 
 
@@ -39,7 +53,7 @@ def why_absent():
     modules = all(
         Path("/usr/lib/python3/dist-packages", name).is_dir() for name in ("qgis", "scipy", "pyproj")
     )
-    if PREFIX or (programs and modules):
+    if CONDA or (programs and modules):
         return None
     return "needs Debian's QGIS: apt-get install qgis python3-qgis python3-scipy python3-pyproj xvfb xauth"
 
@@ -69,10 +83,17 @@ class Profile:
             "HEXGIS_PATIENCE_S": _PATIENCE_S,
             "HEXGIS_DEM_URL": self.tiles.address,
             "HEXGIS_CACHE": self.cache,
+            "HEXGIS_LAND_COVER_URL": self.tiles.address.replace("{metres}", "cover"),
+            **(_OF_CONDA if CONDA else {}),
             **variables,
         }
+        if CONDA:
+            folders = [
+                variables.get("PYTHONPATH"),
+                *(f"{CONDA}/share/qgis/python{end}" for end in ("", "/plugins")),
+            ]
+            variables["PYTHONPATH"] = ":".join(map(str, filter(None, folders)))
         return [
-            *PREFIX,
             "env",
             "-i",
             *(f"{name}={value}" for name, value in variables.items()),

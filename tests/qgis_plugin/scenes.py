@@ -82,3 +82,12 @@ VILLAGES_CSV = "name,lat,lon,people\nAlto,45.51,9.40,120\nMedio,45.49,9.50,900\n
 def two_ridges_m(lon, lat):
     """Made up: they run from north to south, 400 m above a plain."""
     return 100 + sum(400 * np.exp(-(((lon - crest) / 0.012) ** 2)) for crest in (9.45, 9.55)) + 0 * lat
+
+
+def write_cells(path, values_at, dtype="uint8"):
+    """Over the ridge, in degrees. `values_at` takes the cells' longitudes and latitudes."""
+    lon, lat = np.meshgrid(8.9005 + 0.001 * np.arange(200), 45.2395 - 0.001 * np.arange(80))
+    layout = {"height": 80, "width": 200, "count": 1, "transform": Affine(0.001, 0, 8.9, 0, -0.001, 45.24)}
+    with rasterio.open(path, "w", driver="GTiff", dtype=dtype, crs=4326, **layout) as raster:
+        raster.write(values_at(lon, lat).astype(dtype), 1)
+    return path

@@ -33,7 +33,10 @@ def test_a_path_between_any_two_nodes(qgis, saved):
     direct = {"INPUT": nodes, "FROM": "West", "TO": "east", "RANGE": 9000}
     assert not qgis.algorithms.run("link", **direct)["WORKS"]
     assert qgis.algorithms.run("link", **direct, MAST=400)["WORKS"]
-    assert "no node called “North”" in qgis.algorithms.run("link", **{**direct, "TO": "North"})["error"]
+    assert (
+        "no node with the name or node_id 'North'"
+        in qgis.algorithms.run("link", **{**direct, "TO": "North"})["error"]
+    )
 
 
 def test_a_mast_that_is_given_replaces_a_nodes_own(qgis, tmp_path):

@@ -1,6 +1,9 @@
 """No-go zones, towers and terrain, read through QGIS and its GDAL."""
 
+import json
+
 import geopandas as gpd
+import numpy as np
 import pytest
 import shapely
 
@@ -8,12 +11,16 @@ import hexgis
 from tests.qgis_plugin.scenes import (
     ACROSS_THE_RIDGE,
     CIRCLE,
+    GEOD,
     PAIR,
+    RIDGE_UTM,
     SMT,
     position,
     relays,
     ridge_height_m,
+    rows_of,
     valid_graph,
+    write_cells,
     write_ridge,
 )
 
@@ -146,9 +153,58 @@ def test_ground_that_cannot_be_used_gets_a_plain_message(qgis, tmp_path):
         "misses the sites": {"DEM": ridge, **MASTS},
         "Layer “unplaced” has no CRS": {"DEM": unplaced, **MASTS},
         "“Elevation” needs “Mast height” and “Frequency”": {"DEM": ridge},
-        "“Method” smt cannot honour “No-go zones”": {"AVOID": [lake], "METHOD": SMT},
+        "“Method: Straight chains” cannot honour “No-go zones”": {"AVOID": [lake], "METHOD": SMT},
         "Layer “sites” has no polygons": {"AVOID": [sites]},
     }.items():
         assert message in qgis.algorithms.place(INPUT=sites, **RADIOS, **parameters)["error"]
     for name in ("AVOID", "ONLY_AT", "DEM"):  # a constraint is never dropped in silence
         assert "error" in qgis.algorithms.place(INPUT=sites, **RADIOS, **{name: tmp_path / "missing.gpkg"})
+
+
+def write_roads(path):
+    """Over the ridge: a lane north of the sites, and a footpath between them. Also another layer."""
+    lines = [shapely.LineString([(8.93, lat), (9.07, lat)]) for lat in (45.212, 45.2)]
+    tags = {"osm_id": [1, 2], "highway": ["track", "footway"], "name": ["Drove", "Trod"]}
+    gpd.GeoDataFrame(geometry=[LAKE], crs=4326).to_file(path, layer="lakes")
+    gpd.GeoDataFrame(tags, geometry=lines, crs=4326).to_crs(RIDGE_UTM).to_file(path, layer="roads")
+    return path
+
+
+def test_relays_keep_near_the_drivable_roads_of_a_file_with_many_layers(qgis, tmp_path):
+    ground = {"DEM": write_ridge(tmp_path / "ridge.tif"), "ROADS": write_roads(tmp_path / "map.gpkg")}
+    sites, nodes = qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), tmp_path / "nodes.gpkg"
+    qgis.algorithms.place(INPUT=sites, MAX_WALK="100m", NODES=nodes, **ground, **RADIOS, **MASTS)
+    (relay,) = relays(rows_of(nodes))
+    lon, lat = position(relay)
+    assert relay["road"] == "Drove"
+    assert 100 >= relay["walk_m"] == pytest.approx(GEOD.inv(lon, lat, lon, 45.212)[2], abs=6)
+    assert qgis.algorithms.check(INPUT=nodes, TRIALS=0)["HOLDS"]
+    lane = qgis.project.add_scratch("LineString", [("LINESTRING(8.9 45.19, 9.1 45.19)", "Lane")])
+    assert not qgis.algorithms.check(INPUT=nodes, TRIALS=0, ROADS=lane)["HOLDS"]
+
+
+def test_land_cover_keeps_relays_off_water_and_puts_trees_in_the_profile(qgis, tmp_path):
+    cover = write_cells(tmp_path / "cover.tif", lambda lon, lat: np.where(lat > 45.195, 80, 10))
+    sites, nodes = qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), tmp_path / "nodes.gpkg"
+    ground = {"DEM": write_ridge(tmp_path / "ridge.tif"), "LAND_COVER": qgis.project.add(cover, "cover")}
+    qgis.algorithms.place(
+        INPUT=sites, DEM_KIND="bare", NODES=nodes, **ground, **RADIOS, MAST=30, FREQUENCY=868
+    )
+    (relay,) = relays(rows_of(nodes))
+    assert (position(relay)[1] <= 45.195, relay["cover"]) == (True, "trees")
+    link = qgis.algorithms.run("link", INPUT=nodes, FROM=1, TO=3, PROFILE=True)
+    assert set(json.loads(link["SUMMARY"])["profile"]["trees"]) == {0, 15}
+
+
+@pytest.mark.parametrize("is_raster", [True, False])
+def test_a_cost_map_prices_the_relays(qgis, tmp_path, is_raster):
+    if is_raster:
+        prices = write_cells(tmp_path / "prices.tif", lambda lon, lat: np.where(lat > 45.19, 7, 2))
+    else:
+        rows = [(shapely.box(8, 45.19, 10, 46).wkt, 7), (shapely.box(8, 44, 10, 45.19).wkt, 2)]
+        prices = qgis.project.add_scratch("Polygon", rows, fields=["price:double"])
+    sites, nodes = qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), tmp_path / "nodes.gpkg"
+    ground = {"DEM": write_ridge(tmp_path / "ridge.tif"), "COST_MAP": prices}
+    qgis.algorithms.place(INPUT=sites, NODES=nodes, **ground, **RADIOS, **MASTS)
+    assert [relay["node_cost"] for relay in relays(rows_of(nodes))] == [3]
+    assert json.loads(qgis.algorithms.check(INPUT=nodes, TRIALS=0)["SUMMARY"])["cost"] == 3

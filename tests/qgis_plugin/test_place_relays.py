@@ -235,7 +235,7 @@ def test_cancel_ends_a_long_search_with_no_result(qgis):
         (
             {},
             {"METHOD": 1, "SHAPE": CIRCLE},
-            "“Method” egdo works on hexagons and cannot honour “Shape” circle.",
+            "EGDO” works on hexagons and cannot honour “Shape: Circle”.",
         ),
         ({}, {"NAME_FIELD": "title"}, "has no field “title”. Its fields: name."),
         ({}, {"MAST": 15}, "which needs “Elevation”"),

@@ -134,7 +134,7 @@ def press(name):
 
 def settle():
     """Wait for the planning and the checking to end, and return the summary."""
-    runners = (dock().runner, dock().inspector.link_runner)
+    runners = (dock().runner, dock().inspector.pick_runner)
     project.wait_until(lambda: not any(each.is_running for each in runners) and dock().plan.is_settled)
     return dock().body.result.toPlainText().strip()
 

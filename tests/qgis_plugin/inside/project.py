@@ -147,4 +147,5 @@ def labels():
     canvas.refreshAllLayers()
     pause(0.3)
     wait_until(lambda: not canvas.isDrawing())
-    return [label.labelText for label in canvas.labelingResults().labelsWithinRect(canvas.extent())]
+    placed = canvas.labelingResults()
+    return [label.labelText for label in placed.labelsWithinRect(canvas.extent())] if placed else []
