@@ -45,16 +45,16 @@ _HEIGHT = vocabulary(
 )
 _LEVEL = vocabulary("altitude alt altitud altitudine elevation elev cota quota 海拔 標高")
 _ABOVE_GROUND = vocabulary("agl ground grund boden sol suelo solo suolo maaiveld земли землей 地上高")
-_ABOVE = vocabulary("above over über ueber sobre dessus boven над")
+_ABOVE = vocabulary("above over from über ueber ü sobre desde sul dal dessus boven над")
 _ABOVE_SEA = vocabulary(
     """asl amsl msl masl mamsl sea aod nn nhn nap ngf snm msnm slm mslm npm moh möh meer meeresspiegel mer mar
     mare моря морем"""
 )
 _FILLERS = vocabulary(
     """in of the above over level mean total overall top tip own site node gateway relay de del della du d
-    l la da do di en em au dessus sobre el nivel niveau sul livello über ueber ü boven над уровнем nm
-    tx rx location position placement mount mounting install installation installed"""
+    l la da do di en em au dessus sobre el nivel niveau sul livello über ueber ü boven над уровнем nm"""
 )
+_OF_HEIGHTS = vocabulary("tx rx mount mounting install installation installed")  # fillers beside a height
 # Height, antenna height or radiation centre, above ground level or mean sea level.
 _ACRONYMS = {
     **{"hagl": "height agl", "hag": "height agl", "agh": "height agl", "magl": "m agl", "ftagl": "ft agl"},
@@ -66,11 +66,14 @@ _ACRONYMS = {
     "heightaboveground": "height above ground",
 }
 _NEVER_MASTS = vocabulary("gain dbi db tilt angle deg azimuth id no nr number count cost price type model")
-_KNOWN = frozenset().union(*_SUBJECTS, _HEIGHT, _LEVEL, _ABOVE_GROUND, _ABOVE_SEA, _FILLERS, METRES_PER_UNIT)
+_KNOWN = frozenset().union(
+    *_SUBJECTS, _HEIGHT, _LEVEL, _ABOVE, _ABOVE_GROUND, _ABOVE_SEA, _FILLERS, METRES_PER_UNIT
+)
 _PIECE = "|".join(
     sorted((word for word in _KNOWN if len(word) > 1 or not word.isascii()), key=len, reverse=True)
 )
 _COMPOUND = re.compile(rf"({_PIECE})s?({_PIECE})({_PIECE}|m)?")  # Masthöhe, antennaheightft
+_PATH = re.compile(r"\w{2,}\.([\w.]{3,200})")
 _DOTTED = re.compile(r"\b(?:[^\W\d_]\. ?){2,}(?:[^\W\d_]\b)?")  # a.s.l., s.n.m.
 
 
@@ -84,18 +87,23 @@ class MastName(NamedTuple):
 
 
 def mast_name(name: str) -> MastName | None:
-    """None for a column that has nothing to do with masts."""
+    """None for a column that has nothing to do with masts. Of `config.mast_m`, the last part is enough."""
+    whole, path = _read_name(name), _PATH.fullmatch(name)
+    inner = mast_name(path[1]) if path and not (whole and whole.is_sure) else None
+    return inner if inner and inner.is_sure and not inner.is_bare else whole
+
+
+def _read_name(name: str) -> MastName | None:
     words = _words(name)
     subject = next((rank for rank, known in enumerate(_SUBJECTS) if words & known), None)
     has_unit = bool(words & METRES_PER_UNIT.keys())
-    says_height = bool(words & _HEIGHT)
-    only_known = words <= _KNOWN
+    says_height = bool(words & _HEIGHT) or "agl" in words
+    only_known = (words - _OF_HEIGHTS if says_height else words) <= _KNOWN
     measure = measure_of(name)
     if words & _NEVER_MASTS or not (only_known or (says_height and words != {"h"} and len(words) < 6)):
         return None
     if subject is None:
-        is_above = measure.above_ground and bool(words & _ABOVE if not says_height else words & _FILLERS)
-        if words & {"agl", "地上高"} or is_above:
+        if words & {"agl", "地上高"} or (measure.above_ground and words & _ABOVE):
             return measure._replace(is_sure=only_known, rank=len(_SUBJECTS))
         is_height = bool(words & _HEIGHT - {"h"}) or (words >= {"h"} and has_unit and only_known)
         is_height |= measure.above_sea and bool(words & {"top", "tip"})

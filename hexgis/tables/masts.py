@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -32,6 +32,11 @@ def parse_masts_m(values: Sequence[object], names: Sequence[str], source: str) -
     for row in np.flatnonzero(_are_above_sea(table, "mast_m", name))[:1].tolist():
         raise table.fault(row, "mast_m is a height above the ground, and not above the sea.")
     return _heights_m(table, "mast_m", name)
+
+
+def altitude_mode_field(header: Iterable[str]) -> str | None:
+    """The field in which a table that was converted from KML says what its points' heights are."""
+    return next((name for name in header if name.lower() in ("altitudemode", "altitudemo")), None)
 
 
 def kml_height_field(altitude_mode: str, altitude_m: float) -> dict[str, str]:

@@ -35,7 +35,8 @@ def read(save):
 IN_METRES = """mast, MAST_M, Mast (m), Antenna height [m], antennaHeight, tower_height, height_agl, AGL (m),
     Antennenhöhe, Masthöhe in m, Hauteur d'antenne (m), altura_torre, Altura de la antena, Высота антенны,
     antennehoogte, Wysokość masztu, 天线高度, Height above ground, ant_ht_m, antenna.height,
-    pole height, HAGL, hagl (m), RCAGL, location.hagl, Tx antenna height, heightAboveGround, m above ground"""
+    pole height, HAGL, hagl (m), RCAGL, location.hagl, Tx antenna height, heightAboveGround, m above ground,
+    height from ground, config.mast_m, params.antenna.height"""
 IN_FEET = (
     "mast_ft, Mast (feet), Antenna Height (ft AGL), towerheightft, altura antena (pies), AGL_FT, HAGL (ft)"
 )

@@ -77,11 +77,21 @@ def test_a_node_that_cannot_carry_traffic_is_left_out_unless_asked_for(
 
 def test_namesakes_in_an_ordinary_list_say_nothing(nodes):
     path = nodes(
-        {"type": 1, "state": "OR", "region": "US", "frequency": "daily", "status": 0, "band": 3},
+        {
+            "site_ground_height": 412,
+            "antennaPlacement": 2,
+            "type": 1,
+            "state": "OR",
+            "region": "US",
+            "frequency": "daily",
+            "status": 0,
+            "band": 3,
+        },
         {"type": "mast", "state": "Texas", "region": 433, "frequency": 15, "status": "ok", "band": "B"},
     )
     loaded = load(path, existing=path, **RADIO)
     assert (len(loaded.ground.existing.names), loaded.sites.repeats, loaded.warnings) == (2, None, [])
+    assert loaded.sites.mast_m is None
     assert load(nodes({"type": "sensor"}, {"type": "client"})).sites.repeats is None
 
 
@@ -150,6 +160,14 @@ def test_a_kml_pins_height_above_the_ground_is_its_mast(save, mode, mast_m, word
     loaded = load(save(f"<kml>{''.join(pins)}</kml>", "pins.kml"), **RADIO)
     assert loaded.sites.masts_or(math.nan) == pytest.approx([mast_m, math.nan], nan_ok=True)
     assert [words in text for text in loaded.warnings] == [True] * bool(words)
+
+
+@pytest.mark.filterwarnings("ignore:.*(Column names longer|Normalized/laundered)")
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
+def test_pins_keep_their_heights_when_kml_is_converted(tmp_path, suffix):
+    pins = sites_at([(20, 10, 6.5), (20.1, 10, 900)], altitudeMode=["relativeToGround", "clampToGround"])
+    pins.to_file(tmp_path / f"pins.{suffix}")
+    assert load(tmp_path / f"pins.{suffix}", **RADIO).sites.masts_or(10).tolist() == [6.5, 10]
 
 
 @pytest.mark.filterwarnings("ignore::hexgis.HexgisWarning")

@@ -16,7 +16,9 @@ import shapely.geometry
 
 from ...common.cell_text import is_unknown, quoted
 from ...errors import InputError
+from ...tables.masts import kml_height_field
 from ...tables.positions.nesting import DEEPEST
+from ...tables.positions.sheet import float_or_nan
 from ..cells import frame_of, text_of
 from ..crs import WGS84, declared_crs
 from ..records import Records, Request, check_count, choose_layer, refuse_plan
@@ -128,6 +130,11 @@ def _is_geometry(item: dict[str, Any]) -> bool:
 
 def _properties(item: dict[str, Any]) -> dict[str, Any]:
     properties = item["properties"] if isinstance(item.get("properties"), dict) else {}
+    if "altitudeMode" in properties and isinstance(geometry := item.get("geometry"), dict):
+        position = geometry.get("coordinates")
+        if geometry.get("type") == "Point" and isinstance(position, list) and len(position) > 2:
+            altitude_m = float_or_nan(text_of(position[2]))
+            properties = {**kml_height_field(text_of(properties["altitudeMode"]), altitude_m), **properties}
     if isinstance(item.get("id"), str) and "id" not in properties:
         return {**properties, "id": item["id"]}
     return properties

@@ -23,8 +23,9 @@ from ...common.cell_text import quoted, quoted_list
 from ...common.pointers import head_of, is_xml, needs_remote_schema, refuse_pointer
 from ...errors import InputError
 from ...options import MAX_SITES
+from ...tables.masts import altitude_mode_field, kml_height_field
 from ...tables.ways import columns_of_ways, road_layers
-from ..cells import text_of, unique_names
+from ..cells import frame_of, text_of, texts_of, unique_names
 from ..crs import WGS84, declared_crs
 from ..encoding import decode_as_asked, refuse_encoding
 from ..files import companion
@@ -70,11 +71,12 @@ def read_vector(path: Path, label: str, request: Request) -> Records:
         unmarked = unmarked and (info["encoding"] == "ISO-8859-1" or _code_page_byte(path) in (0, 0x57))
         if request.encoding is not None:
             unmarked = _takes_encoding(info["driver"], unmarked, label, request)
+        mode_field = None if request.for_roads else altitude_mode_field(info["fields"])
         meta, _, wkb, columns = pyogrio.raw.read(
             name,
             layer=layer,
             encoding="ISO-8859-1" if unmarked else None,
-            force_2d=True,
+            force_2d=mode_field is None,
             datetime_as_string=True,
             **options,
         )
@@ -89,6 +91,10 @@ def read_vector(path: Path, label: str, request: Request) -> Records:
         notes += _recode(field_names, columns, label, request)
     typed = (_with_gaps(values, dtype) for values, dtype in zip(columns, meta["dtypes"]))
     fields = pd.DataFrame(dict(zip(unique_names(field_names), typed)), index=pd.RangeIndex(count))
+    if mode_field is not None and geometry is not None:
+        heights = frame_of(list(map(kml_height_field, texts_of(fields[mode_field]), shapely.get_z(geometry))))
+        fields = fields.join(heights.drop(columns=list(fields), errors="ignore").astype(float))
+        geometry = shapely.force_2d(geometry)
     crs = declared_crs(meta["crs"], label) if meta["crs"] else None
     numbers = np.arange(1, count + 1)
     return Records(
