@@ -37,6 +37,7 @@ _PATCHES_ACROSS, _PATCH_CELLS, _FINER_PATCH_CELLS = 6, 12, 96
 _MOST_COMPARISONS, _MOST_OF_A_KIND = 24, 6
 _LEAST_OFFSET_M, _MOST_OFFSET_M = 2.0, 120.0  # the geoid is up to 107 m from the ellipsoid
 _NOISE_M = 10.0  # between two surveys of one place, with and without its trees
+_ELSEWHERE = "left out, since the heights are in files named like {}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,11 +123,12 @@ def _left_out(
     """The rasters whose names give way to another's, and why."""
     left_out: dict[Candidate, str] = {}
     agreements: dict[tuple, _Agreement | None] = {}  # one pair stands for all the tiles that are named alike
+    examples: dict[int, str] = {}  # of each source's heights
     marks = set()
     for pair in stacked:
         words, both = pair.own_words, (pair.first, pair.second)
         ranks = [_rank(own, each.words) for own, each in zip(words, both)]
-        if ranks[0] != ranks[1]:
+        if ranks[0] != ranks[1] and not {*both} & left_out.keys():
             loser = int(ranks[1] < ranks[0])
             agreement = agreements[words] = agreements.get(words) or _agreement(pair)
             if agreement is None:
@@ -134,9 +136,8 @@ def _left_out(
             else:
                 gives_way = not (agreement.is_proven if ranks[loser] < 0 else agreement.is_same_relief)
             if gives_way:
-                left_out[both[loser]] = (
-                    "left out, since by their names another raster of that ground has the heights."
-                )
+                example = examples.setdefault(both[loser].source, both[1 - loser].heights.label)
+                left_out[both[loser]] = _ELSEWHERE.format(example)
                 marks.add((both[loser].source, _word_of(_OTHER, words[loser])))
                 continue
         kinds = [bool(_word_of(_SURFACE, own)) - bool(_word_of(_BARE, own)) for own in words]
@@ -153,7 +154,7 @@ def _left_out(
     winners = {each for pair in stacked for each in pair[:2]} - left_out.keys()
     for each in (each for each in candidates if each not in winners and each not in left_out):
         if any((each.source, word) in marks for word in each.words):
-            left_out[each] = "left out, since by its name it does not hold heights."
+            left_out[each] = _ELSEWHERE.format(examples[each.source])
     return left_out
 
 

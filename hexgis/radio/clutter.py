@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..common.arrays import Floats
-from ..ground.land_cover import TREES_M
+from ..ground.land_cover import BUILDINGS_M, TREES_M
 from ..ground.terrain import Terrain
 
 # Nearer to an antenna they do not count. The loss model's term for low antennas stands for the near houses.
 TREES_FROM_M, BUILDINGS_FROM_M = 50.0, 200.0
+CLUTTER_NAMES = {TREES_M: "trees", BUILDINGS_M: "buildings"}
 
 
 def rise_on_bare_earth_m(clutter_m: Floats, to_antenna_m: Floats) -> Floats:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from ..common.arrays import Floats, Ints
-from ..ground.land_cover import BUILDINGS_M, TREES_M
 from ..ground.terrain import Terrain
+from .clutter import CLUTTER_NAMES
 
 
 class Profile(NamedTuple):
@@ -20,10 +22,8 @@ class Profile(NamedTuple):
 
     def clutter(self) -> dict[str, Floats]:
         """The depth of the "trees" and of the "buildings" under `ground_m`, for those that the path has."""
-        if self.clutter_m is None:
-            return {}
-        kinds = {"trees": TREES_M, "buildings": BUILDINGS_M}
-        return {kind: m * (self.clutter_m == m) for kind, m in kinds.items() if (self.clutter_m == m).any()}
+        clutter_m = np.zeros(0) if self.clutter_m is None else self.clutter_m
+        return {name: m * (clutter_m == m) for m, name in CLUTTER_NAMES.items() if m in clutter_m}
 
 
 class LinkTest(Protocol):

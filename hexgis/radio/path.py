@@ -17,7 +17,7 @@ from ..ground.terrain import Terrain
 from ..options import Settings
 from .budget import radio_summary
 from .choice import link_test_of
-from .clutter import clutter_along
+from .clutter import CLUTTER_NAMES, clutter_along
 from .fresnel import EFFECTIVE_EARTH_RADIUS_M, FresnelTest, bulge_m, fresnel_radius_m
 from .link_test import LinkTest, Profile
 from .loss import LEAST_FREQUENCY_MHZ, MAX_OBSTRUCTION_DB, MOST_FREQUENCY_MHZ, Losses, LossModel
@@ -29,7 +29,7 @@ _PROFILE_SAMPLES = 1200
 _THE_PAIR = np.array([[0, 1]])
 _LOSS_FIGURES = ("loss_db", *Losses._fields, "margin_db", "received_dbm")
 _FIGURES = (*_LOSS_FIGURES, "clearance_m", "obstacle", "mast_needed_m")
-_END_FIGURES = ("elevation_m", "mast_m", "tilt_deg", "mast_needed_m")
+_END_FIGURES = ("elevation_m", "cover", "mast_m", "tilt_deg", "mast_needed_m")
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,9 @@ class _Path:
         """Fill in the figures and the faults."""
         terrain, ends = self.test.terrain, (summary["from"], summary["to"])
         ground_m = np.zeros(2) if terrain is None else terrain.elevation_m(self.lonlat)
-        if terrain is not None:  # the foot of a mast among trees is under a surface's canopy
+        if terrain is not None and terrain.land_cover is not None:
+            ends[0]["cover"], ends[1]["cover"] = terrain.land_cover.names(self.lonlat)
+            # The foot of a mast among trees is under a surface's canopy.
             ground_m = ground_m + clutter_along(terrain, self.lonlat, np.array([0, self.length_m]))[0]
         antennas_m = ground_m + self.masts_m
         for end, height_m, mast_m, rise_m in zip(ends, ground_m, self.masts_m, antennas_m[::-1] - antennas_m):
@@ -131,7 +133,7 @@ class _Path:
         section = trace(self.test.terrain, self.lonlat[None])
         return section.share * section.length_m, section.ground_m
 
-    def _obstacle(self, antennas_m: Floats) -> dict[str, float | None]:
+    def _obstacle(self, antennas_m: Floats) -> dict[str, Any]:
         """The known ground that reaches furthest into the Fresnel zone, for the zone's width there."""
         along_m, ground_m = self._section()
         length_m = along_m[-1]
@@ -145,9 +147,19 @@ class _Path:
             "lon": lon,
             "lat": lat,
             "elevation_m": None if self.test.terrain is None else _rounded(ground_m[worst]),
+            "cover": self._clutter_near(float(along_m[worst])),
             "above_ray_m": _rounded(above_ray_m[worst]),
             "fresnel_radius_m": _rounded(radius_m[worst]),
         }
+
+    def _clutter_near(self, along_m: float) -> str | None:
+        """The trees or buildings that count there. The worst point is often on their very edge."""
+        if self.test.terrain is None:
+            return None
+        around_m = np.array([0, along_m - 0.1, along_m + 0.1, self.length_m])
+        lonlat = travel(self.lonlat[0], azimuth_and_length(*self.lonlat)[0], around_m)
+        clutter_m = clutter_along(self.test.terrain, lonlat, around_m)[1]
+        return None if clutter_m is None else CLUTTER_NAMES.get(float(clutter_m[1:3].max()))
 
     def _masts_needed_m(self) -> list[float | None]:
         """The lowest that do, to a decimetre: at both ends alike, at the start alone, at the end alone."""
@@ -237,14 +249,16 @@ def _end_text(end: dict[str, Any]) -> str:
     text = f"{end['name']} at {position_text(end['lon'], end['lat'])}"
     if end["mast_m"] is not None:
         text += f": a mast of {format_length(end['mast_m'])}"
-    return text if end["elevation_m"] is None else f"{text} on ground at {end['elevation_m']:,.0f} m"
+    if end["elevation_m"] is not None:
+        text += f" on ground at {end['elevation_m']:,.0f} m"
+    return text if end["cover"] is None else f"{text} ({end['cover']})"
 
 
 def _obstacle_text(obstacle: dict[str, Any], start_name: str) -> str:
     what = (
         "the Earth's bulge"
         if obstacle["elevation_m"] is None
-        else f"ground at {obstacle['elevation_m']:,.0f} m"
+        else f"{obstacle['cover'] or 'ground'} at {obstacle['elevation_m']:,.0f} m"
     )
     where = f"{format_length(obstacle['along_m'])} from {start_name}"
     side = "above" if obstacle["above_ray_m"] > 0 else "under"

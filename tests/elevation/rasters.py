@@ -7,12 +7,17 @@ import re
 import zipfile
 from dataclasses import dataclass
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
 import rasterio.shutil
 from pyproj import Transformer
-from scipy.ndimage import binary_dilation
+from scipy.ndimage import binary_dilation, distance_transform_edt
+from shapely import box
+
+from hexgis.ground.land.mask import cover_at
+from hexgis.ground.land.tiles import LAKE
 
 CELL = 1 / 1200
 INLAND, OCEAN, DEAD_SEA = (103.0, 46.0), (80.0, -20.0), (35.42, 31.85)  # north-west corners
@@ -291,6 +296,137 @@ def a_folder_as_downloaded(folder):
     write(folder / "tiles/a_preview.tif", [shaded()] * 3, dtype="uint8")
     (folder / "tiles/README.txt").write_text("Heights.")
     return Case([folder / "tiles"], slope(), says="a_preview.tif: left out as a colour picture")
+
+
+def ridge():
+    return 400 + 300 * np.exp(-(((np.indices(SHAPE)[1] - 45) / 6) ** 2))
+
+
+def speckle(low, high):
+    return np.random.default_rng(3).uniform(low, high, SHAPE)
+
+
+@case(("a_CHM.tif", "a_DTM.tif"), ("aspect.tif", "z.tif"), ("dem_1.foo.tif", "dem_1.tif"))
+@case(("AUXFILES/X_DEM_N45_ABC.tif", "DEM/X_DEM_N45_DEM.tif"), ("brightness.tif", "elevation.tif"))
+def another_layer_beside_the_heights(folder, other, heights):
+    write(folder / other, speckle(0, 30))
+    write(folder / heights, ridge())
+    return Case([folder], ridge(), says=f"{other}: left out.*{heights}")
+
+
+@case()
+def counts_of_a_tile_whose_heights_are_missing(folder):
+    thirds(folder, np.full(SHAPE, 7), "t{}_count.tif")
+    thirds(folder, ridge(), "t{}_dem.tif")[1].unlink()
+    return Case([folder], changed(ridge(), BLOCK, np.nan), says="t0_count.*t1_count.*t2_count.tif: left out")
+
+
+@case()
+def layers_whose_names_say_nothing(folder):
+    files = write(folder / "band1.tif", speckle(200, 900)), write(folder / "band2.tif", ridge())
+    return Case([zipped(folder / "all.zip", *files)], says="band1.tif.*band2.tif cover the same ground")
+
+
+@case()
+def a_place_that_is_named_like_a_layer(folder):
+    write(folder / "a_north_slope.tif", ridge()[:30] + 1)
+    write(folder / "county.tif", ridge())
+    return Case([folder], changed(ridge(), np.s_[:30], ridge()[:30] + 1))
+
+
+@case()
+def a_surface_beside_the_bare_earth(folder):
+    write(folder / "dgm1.tif", ridge())
+    write(folder / "dom1.tif", ridge() + speckle(0, 20))
+    return Case([folder], ridge() + speckle(0, 20), says="dgm1.tif: left out as the bare earth")
+
+
+@case()
+def canopy_heights_alone(folder):
+    return Case([write(folder / "wood_chm.tif", speckle(0, 30))], speckle(0, 30), says="“chm” names another")
+
+
+@case((-31, "wide.tif: .* steady 31 m above"), (48, "patch.tif: .* steady 48 m above"), (1, None))
+@case((500, "disagrees with"))
+def two_vertical_datums(folder, offset, says):
+    heights = changed(ridge(), np.s_[:, :50], (ridge() + offset + speckle(-3, 3))[:, :50])
+    return Case(
+        [write(folder / "patch.tif", heights[:, :50]), write(folder / "wide.tif", ridge())],
+        heights,
+        says=says,
+    )
+
+
+def lake_geneva(shift_cells=0):
+    """The corner of a raster across it, and each cell's distance inside the shore, or outside, in cells."""
+    corner, shape = (6.4, 46.58), (300, 200)
+    is_lake = np.roll(cover_at(centres(shape, corner)).reshape(shape) == LAKE, shift_cells, axis=0)
+    return corner, distance_transform_edt(is_lake), distance_transform_edt(~is_lake)
+
+
+@case("bowl", "flat")
+def a_lakes_bed(folder, bed):
+    corner, inside, outside = lake_geneva()
+    land = 372 + 0.5 * np.maximum(outside - 5, 0)
+    depth = 5 * inside if bed == "bowl" else np.minimum(30 * inside, 300)
+    sure = (inside > 4) | (outside > 4)  # the mask is asked only every few cells
+    path = write(folder / "dem.tif", land - depth, corner)
+    return Case([path], land[sure], says="lake's bed", lonlat=centres(land.shape, corner)[sure.ravel()])
+
+
+@case((0, 0), (9, 0), (-12, 0), (6, 4))
+def a_lakes_surface_among_steep_hills(folder, outline_error_cells, noise_m):
+    corner, inside, outside = lake_geneva(outline_error_cells)
+    steepness = 25 + 15 * np.sin(np.arange(200) / 20)
+    heights = 372 + steepness * outside + np.random.default_rng(0).uniform(-noise_m, noise_m, inside.shape)
+    return Case([write(folder / "dem.tif", heights, corner)], heights, corner)
+
+
+@case("MRF", "PDS4")
+def a_description_of_local_cells(folder, driver):
+    path = folder / f"dem.{'mrf' if driver == 'MRF' else 'xml'}"
+    options = {"COMPRESS": "DEFLATE"} if driver == "MRF" else {"VAR_TARGET": "Earth"}
+    rasterio.shutil.copy(write(folder / "source.tif", slope()), path, driver=driver, **options)
+    return Case([path], slope())
+
+
+def dimap(folder, cells):
+    (folder / "METADATA.DIM").write_text(
+        '<?xml version="1.0" encoding="ISO-8859-1"?><Dimap_Document name="METADATA.DIM">'
+        '<Metadata_Id><METADATA_FORMAT version="1.1">DIMAP</METADATA_FORMAT></Metadata_Id>'
+        '<Production><DATASET_PRODUCER_URL href="http://example.invalid/"/></Production>'
+        f"<Raster_Dimensions><NCOLS>{SHAPE[1]}</NCOLS><NROWS>{SHAPE[0]}</NROWS><NBANDS>1</NBANDS>"
+        f'</Raster_Dimensions><Data_Access><Data_File><DATA_FILE_PATH href="{cells}"/></Data_File>'
+        "</Data_Access>"
+        "<Coordinate_Reference_System><Horizontal_CS><HORIZONTAL_CS_CODE>epsg:4326</HORIZONTAL_CS_CODE>"
+        "</Horizontal_CS></Coordinate_Reference_System></Dimap_Document>"
+    )
+    return folder / "METADATA.DIM"
+
+
+@case()
+def a_dimap_product(folder):
+    return Case([dimap(folder, write(folder / "IMAGERY.TIF", slope()).name)], slope())
+
+
+def tile_index(path, names, field="location", **options):
+    """Of the three files that `thirds` writes."""
+    west, north = INLAND
+    boxes = [
+        box(west + 30 * n * CELL, north - 60 * CELL, west + 30 * (n + 1) * CELL, north) for n in range(3)
+    ]
+    fields = {field: list(map(str, names)), "origin": ["https://example.invalid/tiles"] * 3}
+    gpd.GeoDataFrame(fields, geometry=boxes, crs=4326).to_file(path, **options)
+    return path
+
+
+def tile_index_in_xml(folder, names):
+    index = tile_index(folder / "index.shp", names, "path")
+    (folder / "dem.gti").write_text(
+        f"<GDALTileIndexDataset><IndexDataset>{index}</IndexDataset>"
+        "<LocationField>path</LocationField></GDALTileIndexDataset>"
+    )
+    return folder / "dem.gti"
 
 
 @case()

@@ -1,6 +1,8 @@
 """Files that would lead GDAL to a URL. Each is built round the address of the test's own server."""
 
-from tests.elevation.rasters import gzipped, slope, vrt, write, zipped
+import json
+
+from tests.elevation.rasters import dimap, gzipped, slope, tile_index, tile_index_in_xml, vrt, write, zipped
 
 
 def _direct(folder, url, name="dem.vrt"):
@@ -47,7 +49,33 @@ def _header(folder, url):
     return path
 
 
+def _mrf(folder, element):
+    path = folder / "dem.mrf"
+    path.write_text(f'<MRF_META>{element}<Raster><Size x="9" y="9" c="1"/></Raster></MRF_META>')
+    return path
+
+
+def _stac(folder, url):
+    item = {"stac_version": "1.0.0", "type": "Feature", "assets": {"heights": {"href": url}}}
+    (folder / "item.json").write_text(json.dumps(item))
+    return folder / "item.json"
+
+
 REMOTE = {
+    "an mrf's source": lambda folder, url: _mrf(
+        folder, f"<CachedSource><Source>{url}</Source></CachedSource>"
+    ),
+    "a vrt behind an mrf": lambda folder, url: _mrf(
+        folder, f"<CachedSource><Source>{_direct(folder, url).name}</Source></CachedSource>"
+    ),
+    "dimap": lambda folder, url: dimap(folder, f"/vsicurl/{url}"),
+    "a vrt behind dimap": lambda folder, url: dimap(folder, _direct(folder, url, "IMAGERY.TIF").name),
+    "a tile index": lambda folder, url: tile_index(folder / "dem.gti.gpkg", [url] * 3),
+    "a tile index with its own field": lambda folder, url: tile_index(
+        folder / "dem.gti.gpkg", [url] * 3, "path", layer_metadata={"LOCATION_FIELD": "path"}
+    ),
+    "a vrt behind a tile index": lambda folder, url: tile_index_in_xml(folder, [_direct(folder, url)] * 3),
+    "a catalogue": _stac,
     "vrt": _direct,
     "under another name": lambda folder, url: _direct(folder, url, "dem.tif"),
     "plain address": _through,

@@ -1,7 +1,12 @@
 import json
 import os
 import re
+import shutil
+import ssl
+import subprocess
+from types import SimpleNamespace
 
+import certifi
 import numpy as np
 import pytest
 from typer.testing import CliRunner
@@ -14,17 +19,13 @@ from hexgis.elevation.download.copernicus import Area
 from hexgis.errors import Cancelled, InputError
 from hexgis.read.elevation import open_terrain
 from tests.elevation.rasters import slope, write
-from tests.elevation.tile_server import ground_m, serving
+from tests.elevation.tile_server import ground_m, serving, tile_bytes
 from tests.oracles import scatter, sites_at
 
 CORNER = np.array([[102.97, 45.98], [103.04, 46.03]])  # where four tiles meet
 WITHIN = np.array([[103.4, 45.4], [103.5, 45.5]])
+WAITS_S = transfer._WAITS_S
 RADIO = ["--range", "6km", "--shape", "circle", "--mast", "30m", "--frequency", "868MHz"]
-
-
-@pytest.fixture(autouse=True)
-def short_waits(monkeypatch):
-    monkeypatch.setattr(transfer, "_WAITS_S", (0.01,) * 3)
 
 
 def downloaded(lonlat=WITHIN, word="auto", progress=None, **options):
@@ -95,7 +96,7 @@ def test_check_downloads_only_when_it_is_asked_to(server, tmp_path, monkeypatch)
     ("fault", "tries", "cause"),
     [
         (404, 1, "HTTP 404"),
-        (403, 1, "HTTP 403"),
+        (403, 1, "HTTP 403, which may mean that it has no such tile"),
         (503, 4, "HTTP 503, in 4 tries"),
         ("cut", 5, "cut off after"),
         ("cut unsaid", 4, "cut off"),
@@ -103,7 +104,7 @@ def test_check_downloads_only_when_it_is_asked_to(server, tmp_path, monkeypatch)
     ],
 )
 def test_a_tile_that_cannot_be_had_is_named_and_nothing_of_it_is_kept(server, tmp_path, fault, tries, cause):
-    server.faults["N45E103"] = [fault] * 9
+    server.faults["N45E103"], server.serves_ranges = [fault] * 9, False
     result = plan(tmp_path, WITHIN)
     assert result.exit_code == 2
     assert re.search(f"Copernicus_DSM_COG_10_N45_00_E103_00_DEM.*{cause}", " ".join(result.stderr.split()))
@@ -116,15 +117,56 @@ def test_passing_faults_are_outlasted(server):
     assert downloaded().elevation_m(WITHIN) == pytest.approx(ground_m(*WITHIN.T), abs=0.01)
 
 
-def test_ground_that_a_mirror_lacks_beyond_the_sites_is_unknown_and_not_sea(server):
-    server.faults["N45E102"] = [404] * 9
+def test_a_tile_that_is_cut_again_and_again_is_resumed_and_no_byte_comes_twice(server):
+    server.faults["N45E103"] = ["cut"] * 6
+    assert downloaded().elevation_m(WITHIN) == pytest.approx(ground_m(*WITHIN.T), abs=0.01)
+    size = len(tile_bytes(45, 103))
+    assert server.ranges[:2] == [None, f"bytes={size // 2}-"]
+    assert (len(server.ranges), server.sent_bytes) == (7, size)
+
+
+def test_a_busy_server_is_waited_for_half_a_minute_and_the_user_is_told(server, monkeypatch):
+    now, said = [0.0], []
+    clock = SimpleNamespace(monotonic=lambda: now[0], sleep=lambda seconds: now.append(now.pop() + seconds))
+    monkeypatch.setattr(transfer, "_WAITS_S", WAITS_S)
+    monkeypatch.setattr(transfer, "time", clock)
+    server.faults["N45E103"] = [503] * 6
+    downloaded(progress=lambda update: said.append(update.stage))
+    assert 30 < now[0] < 35
+    assert "The download failed: the server answers HTTP 503. Trying again in 15 s." in said
+
+
+@pytest.mark.skipif(shutil.which("openssl") is None, reason="openssl makes the test's certificate")
+def test_a_certificate_is_named_when_it_fails_and_certifi_serves_where_there_are_none(
+    server, tmp_path, monkeypatch
+):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    making = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*making.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    tls, handshakes = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), []
+    tls.load_cert_chain(certificate, key)
+    tls.sni_callback = lambda *_: handshakes.append(1)
+    with serving(tls) as secure:
+        monkeypatch.setenv("HEXGIS_DEM_URL", secure.url + "/{tile}.tif")
+        with pytest.raises(InputError, match=r"certificate is not trusted \(self.signed"):
+            downloaded()
+        assert len(handshakes) == 1
+        for variable in ("SSL_CERT_FILE", "SSL_CERT_DIR"):
+            monkeypatch.setenv(variable, str(tmp_path / "none"))
+        monkeypatch.setattr(certifi, "where", lambda: str(certificate))
+        assert np.isfinite(downloaded().elevation_m(WITHIN)).all()
+
+
+@pytest.mark.parametrize("status", [404, 403])
+def test_ground_that_a_mirror_lacks_beyond_the_sites_is_unknown_and_not_sea(server, status):
+    server.faults["N45E102"] = [status] * 9
     near_the_edge = [[103.02, 45.4], [103.1, 45.5]]
     for _ in range(2):
         terrain = downloaded(near_the_edge)
         assert np.isnan(terrain.elevation_m(np.array([[102.98, 45.4]]))).all()
         assert "no tile for N45E102" in terrain.notes()[0]
     assert len(server.paths) == 2
-    with pytest.raises(InputError, match=r"N45E102.*404"):
+    with pytest.raises(InputError, match=f"N45E102.*{status}"):
         downloaded([[102.9, 45.4], [103.1, 45.5]])
 
 

@@ -5,12 +5,24 @@ import pytest
 from scipy.ndimage import map_coordinates
 
 import hexgis
-from hexgis.elevation import opening
+from hexgis.elevation import CoverRequest, opening
 from hexgis.errors import InputError
 from hexgis.ground import terrain as terrain_module
 from hexgis.ground.land import is_sea
-from hexgis.read.elevation import open_terrain
-from tests.elevation.rasters import CASES, CELL, INLAND, centres, changed, slope, thirds, vrt, write
+from hexgis.read.elevation import open_terrain, raster_files
+from tests.elevation.rasters import (
+    CASES,
+    CELL,
+    INLAND,
+    centres,
+    changed,
+    slope,
+    thirds,
+    tile_index,
+    tile_index_in_xml,
+    vrt,
+    write,
+)
 from tests.elevation.remote_rasters import REMOTE
 from tests.oracles import sites_at
 
@@ -51,6 +63,21 @@ def test_gdal_is_kept_off_the_network_even_if_a_url_slips_through(name, tmp_path
     with pytest.raises(InputError):
         open_terrain([REMOTE[name](tmp_path, f"{server.url}/dem.tif")])
     assert server.paths == []
+
+
+@pytest.mark.parametrize("name", ["dem.gti.gpkg", "xml"])
+def test_a_local_index_of_tiles_is_read(tmp_path, name):
+    tiles = thirds(tmp_path, slope())
+    index = tile_index_in_xml(tmp_path, tiles) if name == "xml" else tile_index(tmp_path / name, tiles)
+    assert np.array_equal(whole(open_terrain([index]))[:60, :90], slope())
+    assert set(tiles) <= set(raster_files(str(index)))
+
+
+def test_dem_kind_picks_the_bare_earth_and_vouches_for_a_lake(tmp_path):
+    for name, kind in (("a_surface_beside_the_bare_earth", "bare"), ("a_lakes_bed-bowl", "surface")):
+        case = CASES[name](tmp_path / kind)
+        heights_m = open_terrain(case.sources, cover=CoverRequest(dem_kind=kind)).elevation_m(case.lonlat)
+        assert (case.heights_m.ravel() - heights_m).max() > 15
 
 
 def test_a_vrt_may_name_neither_a_connection_nor_itself(tmp_path, server):

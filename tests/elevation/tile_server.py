@@ -1,6 +1,7 @@
-"""A stand-in for the Copernicus DEM's server, on loopback."""
+"""A stand-in for the servers of the Copernicus DEM and of WorldCover, on loopback."""
 
 import contextlib
+import functools
 import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -8,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import rasterio
 
-CELLS = 120
+CELLS, COVER_CELLS = 120, 1800
 
 
 def ground_m(lon, lat):
@@ -26,23 +27,54 @@ def tile_bytes(lat, lon):
         return memory.read()
 
 
+def cover_codes(lon, lat):
+    """WorldCover's classes, in a pattern that no shift or swap of blocks would keep."""
+    patch = (np.floor(lon * 50) * 7 + np.floor(lat * 50) ** 2).astype(int)
+    return np.array([30, 10, 40, 50, 20], dtype="uint8")[patch % 5]
+
+
+@functools.cache
+def cover_bytes(lat, lon, **layout):
+    row, column = (np.indices((COVER_CELLS, COVER_CELLS)) + 0.5) * 3 / COVER_CELLS
+    codes = cover_codes(lon + column, lat + 3 - row)
+    codes[:128, :128] = 0
+    transform = rasterio.Affine(3 / COVER_CELLS, 0, lon, 0, -3 / COVER_CELLS, lat + 3)
+    layout = {"tiled": True, "blockxsize": 128, "blockysize": 128, "compress": "deflate", **layout}
+    with rasterio.MemoryFile() as memory:
+        size = {"width": COVER_CELLS, "height": COVER_CELLS, "count": 1, "dtype": "uint8", "nodata": 0}
+        with memory.open(driver="GTiff", crs=4326, transform=transform, **size, **layout) as tile:
+            tile.write(codes, 1)
+        return memory.read()
+
+
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        self.server.paths.append(self.path)
-        name = re.search(r"_([NS])(\d\d)_00_([EW])(\d\d\d)_00_DEM", self.path)
-        faults = self.server.faults.get("".join(name.groups()), []) if name else [404]
+        server = self.server
+        server.paths.append(self.path)
+        server.ranges.append(self.headers["Range"])
+        name = re.search(r"([NS])(\d\d)(?:_00_)?([EW])(\d\d\d)", self.path)
+        faults = server.faults.get("".join(name.groups()), []) if name else [404]
         fault = faults.pop(0) if faults else None
         if isinstance(fault, int):
             self.send_error(fault)
             return
         lat, lon = int(name[2]) * (1 if name[1] == "N" else -1), int(name[4]) * (1 if name[3] == "E" else -1)
-        body = b"<html>Sign in to this network</html>" if fault == "page" else tile_bytes(lat, lon)
-        self.send_response(200)
+        body = cover_bytes(lat, lon, **server.layout) if "/cover/" in self.path else tile_bytes(lat, lon)
+        part = re.fullmatch(r"bytes=(\d+)-(\d*)", self.headers["Range"] or "")
+        if fault == "page":
+            body, part = b"<html>Sign in to this network</html>", None
+        self.send_response(206 if part and server.serves_ranges else 200)
+        if part and server.serves_ranges:
+            first, last = int(part[1]), min(int(part[2] or len(body)), len(body) - 1)
+            self.send_header("Content-Range", f"bytes {first}-{last}/{len(body)}")
+            body = body[first : last + 1]
         if fault != "cut unsaid":
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()
+        body = body[: len(body) // 2] if fault in ("cut", "cut unsaid") else body
+        server.sent_bytes += len(body)
         with contextlib.suppress(OSError):  # a download that was cancelled
-            self.wfile.write(body[: len(body) // 2] if fault in ("cut", "cut unsaid") else body)
+            self.wfile.write(bytes(len(body)) if fault == "zeros" else body)
 
     do_HEAD = do_GET
 
@@ -51,11 +83,14 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextlib.contextmanager
-def serving():
+def serving(tls=None):
     """`paths` has every request. `faults` lists, by square, what goes wrong with its next requests."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
-        server.paths, server.faults = [], {}
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        server.paths, server.ranges, server.faults = [], [], {}
+        server.serves_ranges, server.layout, server.sent_bytes = True, {}, 0
+        if tls is not None:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        server.url = f"http{'s' * bool(tls)}://127.0.0.1:{server.server_port}"
         thread = threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True)
         thread.start()
         try:
@@ -69,6 +104,7 @@ def serving():
 def downloading_from_loopback(monkeypatch, cache):
     with serving() as server:
         monkeypatch.setenv("HEXGIS_DEM_URL", server.url + "/{metres}/{tile}.tif")
+        monkeypatch.setenv("HEXGIS_LAND_COVER_URL", server.url + "/cover/{tile}.tif")
         monkeypatch.setenv("HEXGIS_CACHE", str(cache))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         yield server
