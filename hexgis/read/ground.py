@@ -28,8 +28,7 @@ from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..ground.sources import IN_MEMORY, locate
 from ..ground.zones import Zones
-from ..options import OPTIONS, Inputs, Settings, as_list
-from ..options.kinds import File
+from ..options import OPTIONS, RECORDED_FILES, Inputs, Settings, as_list
 from ..tables.measurements import read_measurements
 from ..tables.site_rows import PLAN_FIELDS, relay_rows
 from .cost_map import read_cost_map
@@ -38,8 +37,6 @@ from .roads import read_roads
 from .service_area import read_service_area
 from .sites import Sites, read_links, read_points, table_of
 from .zones import read_allowed_places, read_zones
-
-_HELD_BY_A_PLAN = ("existing", "hubs", "measured")  # which so needs their files no more
 
 
 @dataclass(frozen=True)
@@ -138,12 +135,12 @@ def reopen_ground(
 ) -> Ground:
     """The ground that a plan records, but for the files given. `lonlat` is where its nodes are."""
     files: dict[str, Any] = {}
-    for name, option in OPTIONS.items():
-        if isinstance(option.kind, File) and name not in _HELD_BY_A_PLAN:
+    for name in RECORDED_FILES:
+        if name != "measured":  # the record holds the measurements themselves
             paths = as_list(given.get(name)) or locate(
                 name, record.ground_sources, record.relative_sources, folder
             )
-            files[name] = paths if option.kind.many else next(iter(paths), None)
+            files[name] = paths if getattr(OPTIONS[name].kind, "many", False) else next(iter(paths), None)
     inputs = Inputs(**files, crs=record.read_with.get("crs"), encoding=record.read_with.get("encoding"))
     return record.completed(
         load_ground(inputs, record.settings, around_lonlat=lonlat, progress=progress).ground
