@@ -5,6 +5,7 @@ Their values say whether two rasters show the same relief. If they do not, their
 
 from __future__ import annotations
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -24,11 +25,11 @@ _BARE = r"\w*dtm|dgm|mnt|mdt|dmr|be|bare|bareearth|terrain|ground"
 _SURFACE = r"\w*dsm|dom|mns|mds|dmp|hh|surface|first"
 _HEIGHTS = rf"{_BARE}|{_SURFACE}|\w*dem|dhm|mde|mne|elev|elevation|heights?|altitude|hgt|dt|topo"
 # Alone, each of these is worth a warning. The others are also the names of places, and of much else.
-_PLAINLY_OTHER = r"\w*chm|ndsm|ndom|mnh|aspect|count|amp|intensity|\w*mask|matchtag"
+_PLAINLY_OTHER = r"\w*chm|ndsm|ndom|mnh|aspect|count|amp|intensity|matchtag"
 _OTHER = (
-    rf"{_PLAINLY_OTHER}|canopy|trees?|veg|vegetation|buildings?|hag|slope|\w*shade|hs|rough|roughness|tri|tpi|"
+    rf"{_PLAINLY_OTHER}|\w*mask|canopy|trees?|veg|vegetation|buildings?|hag|slope|\w*shade|hs|rough|roughness|tri|tpi|"
     r"twi|curvature|flow|hand|diff|difference|am|cov|com|coh|coherence|lsm|inc|img|sar|backscatter|ortho|"
-    r"browse|density|error|std|stdev|mad|\w*date|source|src|sid|tid|swb|quality|uncertainty|class|auxfiles"
+    r"browse|density|error|std|stdev|mad|(min|max)date|source|src|sid|tid|swb|quality|uncertainty|class|auxfiles"
 )
 _GLOBE = Grid(1_800_000, 3_600_000, (-180.0, 1e-4, 0.0, 90.0, 0.0, -1e-4), LONLAT)
 _STACKED_SHARE = 0.5  # of the smaller raster
@@ -37,7 +38,6 @@ _PATCHES_ACROSS, _PATCH_CELLS, _FINER_PATCH_CELLS = 6, 12, 96
 _MOST_COMPARISONS, _MOST_OF_A_KIND = 24, 6
 _LEAST_OFFSET_M, _MOST_OFFSET_M = 2.0, 120.0  # the geoid is up to 107 m from the ellipsoid
 _NOISE_M = 10.0  # between two surveys of one place, with and without its trees
-_ELSEWHERE = "left out, since the heights are in files named like {}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +45,11 @@ class Candidate:
     source: int  # which file, folder or download of --dem it came in
     heights: GridData
 
-    @property
+    @functools.cached_property
     def words(self) -> list[str]:
-        """Of its name and its two nearest folders'."""
-        return re.findall(r"[^\W\d_]+", "/".join(re.split(r"[/\\]", self.heights.label.lower())[-3:]))
+        """Of its name and its two nearest folders'. An extension counts only if it is for heights alone."""
+        path = re.sub(r"\.(?!hgt|dem|dt\d)\w+(\.gz)?$", "", self.heights.label.lower())
+        return re.findall(r"[^\W\d_]+", "/".join(re.split(r"[/\\]", path)[-3:]))
 
 
 class _Pair(NamedTuple):
@@ -59,6 +60,19 @@ class _Pair(NamedTuple):
     @property
     def is_stacked(self) -> bool:
         return max(self.shares) >= _STACKED_SHARE
+
+    @property
+    def are_layers(self) -> bool:
+        """Whether they came together and have much the same box, so that one would hide the other."""
+        return self.first.source == self.second.source and min(self.shares) >= _STACKED_SHARE
+
+    @property
+    def ranks(self) -> list[int]:
+        """For each: 1 for a name of heights, -1 for that of another layer, or 0. dem_x is made from dem."""
+        return [
+            -1 if _word_of(_OTHER, own) else int(bool(_word_of(_HEIGHTS, own or each.words[-3:])))
+            for own, each in zip(self.own_words, self[:2])
+        ]
 
     @property
     def own_words(self) -> tuple[tuple[str, ...], ...]:
@@ -79,7 +93,8 @@ def heights_among(
 ) -> list[Candidate]:
     """Those to use. Raises `InputError` where one folder's rasters differ, and no name says why."""
     pairs = _overlapping(candidates, lonlat)
-    left_out = _left_out(candidates, [pair for pair in pairs if pair.is_stacked], dem_kind)
+    stacked = [pair for pair in pairs if pair.is_stacked]
+    left_out = {**_other_kind(stacked, dem_kind), **_other_layers(candidates, stacked)}
     for candidate, why in left_out.items():
         notes.add(candidate.heights.label, why)
     kept = [each for each in candidates if each not in left_out]
@@ -117,52 +132,47 @@ def _overlapping(candidates: Sequence[Candidate], lonlat: Floats | None) -> list
     return [pair for *_, pair in sorted(found, key=lambda each: each[:2])]
 
 
-def _left_out(
-    candidates: Sequence[Candidate], stacked: list[_Pair], dem_kind: str | None
-) -> dict[Candidate, str]:
-    """The rasters whose names give way to another's, and why."""
+def _other_layers(candidates: Sequence[Candidate], stacked: list[_Pair]) -> dict[Candidate, str]:
+    """The rasters whose names give way to another's, and what to say of them."""
     left_out: dict[Candidate, str] = {}
     agreements: dict[tuple, _Agreement | None] = {}  # one pair stands for all the tiles that are named alike
-    examples: dict[int, str] = {}  # of each source's heights
-    marks = set()
-    for pair in stacked:
-        words, both = pair.own_words, (pair.first, pair.second)
-        ranks = [_rank(own, each.words) for own, each in zip(words, both)]
-        if ranks[0] != ranks[1] and not {*both} & left_out.keys():
-            loser = int(ranks[1] < ranks[0])
-            agreement = agreements[words] = agreements.get(words) or _agreement(pair)
-            if agreement is None:
-                gives_way = ranks[loser] < 0 and min(pair.shares) > 0.99
-            else:
-                gives_way = not (agreement.is_proven if ranks[loser] < 0 else agreement.is_same_relief)
-            if gives_way:
-                example = examples.setdefault(both[loser].source, both[1 - loser].heights.label)
-                left_out[both[loser]] = _ELSEWHERE.format(example)
-                marks.add((both[loser].source, _word_of(_OTHER, words[loser])))
-                continue
-        kinds = [bool(_word_of(_SURFACE, own)) - bool(_word_of(_BARE, own)) for own in words]
-        loser = int((kinds[1] > kinds[0]) == (dem_kind == "bare"))
-        is_choice = kinds[0] != kinds[1] and min(ranks) > 0 and pair.first.source == pair.second.source
-        if is_choice and pair.shares[loser] > 0.9:
-            left_out[both[loser]] = (
-                "left out as a surface, since --dem-kind bare asks for the bare earth beside it."
+    marks: dict[tuple, str] = {}  # what is said, by the source and the word that names the layer
+    said: dict[int, str] = {}
+    for pair in sorted(stacked, key=lambda pair: -max(pair.ranks)):
+        ranks, words = pair.ranks, pair.own_words
+        side = int(ranks[1] < ranks[0])
+        loser, winner = pair[:2][side], pair[:2][1 - side]
+        if ranks[0] == ranks[1] or winner in left_out or not (ranks[side] < 0 or pair.are_layers):
+            continue
+        agreement = agreements[words] = agreements.get(words) or _agreement(pair)
+        is_plain = ranks[side] < 0 and pair.are_layers  # enough where the ground is flat, or unknown
+        is_other = agreement is not None and not agreement.is_same_relief
+        if is_other or (is_plain and not (agreement and agreement.is_proven)):
+            text = f"left out, since the heights are in files named like {winner.heights.label}."
+            left_out[loser] = said.setdefault(loser.source, text)
+            marks[loser.source, _word_of(_OTHER, words[side])] = left_out[loser]
+    # The same layer of a tile whose heights were not downloaded.
+    kept = {each for pair in stacked for each in pair[:2] if max(pair.ranks) >= 0} - left_out.keys()
+    for each in (each for each in candidates if each not in kept):
+        for word in (word for word in each.words if (each.source, word) in marks):
+            left_out[each] = marks[each.source, word]
+    return left_out
+
+
+def _other_kind(stacked: list[_Pair], dem_kind: str | None) -> dict[Candidate, str]:
+    """Of a surface and the bare earth that came together, the one that is not wanted."""
+    left_out = {}
+    for pair in (pair for pair in stacked if pair.are_layers and min(pair.ranks) > 0):
+        kinds = [bool(_word_of(_SURFACE, own)) - bool(_word_of(_BARE, own)) for own in pair.own_words]
+        side = int((kinds[1] > kinds[0]) == (dem_kind == "bare"))
+        if kinds[0] != kinds[1] and pair.shares[side] > 0.9 and (dem_kind == "bare" or max(kinds) > 0):
+            left_out[pair[:2][side]] = (
+                "left out, since --dem-kind bare asks for the bare earth beside it."
                 if dem_kind == "bare"
                 else "left out as the bare earth, since a surface beside it has the trees and buildings too. "
                 "--dem-kind bare picks it."
             )
-    # The same layer of a tile whose heights were not downloaded.
-    winners = {each for pair in stacked for each in pair[:2]} - left_out.keys()
-    for each in (each for each in candidates if each not in winners and each not in left_out):
-        if any((each.source, word) in marks for word in each.words):
-            left_out[each] = _ELSEWHERE.format(examples[each.source])
     return left_out
-
-
-def _rank(own_words: Sequence[str], all_words: Sequence[str]) -> int:
-    """1 for a name of heights, -1 for that of another layer, and else 0. dem_x is made from dem."""
-    if _word_of(_OTHER, own_words):
-        return -1
-    return int(bool(_word_of(_HEIGHTS, own_words or all_words[-3:])))
 
 
 def _word_of(pattern: str, words: Sequence[str]) -> str | None:
@@ -187,7 +197,7 @@ def _compare(pairs: list[_Pair], notes: Notes) -> None:
                 "two vertical datums (the ellipsoid and the geoid). That leaves a false step where they "
                 "meet. Convert one, such as with gdalwarp, or give only one.",
             )
-        elif pair.first.source == pair.second.source and pair.is_stacked:
+        elif pair.are_layers:
             group = {
                 each for other in pairs if other.is_stacked and pair.first in other[:2] for each in other[:2]
             }
@@ -240,7 +250,7 @@ def _samples_m(pair: _Pair) -> tuple[Floats, Floats]:
     which, shared = _shared_window(pair)
     if not shared.cells:
         return np.empty(0), np.empty(0)
-    coarser, finer = (each.heights for each in (pair[which], pair[1 - which]))
+    coarser, finer = pair[:2][which].heights, pair[:2][1 - which].heights
     side = int(np.clip(_FINER_PATCH_CELLS * finer.grid.cell_m / coarser.grid.cell_m, 1, _PATCH_CELLS))
     tops, lefts = (
         np.unique(np.linspace(start, max(start, stop - side), _PATCHES_ACROSS).astype(int)).tolist()

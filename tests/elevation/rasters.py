@@ -342,6 +342,12 @@ def a_surface_beside_the_bare_earth(folder):
 
 
 @case()
+def a_patch_that_was_given_by_name_is_never_left_out(folder):
+    files = write(folder / "patch.img", ridge()[:20] - 399), write(folder / "dem.tif", np.full(SHAPE, 1))
+    return Case(files, changed(np.ones(SHAPE), np.s_[:20], ridge()[:20] - 399), says="disagrees with")
+
+
+@case()
 def canopy_heights_alone(folder):
     return Case([write(folder / "wood_chm.tif", speckle(0, 30))], speckle(0, 30), says="“chm” names another")
 

@@ -65,7 +65,7 @@ class RemoteFile:
         self._size: int | None = None
         self._version: str | None = None  # its ETag, so that the parts of two versions are never joined
         self._position = self._received = 0
-        self._is_whole = False
+        self._is_whole = self._ignores_ranges = False
 
     def read(self, start: int, stop: int) -> bytes:
         """Fewer bytes only at the file's end."""
@@ -132,7 +132,8 @@ class RemoteFile:
             self._position, self._size = 0, int(length) if length.isdecimal() else None
             self._received, self.wanted_bytes = 0, None
             self._copy.truncate(0)
-            if is_part and headers.get("content-type", "").partition("/")[0] != "text":
+            if is_part and not self._ignores_ranges and "html" not in headers.get("content-type", ""):
+                self._ignores_ranges = True
                 self._say("The server ignores ranges, so the whole tile is downloaded.")
         else:
             part = re.fullmatch(r"bytes (\d+)-\d+/(?:(\d+)|\*)", headers.get("content-range", "").strip())
