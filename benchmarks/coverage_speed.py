@@ -58,7 +58,13 @@ def write_splat_tiles(dem: rasterio.DatasetReader, folder: Path) -> None:
 
 
 def measured(command: list[str], folder: Path) -> tuple[float, float]:
-    """CPU seconds, and peak memory in GB."""
+    """CPU seconds, and peak memory in GB. A short run is noisy, so it is the median of three."""
+    runs = [run_once(command, folder)]
+    runs += [run_once(command, folder) for _ in range(2 * (runs[0][0] < 8))]
+    return sorted(runs)[len(runs) // 2]
+
+
+def run_once(command: list[str], folder: Path) -> tuple[float, float]:
     process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(status) not in (0, 3):  # 3 is a plan with a site that is not reached

@@ -56,7 +56,7 @@ def polygons_by_feature(drawing: Drawing) -> tuple[list[Rings], list[int], list[
     polygons, with_area, mended, from_lines = [], set[int](), set[int](), 0
     for index, (rows, rings) in enumerate([*drawn, *((rows, [ring]) for rows, ring in loops)]):
         is_valid = drawing.is_valid(rings)
-        pieces = [rings] if is_valid else _mended(rings, drawing)
+        pieces = [rings] if is_valid else mended_polygons(rings, drawing)
         polygons += pieces
         owners += [min(rows)] * len(pieces)
         if pieces:
@@ -75,7 +75,7 @@ def polygons_by_feature(drawing: Drawing) -> tuple[list[Rings], list[int], list[
         f"mended {counted(len(mended), 'invalid polygon')}": mended,
     }
     warnings = [f"{drawing.label}: {note}." for note, applies in notes.items() if applies]
-    return _in_lonlat(polygons, drawing), owners, warnings
+    return polygons_in_lonlat(polygons, drawing), owners, warnings
 
 
 def _loops(lines: list[tuple[int, Floats]], unit_m: float) -> list[tuple[set[int], Floats]]:
@@ -108,7 +108,7 @@ def _loops(lines: list[tuple[int, Floats]], unit_m: float) -> list[tuple[set[int
     return loops
 
 
-def _mended(rings: Rings, drawing: Drawing) -> list[Rings]:
+def mended_polygons(rings: Rings, drawing: Drawing) -> list[Rings]:
     """All the ground that the shell goes round, however often and whichever way, less the holes in it."""
 
     def belongs(points: Floats) -> Bools:
@@ -133,7 +133,7 @@ def _is_encircled(points: Floats, ring: Floats) -> Bools:
     return windings != 0
 
 
-def _in_lonlat(polygons: list[Rings], drawing: Drawing) -> list[Rings]:
+def polygons_in_lonlat(polygons: list[Rings], drawing: Drawing) -> list[Rings]:
     if drawing.to_lonlat is None:
         return [_near_the_globe(rings) for rings in polygons]
     rings = [ring for polygon in polygons for ring in polygon]

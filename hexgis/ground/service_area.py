@@ -16,7 +16,7 @@ from ..geo.cell_outlines import cell_polygons
 from ..geo.geodesics import EARTH_RADIUS_M, azimuth_and_length, length_m, travel, wrap_degrees
 from ..geo.outlines import line_wkb, point_wkb, polygon_wkb
 from ..geo.projection import LONLAT_DECIMALS, unit_vectors
-from .polygons import Drawing, Rings, _in_lonlat, _mended
+from .polygons import Drawing, Rings, mended_polygons, polygons_in_lonlat
 from .zones import Zones
 
 _GOLDEN_STEP = (5**0.5 - 1) / 2
@@ -224,10 +224,10 @@ def drawn_service_area(drawing: Drawing, weights: Floats | None = None) -> tuple
             (row, piece)
             for row, feature in enumerate(features)
             for rings in feature.polygons
-            for piece in ([rings] if drawing.is_valid(rings) else _mended(rings, drawing))
+            for piece in ([rings] if drawing.is_valid(rings) else mended_polygons(rings, drawing))
         ]
         rows = np.array([row for row, _ in pieces], dtype=np.int64)
-        polygons = _in_lonlat([piece for _, piece in pieces], drawing) if pieces else []
+        polygons = polygons_in_lonlat([piece for _, piece in pieces], drawing) if pieces else []
         area = ServedPolygons(label, polygons, rows, weights)
     else:
         lines = [(row, line) for row, each in enumerate(features) for line in each.lines if len(line) > 1]

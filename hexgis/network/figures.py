@@ -137,6 +137,7 @@ def advice_on(account: Account) -> Iterator[str]:
         stand = "stands" if len(at_sea) == 1 else "stand"
         where = "on water, or too near it for the land mask to tell"
         yield f"{counted(len(at_sea), 'relay')} {stand} {where}: {listed(at_sea)}."
+    yield from _changed_verdict(account)
     if account.service is not None and account.is_underserved:
         yield (
             f"The plan serves {format_share(account.service.share)} of the area, short of the "
@@ -146,8 +147,8 @@ def advice_on(account: Account) -> Iterator[str]:
     if account.farthest is not None and account.is_too_far_apart:
         first, second = names[list(account.farthest.pair)]
         yield (
-            f"No two sites should be over {counted(account.settings.max_hops_between or 0, 'hop')} apart, but "
-            f"{first} and {second} are {account.farthest.most:,}"
+            f"No two sites should be over {counted(account.settings.max_hops_between or 0, 'hop')} apart, "
+            f"but {first} and {second} are {account.farthest.most:,}"
             + (", which is the least that was found." if not account.nodes.saved else ".")
         )
     if (advice := hop_advice(account)) is not None:
@@ -168,6 +169,22 @@ def service_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if summary.get("served_share") is not None:
         served, wanted = (format_share(summary[key]) for key in ("served_share", "serve_share"))
         yield "Served", f"{served} by {summary['served_by']} ({wanted} was asked for)"
+
+
+def _changed_verdict(account: Account) -> Iterator[str]:
+    """Of a saved plan that is not known to be edited. Release 1.1's loss model refused more links."""
+    nodes = account.nodes
+    if not account.settings.has_radio or not nodes.saved or nodes.is_edited:
+        return
+    gained = [
+        site["name"] for site in nodes.named(nodes.was_unreached & ~nodes.over_budget & account.connected)
+    ]
+    if gained:
+        yield (
+            f"The verdict has changed: the network now joins {listed(gained)}, which the plan gave up. "
+            "Unless it was edited, that is because the loss model has been corrected. Planning again may "
+            "save relays."
+        )
 
 
 def _least(values: Floats | None) -> float | None:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import hexgis
+from hexgis.radio import loss
 from hexgis.radio.fresnel import bulge_m
 from hexgis.radio.loss import LossModel
 from hexgis.radio.loss_test import LossTest
@@ -123,3 +124,13 @@ def test_two_nodes_on_one_spot_masts_of_no_height_and_no_paths(tmp_path, on_terr
     at_one_spot_db, from_the_ground_db = test.spare(lonlat, masts_m, np.array([[0, 1], [0, 2]]))
     assert at_one_spot_db > 0 > from_the_ground_db
     assert test.spare(lonlat, masts_m, np.empty((0, 2), int)).shape == (0,)
+
+
+def test_a_plan_that_a_stricter_model_made_says_that_its_verdict_has_changed(tmp_path, monkeypatch):
+    terrain_of(tmp_path, ridge_m(25))
+    options = {**LONGFAST, "dem": tmp_path / "dem.tif", "only_at": sites_at(moved(CENTRE, 270, 1100))}
+    with monkeypatch.context() as patch, pytest.warns(hexgis.HexgisWarning, match="not reached"):
+        patch.setattr(loss, "MAX_OBSTRUCTION_DB", 15)
+        hexgis.plan(sites_at(moved(CENTRE, [90, 270], 1000)), **options).to_file(tmp_path / "plan.gpkg")
+    with pytest.warns(hexgis.HexgisWarning, match="verdict has changed: the network now joins Site"):
+        assert not hexgis.check(tmp_path / "plan.gpkg", trials=0).summary()["unreached"]
