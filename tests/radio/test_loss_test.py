@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import hexgis
-from hexgis.radio import loss
 from hexgis.radio.fresnel import bulge_m
-from hexgis.radio.loss import LossModel
+from hexgis.radio.loss import Losses, LossModel
 from hexgis.radio.loss_test import LossTest
 from hexgis.radio.sections import Sections
 from tests.oracles import GEOD, lengths_m, link_rows, moved, relays_of, scatter, sites_at
@@ -130,7 +129,7 @@ def test_a_plan_that_a_stricter_model_made_says_that_its_verdict_has_changed(tmp
     terrain_of(tmp_path, ridge_m(25))
     options = {**LONGFAST, "dem": tmp_path / "dem.tif", "only_at": sites_at(moved(CENTRE, 270, 1100))}
     with monkeypatch.context() as patch, pytest.warns(hexgis.HexgisWarning, match="not reached"):
-        patch.setattr(loss, "MAX_OBSTRUCTION_DB", 15)
+        patch.setattr(Losses, "spare_db", lambda losses, *_: 15 - losses.obstruction_db)
         hexgis.plan(sites_at(moved(CENTRE, [90, 270], 1000)), **options).to_file(tmp_path / "plan.gpkg")
     with pytest.warns(hexgis.HexgisWarning, match="verdict has changed: the network now joins Site"):
         assert not hexgis.check(tmp_path / "plan.gpkg", trials=0).summary()["unreached"]
