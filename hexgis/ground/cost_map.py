@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import functools
 import threading
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
 from ..common.arrays import Floats
 from ..errors import InputError
+from ..geo.boxes import Box, lines_in_boxes
 from .raster import Georeferenced, Raster
 from .zones import Zones
 
@@ -22,6 +24,9 @@ class CostMap(Protocol):
     def prices(self, lonlat: Floats) -> Floats:
         """What each point adds, which is 0 where the map says nothing."""
 
+    def meets(self, area: Sequence[Box]) -> bool:
+        """False if the map lies wholly outside the area."""
+
 
 class PricedZones:
     """`zones` has each polygon's price for its weight. Where polygons overlap, their prices add up."""
@@ -31,6 +36,11 @@ class PricedZones:
 
     def prices(self, lonlat: Floats) -> Floats:
         return np.maximum(self._zones.depth(lonlat).round(_DECIMALS), 0)
+
+    def meets(self, area: Sequence[Box]) -> bool:
+        rings = self._zones.rings
+        ring_of = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+        return bool(len(lines_in_boxes(np.concatenate(rings), ring_of, area)))
 
 
 class PricedCells(Georeferenced):
@@ -52,6 +62,15 @@ class PricedCells(Georeferenced):
         for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else ():
             prices[covered[rows]] = self._block(*blocks[rows[0]].tolist())[within[rows, 1], within[rows, 0]]
         return prices
+
+    def meets(self, area: Sequence[Box]) -> bool:
+        for west, south, east, north in area:
+            grid = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
+            pixels = self.lonlat_to_pixel(np.reshape(grid, (2, -1)).T)
+            is_before, is_past = pixels < -0.5, pixels + 0.5 > (self.raster.columns, self.raster.rows)
+            if not (is_before.all(axis=0) | is_past.all(axis=0) | np.isnan(pixels).all(axis=0)).any():
+                return True
+        return False
 
     def _read_block(self, across: int, down: int) -> Floats:
         top, left = down * _BLOCK_CELLS, across * _BLOCK_CELLS
