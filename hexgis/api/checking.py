@@ -11,12 +11,12 @@ from typing import Any
 import geopandas as gpd
 
 from ..common.progress import Progress, Reporter
+from ..engine.answer import answer_of, as_text
 from ..errors import HexgisWarning, InputError
 from ..network.account import Account
 from ..network.fields import link_fields
 from ..network.findings import findings_of
 from ..network.trials import DEFAULT_TRIALS, Trials, try_drifts
-from ..network.verdict import verdict_lines
 from ..options import OPTIONS, RECORDED_FILES, as_list
 from ..planfile.as_it_stands import account_of
 from ..planfile.layers import line_layer
@@ -56,9 +56,7 @@ class Check:
         return self.holds
 
     def __repr__(self) -> str:
-        return "\n".join(
-            ["hexgis.Check", *(f"  {key:<17}{text}" for key, text in verdict_lines(self._summary))]
-        )
+        return as_text(answer_of(self._summary), "hexgis.Check")
 
 
 def check(
@@ -73,6 +71,7 @@ def check(
     roads: Any = None,
     cost_map: Any = None,
     serve: Any = None,
+    measured: Any = None,
     progress: Progress | None = None,
 ) -> Check:
     """Test a plan, or a plan's file, trusting only its nodes' positions and its recorded settings.

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 
+from ..engine.answer import answer_of, as_text
 from ..engine.record import Record
-from ..engine.summary import summarise, summary_lines
+from ..engine.summary import summarise
 from ..ground.constraints import Ground
 from ..planfile.as_it_stands import record_of
 from ..planfile.layers import PlanLayers
@@ -68,9 +69,7 @@ class Plan(PlanLayers):
         return plot(briefing_from(self), ax)
 
     def __repr__(self) -> str:
-        return "\n".join(
-            ["hexgis.Plan", *(f"  {key:<17}{text}" for key, text in summary_lines(self.summary()))]
-        )
+        return as_text(answer_of(self.summary()), "hexgis.Plan")
 
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:

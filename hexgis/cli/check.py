@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from ..common.units import parse_length_m
-from ..common.wording import listed
-from .console import EXIT_CHECK_FAILED, print_json, print_rows, progress_bar, warn
+from ..common.wording import listed, under
+from .console import EXIT_CHECK_FAILED, print_answer, print_json, progress_bar, warn
 from .options import AsJson, SavedPlan, takes_moved_files
 
 _DRIFT = typer.Option(
@@ -36,7 +36,7 @@ def check(
     drift_m = None if drift is None else parse_length_m(drift, "--drift", zero_allowed=True)
     with progress_bar() as progress:
         from ..api import checking
-        from ..network.verdict import verdict_lines
+        from ..engine.answer import answer_of
 
         summary = checking.check(plan, drift_m=drift_m, trials=trials, **options, progress=progress).summary()
 
@@ -47,7 +47,6 @@ def check(
     else:
         tested = [("Also tested", ", ".join(summary["constraints"]))] * bool(summary["constraints"])
         files = [f"{flag} {listed(paths, 3)}" for flag, paths in summary["files"].items()]
-        used = [("" if number else "Files used", text) for number, text in enumerate(files)]
-        print_rows([*verdict_lines(summary), *tested, *used])
+        print_answer(answer_of(summary), [*tested, *under("Files used", files)])
     if not summary["holds"]:
         raise typer.Exit(EXIT_CHECK_FAILED)

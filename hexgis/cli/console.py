@@ -5,9 +5,12 @@ from __future__ import annotations
 import contextlib
 import functools
 import json
+import os
 import re
+import shutil
 import signal
 import sys
+import textwrap
 import threading
 import warnings
 from collections.abc import Iterable, Iterator
@@ -21,8 +24,12 @@ from ..errors import AuditError, Cancelled, HexgisError, HexgisWarning
 if TYPE_CHECKING:
     from rich.progress import Progress as Bar
 
+    from ..engine.answer import Answer
+
 EXIT_CHECK_FAILED, EXIT_BAD_INPUT, EXIT_UNREACHED, EXIT_INTERRUPTED = 1, 2, 3, 130
 
+_TONE_COLOURS = {"good": "green", "caution": "yellow", "bad": "red"}
+_NARROWEST_TEXT = 30
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -40,10 +47,23 @@ def warn(text: str) -> None:
 
 
 def print_rows(rows: Iterable[tuple[str, str]]) -> None:
+    """On a terminal, a long text is folded under its own start. A row with no text is a blank line."""
     rows = list(rows)
     width = max(len(label) for label, _ in rows) + 2
+    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else 0
     for label, text in rows:
-        print(printable(f"{label:<{width}}{text}"))
+        lines = [printable(text)]
+        if columns >= width + _NARROWEST_TEXT:
+            lines = textwrap.wrap(lines[0], columns - width, break_long_words=False, break_on_hyphens=False)
+        print(f"{printable(label):<{width}}{(chr(10) + ' ' * width).join(lines)}".rstrip())
+
+
+def print_answer(answer: Answer, more: Iterable[tuple[str, str]] = ()) -> None:
+    """The headline, in its tone's colour, then the answer, then the details and `more` of them."""
+    colour = None if os.environ.get("NO_COLOR") else _TONE_COLOURS[answer.tone]
+    typer.secho(f"{printable(answer.headline)}.\n", fg=colour, bold=True)
+    rows = answer.rows()
+    print_rows([*rows, *[("", "")] * bool(rows), *answer.details, *more])
 
 
 def print_json(result: dict[str, Any]) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..common.progress import Update
 from ..options import as_list
-from .console import print_json, print_rows, progress_bar, warn
+from .console import print_answer, print_json, progress_bar, warn
 from .options import AsJson, Outputs, SavedPlan, ToCrs, takes_moved_files
 
 if TYPE_CHECKING:
@@ -28,7 +28,6 @@ def export(
     """
     with progress_bar() as progress:
         from ..api.result import input_paths, read_plan
-        from ..network.verdict import fault_lines, headline
         from ..planfile.as_it_stands import redrawn
         from ..write.export import Export
         from ..write.from_layers import briefing_from
@@ -49,9 +48,8 @@ def export(
         print_json({"files": files, "holds": briefing.holds, "edited": briefing.is_edited, "warnings": said})
         return
     edited = [("Links", "worked out afresh, since the plan was edited")] * briefing.is_edited
-    print_rows(
-        [("Guarantee", headline(verdict)), *fault_lines(verdict), *edited, ("Wrote", ", ".join(files))]
-    )
+    answer = briefing.answer
+    print_answer(answer._replace(lines=[], advice=[], details=edited), [("Wrote", ", ".join(files))])
 
 
 def _files_of(saved: PlanLayers, path: Path) -> list[Path]:

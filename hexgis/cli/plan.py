@@ -8,7 +8,7 @@ import typer
 
 from ..common.progress import Update
 from ..options import Inputs
-from .console import EXIT_UNREACHED, print_json, print_rows, progress_bar, tell, warn
+from .console import EXIT_UNREACHED, print_answer, print_json, progress_bar, tell, warn
 from .options import AsJson, Outputs, ToCrs, takes_plan_options
 
 _SITES = typer.Argument(
@@ -34,7 +34,8 @@ def plan(
     with progress_bar(said) as progress:
         from ..api import planning
         from ..api.result import input_paths
-        from ..engine.summary import cannot_be_reached, is_incomplete, summary_lines, unreached_lines
+        from ..engine.answer import answer_of
+        from ..engine.summary import cannot_be_reached, is_incomplete, unreached_lines
         from ..write.export import Export
 
         inputs = input_paths(sites, *Inputs.of(options).files().values())
@@ -50,7 +51,9 @@ def plan(
     if as_json:
         print_json({**summary, "files": files})
     else:
-        print_rows([*summary_lines(summary), ("Wrote", ", ".join(files))])
+        # The sites that were not reached go to standard error, each by name.
+        answer = answer_of(summary)._replace(faults=[])
+        print_answer(answer, [("Wrote", ", ".join(files))])
     unreached = cannot_be_reached(summary["unreached"])
     for line in unreached_lines(unreached, most_named=len(unreached)):
         tell(line)

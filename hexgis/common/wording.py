@@ -18,3 +18,9 @@ def listed(names: Sequence[str], most: int = 10) -> str:
     """'A, B, C and 4 more'."""
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def under(label: str, texts: Sequence[str], most: int = 10) -> list[tuple[str, str]]:
+    """Labelled lines, of which only the first has the label."""
+    shown = [*texts[:most], *[f"and {len(texts) - most:,} more"] * (len(texts) > most)]
+    return [("" if number else label, text) for number, text in enumerate(shown)]

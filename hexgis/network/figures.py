@@ -32,6 +32,11 @@ def figures_of(account: Account) -> dict[str, Any]:
         "gateways": int(nodes.is_gateway.sum()),
         "relays": int((~nodes.is_gateway).sum()),
         "new_relays": int(nodes.is_new_relay.sum()),
+        "new_masts": _new_masts(account),
+        "new_hubs": int(account.is_bought_hub.sum()),
+        "longest_walk_m": _longest_walk_m(account),
+        "with_land_cover": None if account.unread else account.ground.land_cover is not None,
+        "is_sound": account.is_sound,
         "relays_at_sea": int((nodes.is_new_relay & ~account.on_land).sum()),
         "links": len(account.links),
         "hubs": None if account.is_hub is None else int(account.is_hub.sum()),
@@ -164,11 +169,17 @@ def advice_on(account: Account) -> Iterator[str]:
             )
 
 
-def service_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """With an area to serve, one label and text for a plan's summary or a check's."""
-    if summary.get("served_share") is not None:
-        served, wanted = (format_share(summary[key]) for key in ("served_share", "serve_share"))
-        yield "Served", f"{served} by {summary['served_by']} ({wanted} was asked for)"
+def _new_masts(account: Account) -> list[dict[str, Any]] | None:
+    """How many new relays there are of each height."""
+    if account.settings.mast_m is None:
+        return None
+    heights_m, counts = np.unique(account.mast_m[account.nodes.is_new_relay], return_counts=True)
+    return [{"mast_m": mast_m, "count": count} for mast_m, count in zip(heights_m.tolist(), counts.tolist())]
+
+
+def _longest_walk_m(account: Account) -> float | None:
+    roads, lonlat = account.ground.roads, account.nodes.lonlat[account.nodes.is_new_relay]
+    return None if roads is None or not len(lonlat) else float(roads.walk_m(lonlat).max().round())
 
 
 def _changed_verdict(account: Account) -> Iterator[str]:

@@ -19,14 +19,16 @@ def promise_of(settings: Settings, *, on_terrain: bool) -> dict[str, Any]:
         "on_terrain": on_terrain,
         "leeway_m": None if "leeway_m" in settings.derived else settings.leeway_m,
         "radio": radio_summary(settings),
+        "site_mast_m": settings.site_mast_m or settings.mast_m,
+        "receiver_m": settings.receiver_m,
     }
 
 
 def promise_lines(promise: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     range_, drift, reach = (format_length(promise[key]) for key in ("range_m", "drift_m", "reach_m"))
-    yield "Radios", f"range {range_}, drift {drift}, reach {reach}"
     if promise["radio"] is not None:
         yield "Link budget", promise["radio"]["text"]
+    yield "Range", f"{range_}, less a drift of {drift} at each end, gives a reach of {reach}"
     if promise["drift_m"]:
         yield "Length", f"links are planned to stay in range if any mast ends up {drift} from its spot"
     else:
@@ -34,13 +36,9 @@ def promise_lines(promise: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Sight", _sight(promise)
 
 
-def margin_in_words(margin_db: float) -> str:
-    return f"{abs(margin_db):.1f} dB {'inside' if margin_db >= 0 else 'over'} the link budget"
-
-
 def _sight(promise: Mapping[str, Any]) -> str:
     if not promise["on_terrain"]:
-        return "terrain was not considered, so a hill may block any link (--dem auto would test it)"
+        return "terrain was not considered, so a hill may block any link"
     leeway_m = promise["leeway_m"]
     where = (
         f"each relay within its leeway, at most {format_length(leeway_m)}"

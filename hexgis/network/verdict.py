@@ -3,71 +3,33 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..common.units import counted, format_amount, format_length
-from ..common.wording import listed
+from ..common.wording import listed, under
 from ..ground.constraints import SITING_RULES
-from .figures import service_lines
-from .promises import margin_in_words, promise_lines
 
-_LINKS_SHOWN = 10
+_WEAK_POINT_LINES = 5
 
 
-def verdict_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """A label and a plain text for each finding. A list goes on under empty labels."""
-    yield "Guarantee", headline(summary)
-    nodes = f"{counted(summary['gateways'], 'gateway')}, {counted(summary['relays'], 'relay')}"
-    links = counted(summary["links"], "link")
-    if summary["links"]:
-        links += f", the longest {format_length(summary['longest_link_m'])}"
-    yield "Network", f"{nodes}, {links}"
-    if summary["least_margin_db"] is not None:
-        yield "Weakest link", margin_in_words(summary["least_margin_db"])
-    elif summary["least_clearance_m"] is not None:
-        yield "Least clearance", format_length(summary["least_clearance_m"])
-    if summary["hubs"] is not None:
-        yield (
-            "Hubs",
-            f"{summary['hubs']:,}, at most {counted(summary['most_hops'], 'hop')} from a joined site",
-        )
-    yield from service_lines(summary)
-    if summary["cost"] not in (None, summary["relays"]):
-        yield "Cost", format_amount(summary["cost"])
-    yield from promise_lines(summary)
-    yield from fault_lines(summary)
-    if summary["unreached"]:
-        yield "Not reached", f"as planned, {_named(summary['unreached'], 'site')}"
-    if summary["stray_relays"]:
-        yield "Serving no site", _named(summary["stray_relays"], "relay")
-    if summary["survival"]:
-        yield "Survival", _chance(summary["survival"])
-    ties = itertools.groupby(summary["weak_points"], lambda relay: relay["sites_cut_off"])
-    weak = [
-        f"{counted(count, 'site')} would be cut off by losing {_any_of([relay['name'] for relay in relays])}"
-        for count, relays in itertools.islice(ties, 5)
-    ]
-    yield from _under("Weak points", weak)
-
-
-def headline(summary: dict[str, Any]) -> str:
-    if summary["holds"]:
-        unreached = len(summary["unreached"])
-        return f"holds for all but the {counted(unreached, 'site')} never reached" if unreached else "holds"
-    if summary["cut_off"]:
-        return f"BROKEN: {counted(len(summary['cut_off']), 'site')} cut off"
-    if summary.get("underserved") and not any(fault_lines(summary)):
-        return "BROKEN: every site is joined, but too little of the area is served"
+def what_is_broken(summary: Mapping[str, Any]) -> str:
+    """A headline, or nothing if the network is sound. An edited plan's own summary has no findings."""
+    if summary.get("is_sound") is not False:
+        return ""
+    if "cut_off" not in summary:
+        return "BROKEN: the plan does not hold as it stands, and a check says why"
+    if count := len(summary["cut_off"]):
+        return f"BROKEN: {counted(count, 'site')} {'is' if count == 1 else 'are'} cut off"
     if summary["at_risk"]:
         return "BROKEN: the network works as it stands, but a drift could split it"
-    return "BROKEN: every site is joined, but a constraint of the plan is not met"
+    return "BROKEN: every site is joined, but a rule of the plan is not kept"
 
 
-def fault_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def fault_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """The findings that break the guarantee."""
-    yield from _under("Too long", [f"{_ends(link)}: {_excess(link)}" for link in summary["too_long"]])
-    yield from _under("Blocked", [f"{_ends(link)}: {_obstacle(link)}" for link in summary["blocked"]])
+    yield from under("Too long", [f"{_ends(link)}: {_excess(link)}" for link in summary["too_long"]])
+    yield from under("Blocked", [f"{_ends(link)}: {_obstacle(link)}" for link in summary["blocked"]])
     for label, key in (("Cut off", "cut_off"), ("At risk", "at_risk")):
         if summary[key]:
             yield label, _named(summary[key], "site")
@@ -92,10 +54,13 @@ def fault_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         )
 
 
-def _under(label: str, texts: list[str]) -> Iterator[tuple[str, str]]:
-    more = [f"and {len(texts) - _LINKS_SHOWN:,} more"] * (len(texts) > _LINKS_SHOWN)
-    for number, text in enumerate(texts[:_LINKS_SHOWN] + more):
-        yield "" if number else label, text
+def weak_point_lines(weak_points: list[dict[str, Any]]) -> list[tuple[str, str]]:
+    ties = itertools.groupby(weak_points, lambda relay: relay["sites_cut_off"])
+    weak = [
+        f"{counted(count, 'site')} would be cut off by losing {_any_of([relay['name'] for relay in relays])}"
+        for count, relays in itertools.islice(ties, _WEAK_POINT_LINES)
+    ]
+    return under("Weak points", weak)
 
 
 def _named(nodes: list[dict[str, Any]], noun: str) -> str:
@@ -125,13 +90,13 @@ def _obstacle(link: dict[str, Any]) -> str:
     if link.get("margin_db") is not None:
         if link["margin_db"] >= 0:
             return "it lies too deep in the terrain's shadow"
-        return f"it loses {-link['margin_db']:.1f} dB more than the budget"
+        return f"it loses {-link['margin_db']:.1f} dB more than the link budget"
     if link["clearance_m"] is None:
         return "it crosses ground of unknown height"
     return f"it needs {format_length(max(-link['clearance_m'], 0.01))} more clearance"
 
 
-def _chance(survival: dict[str, Any]) -> str:
+def survival_in_words(survival: dict[str, Any]) -> str:
     low, high = survival["interval_95"]
     moved = f"every node moved {format_length(survival['drift_m'])}"
     if survival["leeway_m"] is not None:

@@ -12,14 +12,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
+from ..engine.answer import Answer, answer_of
 from ..engine.network import as_it_stands, node_columns
 from ..engine.record import Record
+from ..engine.summary import summarise
 from ..geo.geodesics import azimuth_and_length
 from ..ground.constraints import Ground
 from ..network.account import Account
 from ..network.findings import findings_of
 from ..network.nodes import Columns, Nodes
-from ..network.verdict import headline
 from ..options import OPTIONS
 from ..radio.tightness import slack
 from ..tables.site_rows import PLAN_FIELDS
@@ -159,6 +160,17 @@ class Briefing:
     def verdict(self) -> dict[str, Any]:
         return findings_of(self.account, weak_points=False)
 
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The plan's, with a check's findings and all that is to be said of the files."""
+        of_the_plan = summarise(self.record, None if self.sensors is None else len(self.sensors.names))
+        warnings = list(dict.fromkeys([*self.caveats, *of_the_plan["warnings"]]))
+        return {**self.verdict, **of_the_plan, "warnings": warnings}
+
+    @cached_property
+    def answer(self) -> Answer:
+        return answer_of(self.summary)
+
     @property
     def holds(self) -> bool:
         """Against as much of the ground as could be read."""
@@ -179,7 +191,7 @@ class Briefing:
     @property
     def warnings(self) -> list[str]:
         """What whoever hands the files on should know."""
-        return self.caveats + [f"The guarantee is {headline(self.verdict)}."] * (not self.holds)
+        return self.caveats + [f"{self.answer.headline}."] * (not self.holds)
 
     def neighbours(self) -> list[list[Neighbour]]:
         """For each node, clockwise from north."""

@@ -31,7 +31,7 @@ def run(arguments):
 def test_the_summary_and_the_files(folder):
     result = run("sites.csv --range 9.1km --drift 200m -o a.gpkg -o new/b.geojson -o layers/")
     assert result.exit_code == 0
-    for words in ("Gateways", "Relays", "Longest link", "Least margin", "a.gpkg", "x = lon"):
+    for words in ("Build", "Sites", "Relays", "the longest", "a.gpkg", "x = lon"):
         assert words in result.stdout
     for target in ("a.gpkg", "new/b.geojson", "layers"):
         assert_guarantee(hexgis.read_plan(target), 8700)

@@ -40,7 +40,7 @@ def test_an_edited_plan_carries_no_stale_link_or_range(strait_plan, tmp_path, ta
     plan = moved(hexgis.read_plan(*strait_plan.to_file(tmp_path / "plan.geojson")), "Relay 1", 1.2, 51.2)
     result = export(*plan.to_file(tmp_path / "edited.geojson"), "-o", f"{tmp_path}/{target}")
     assert result.exit_code == 0
-    assert "Warning: The guarantee is BROKEN: 1 site cut off" in result.stderr
+    assert "Warning: BROKEN: 1 site is cut off" in result.stderr
     assert "Too long" in result.stdout
 
     fresh = hexgis.read_plan(tmp_path / target)

@@ -10,7 +10,7 @@ import jinja2
 
 from ...common.units import counted, format_amount, format_length
 from ...coverage_map.margins import coverage_lines
-from ...network.verdict import fault_lines, headline
+from ...network.verdict import fault_lines
 from ...radio.tightness import TIGHT_CLEARANCE_M, TIGHT_MARGIN_DB, TIGHT_SHARE_OF_RANGE
 from ..briefing import Briefing
 from ..facts import EDITED, credits_of, link_facts, promises
@@ -30,7 +30,7 @@ def write(briefing: Briefing, path: Path) -> None:
         nodes=briefing.nodes,
         settings=briefing.record.settings,
         figures=list(tables.figures(scene)),
-        headline=headline(briefing.verdict),
+        headline=briefing.answer.headline,
         faults=list(fault_lines(briefing.verdict)),
         promises=promises(briefing),
         notes=list(_notes(briefing)),

@@ -153,7 +153,7 @@ def test_a_lost_dem_is_owned_up_to(open_page, plan_without_its_dem):
 def test_an_edit_that_breaks_the_plan_is_shown(open_page, hilly_plan):
     hilly_plan.nodes = hilly_plan.nodes[hilly_plan.nodes.role == "gateway"]
     page = open_page(hilly_plan)
-    assert "BROKEN: 1 site cut off" in page.find("#summary").text
+    assert "BROKEN: 1 site is cut off" in page.find("#summary").text
     assert "blocked by" in page.find("#profiles").text
 
 
