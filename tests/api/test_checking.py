@@ -174,7 +174,7 @@ def test_a_site_that_was_never_reached_is_not_new_damage(path):
     add(path, (0, 0.5), node_id=8, role="gateway", name="Island")
     rerecord(path, unreached=[{"node_id": 8, "name": "Island", "reason": "No tower is near."}])
     assert findings(path)["unreached"] == [{"node_id": 8, "name": "Island", "reason": "No tower is near."}]
-    assert "holds for all but the 1 site never reached" in run(path).stdout
+    assert "holds for the sites that the plan reached" in run(path).stdout
     edit(path, lambda nodes: nodes.drop(relay_near(nodes, 0.016)))
     found = findings(path)
     assert (names(found["cut_off"]), names(found["unreached"])) == (["West"], ["Island"])
