@@ -12,11 +12,13 @@ from .errors import AuditError, Cancelled, HexgisError, HexgisWarning, InputErro
 from .version import __version__
 
 if TYPE_CHECKING:
+    from .api.alternatives import WhereElse, where_else
     from .api.checking import Check, check
     from .api.covering import Coverage, coverage
     from .api.linking import Link, link
     from .api.planning import plan
     from .api.radios import radios
+    from .api.replanning import replan
     from .api.result import Plan, read_plan
 
 __all__ = [
@@ -29,6 +31,7 @@ __all__ = [
     "InputError",
     "Link",
     "Plan",
+    "WhereElse",
     "__version__",
     "check",
     "coverage",
@@ -36,6 +39,8 @@ __all__ = [
     "plan",
     "radios",
     "read_plan",
+    "replan",
+    "where_else",
 ]
 
 # Loaded on first use, so that `hexgis --help` and the engine inside QGIS never import geopandas.
@@ -43,6 +48,9 @@ _MODULE_OF = {
     "plan": ".api.planning",
     "read_plan": ".api.result",
     "Plan": ".api.result",
+    "replan": ".api.replanning",
+    "where_else": ".api.alternatives",
+    "WhereElse": ".api.alternatives",
     "check": ".api.checking",
     "Check": ".api.checking",
     "link": ".api.linking",

@@ -20,6 +20,7 @@ from .link import CONTEXT, link
 from .plan import plan
 from .radios import radios
 from .reproduce import reproduce
+from .where_else import where_else
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
@@ -29,7 +30,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (plan, check, export, link, coverage, radios, batch, reproduce):
+for command in (plan, check, export, where_else, link, coverage, radios, batch, reproduce):
     app.command(context_settings=CONTEXT if command in (link, coverage) else None)(exits_cleanly(command))
 
 

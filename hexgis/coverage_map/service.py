@@ -68,6 +68,12 @@ class Service:
             np.where(second == _NOBODY, first, second), halves
         )
 
+    def unserved_without(self, node: int) -> tuple[Floats, Floats]:
+        """The samples that no other node serves, and their weights."""
+        first, second = self._servers
+        is_gap = (first == _NOBODY) | (first == node) & (second == _NOBODY)
+        return self._points[is_gap], self._weights[is_gap]
+
     def shares_by_step(self, step_of_node: Ints) -> Floats:
         """The share at each step from 0, where each node serves from its own step on."""
         first, second = self._servers

@@ -85,14 +85,15 @@ def with_budget_left(settings: Settings, sourced: Sourced | None, ground: Ground
 
 def _same_nodes(hubs: Places, nodes: Places, mast_m: float | None) -> Ints:
     """For each hub, the row of the node that it is, or -1."""
-    rows = _row_at(hubs.lonlat, nodes.lonlat)
+    rows = row_at(hubs.lonlat, nodes.lonlat)
     if hubs.mast_m is None or mast_m is None:
         return rows
     nodes_masts_m = np.append(nodes.masts_or(mast_m), np.nan)[rows]
     return np.where(np.abs(hubs.mast_m - nodes_masts_m) > SAME_HEIGHT_M, -1, rows)
 
 
-def _row_at(lonlat: Floats, places_lonlat: Floats) -> Ints:
+def row_at(lonlat: Floats, places_lonlat: Floats) -> Ints:
+    """For each point, the row of the place that it is at, or -1."""
     if not len(lonlat) or not len(places_lonlat):
         return np.full(len(lonlat), -1)
     gaps, rows = cKDTree(unit_vectors(places_lonlat)).query(unit_vectors(lonlat))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -39,6 +39,7 @@ class Network:
     gateway_of_site: Ints | None = None  # when clustered: for each row of the input, its gateway's row
     # By option ("only_at", "existing", "hubs"): for each relay, its row in that option's file, or -1.
     relay_rows: dict[str, Ints] = field(default_factory=dict)
+    unneeded: Sequence[str] = ()  # the names of the relays that were kept, though it has no use for them
 
     @property
     def lonlat(self) -> Floats:
@@ -155,6 +156,20 @@ def as_it_stands(record: Record, account: Account) -> Record:
     else:
         record = dataclasses.replace(record, warnings=list(dict.fromkeys([*record.warnings, *said])))
     return dataclasses.replace(described(record, account), hexgis_version=__version__)
+
+
+def ruled_out_layer(record: Record) -> tuple[Columns, list[bytes]]:
+    """The fields of the ruled-out spots, and their circles as WKB."""
+    spots = record.ruled_out
+    columns = {
+        "spot_id": np.arange(len(spots)) + 1,
+        "name": np.array([spot["name"] for spot in spots], dtype=object),
+    }
+    columns["radius_m"] = np.array([spot["radius_m"] for spot in spots], dtype=float)
+    circles = [
+        circle_outlines(np.array([[spot["lon"], spot["lat"]]]), 2 * spot["radius_m"])[0] for spot in spots
+    ]
+    return columns, circles
 
 
 def range_outlines(lonlat: Floats, record: Record) -> list[bytes]:

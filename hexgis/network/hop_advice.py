@@ -15,7 +15,7 @@ from ..radio.presets import PRESETS, Family
 from .account import Account
 
 _MASTS_TRIED_M = np.arange(5.0, 61.0, 5.0)
-_HEXAGON_SHARE = math.sqrt(3) / 2  # of the reach, across a hexagon's sides
+HEXAGON_SHARE = math.sqrt(3) / 2  # of the reach, across a hexagon's sides
 _CENTRING_STEPS = 200
 
 
@@ -44,7 +44,7 @@ def _mend(account: Account, family: Family) -> tuple[str, dict[str, Any]]:
     settings, limit = account.settings, family.most_hops
     if account.is_hub is not None and account.is_hub.sum() > 1:
         return "They can talk only through the hubs' backhaul.", {}
-    share = 1 if settings.shape == "circle" else _HEXAGON_SHARE
+    share = 1 if settings.shape == "circle" else HEXAGON_SHARE
     needed_m = _enclosing_radius_m(account) / (limit // 2) / share
     changes: dict[str, Any] = {"max_hops_between": limit}
     if settings.method != "optimize":

@@ -160,9 +160,9 @@ def fewest_hops(reach: Reach, starts: Ints, limit_m: float) -> tuple[Floats, Int
     hops[starts], frontier, level = 0, starts, 0
     while len(frontier):
         level += 1
-        for steadily in (True, False) if reach.has_leeway else (False,):
+        for grade in reach.grades:
             waiting = np.flatnonzero(np.isinf(hops))
-            links.append(reach.links_from(frontier, waiting, limit_m, steadily=steadily))
+            links.append(reach.links_from(frontier, waiting, limit_m, grade=grade))
             hops[links[-1][:, 1]] = level
         frontier = np.flatnonzero((hops == level) & reach.repeats)
     return hops, np.concatenate(links)

@@ -13,7 +13,7 @@ from .cuts import joined_by, single_points, sites_lost, split_at_leaves
 from .hops import Forest, HopGraph, farthest_sites, fewest_hops
 from .mending import best_tree, least_faulty, with_missing_routes, with_second_routes, without_needless
 from .parts import merged
-from .reach import Reach, first_of_each
+from .reach import WORKING, Reach, first_of_each
 
 _SECOND_CHANCE_EFFORT = 300_000  # links visited
 
@@ -129,11 +129,12 @@ class Linking:
     def _sound(self) -> Ints:
         """A forest of links within the reach that joins all that can be joined."""
         reach, settings = self._reach, self._settings
-        sound = reach.parts(settings.reach_m)[1]
-        # A link that holds within the leeway goes before a shorter one that does not.
-        steady = reach.parts(settings.reach_m, steadily=True)[1] if reach.has_leeway else sound[:0]
-        weights = np.concatenate([reach.length_m(steady) - 2 * settings.range_m, reach.length_m(sound)])
-        sound = np.concatenate([steady, sound])
+        # A better grade of link goes before a shorter one of a worse.
+        graded = {grade: reach.parts(settings.reach_m, grade=grade)[1] for grade in reach.grades}
+        weights = np.concatenate(
+            [reach.length_m(each) - 2 * grade * settings.range_m for grade, each in graded.items()]
+        )
+        sound = np.concatenate(list(graded.values()))
         sound = sound[SpanningForest(self._count, sound, weights).edges]
         if reach.is_hub is not None:
             hops, to_hubs = self._to_hubs
@@ -145,14 +146,14 @@ class Linking:
         return merged(np.arange(self._count), self._sound)
 
     def _links_of_leaves(self, sound: Ints) -> Ints:
-        """One for each leaf that has none yet: to the main mesh if it can, and steady if it can."""
+        """One for each leaf that has none yet: to the main mesh if it can, and of the best grade."""
         reach, links = self._reach, no_pairs()
         every = np.concatenate([sound, split_at_leaves(self._mesh, reach.repeats)[1]])
         is_main = joined_by(every, reach.repeats, self._promised, reach.is_hub)[reach.core]
-        tries = [(reach.core[is_main], True)] * reach.has_leeway + [(reach.core[is_main], False)]
-        for starts, steadily in [*tries, (reach.core[~is_main], False)]:
+        tries = [(reach.core[is_main], grade) for grade in reach.grades]
+        for starts, grade in [*tries, (reach.core[~is_main], WORKING)]:
             waiting = np.setdiff1d(reach.leaves, np.concatenate([sound, links]))
-            found = reach.links_from(starts, waiting, self._settings.reach_m, steadily=steadily)
+            found = reach.links_from(starts, waiting, self._settings.reach_m, grade=grade)
             links = np.concatenate([links, found])
         return links
 

@@ -17,8 +17,12 @@ from ..radio.link_test import LinkTest
 from ..radio.loss_test import LossTest
 from ..radio.probes import least_losses, probed_above_ray_m
 from ..radio.sections import LEAST_LENGTH_M
+from ..radio.tightness import FAIR_SLACK, TIGHT_MARGIN_DB
 from .parts import all_pairs_across, join_parts, merged, nearest_across
 from .space import Space, chord_m
+
+# A steady link works with each end anywhere within its leeway. An ample one has a wide margin as well.
+WORKING, STEADY, AMPLE = range(3)
 
 _PATHS_AT_ONCE = 5_000
 _SCREENED_FROM_NODES = 120  # fewer have so few pairs that each is traced
@@ -54,11 +58,16 @@ class Reach:
         # How many pairs are worth listing outright: a path over terrain costs far more than a distance.
         self.most_pairs = 3 * len(lonlat) + (1_000_000 if link_test is None else 5_000)
         self.reporter, self._leeway_m = reporter, leeway_m
-        self.has_leeway = link_test is not None and leeway_m is not None and bool(leeway_m.any())
         pairs, works = measured or (no_pairs(), np.empty(0, dtype=bool))
         self.proven, self._dead = unique_pairs(pairs[works]), unique_pairs(pairs[~works])
         self.is_on_terrain = link_test is not None and link_test.terrain is not None
         self.is_screened = self.is_on_terrain and len(lonlat) > _SCREENED_FROM_NODES
+        self.grades = [  # those worth telling apart here, the best first
+            *[AMPLE] * (self.is_on_terrain and not self.is_screened and isinstance(link_test, LossTest)),
+            *[STEADY] * (self.is_on_terrain and leeway_m is not None and bool(leeway_m.any())),
+            WORKING,
+        ]
+        self._is_steady: dict[int, bool] = {}
         self._traced: dict[int, tuple[float, float]] = {}
 
     @functools.cached_property
@@ -83,12 +92,16 @@ class Reach:
 
     def nearest_pairs(self, each: int, limit_m: float) -> Ints:
         """From each node to the nearest of the core."""
-        if not len(self.core):
+        return unique_pairs(self.nearest_among(self.core, np.arange(len(self.lonlat)), each + 1, limit_m))
+
+    def nearest_among(self, starts: Ints, ends: Ints, each: int, limit_m: float) -> Ints:
+        """For each of `ends`, the nearest of `starts` within the limit, as rows of (start, end)."""
+        if not len(starts) or not len(ends):
             return no_pairs()
-        ranks, tree = np.arange(min(each + 1, len(self.core))) + 1, cKDTree(self.space.points_m[self.core])
-        gaps_m, nearest = tree.query(self.space.points_m, ranks, distance_upper_bound=padded(limit_m))
-        node, rank = np.nonzero(np.isfinite(gaps_m))
-        return unique_pairs(np.column_stack([node, self.core[nearest[node, rank]]]))
+        ranks, tree = np.arange(min(each, len(starts))) + 1, cKDTree(self.space.points_m[starts])
+        gaps_m, nearest = tree.query(self.space.points_m[ends], ranks, distance_upper_bound=padded(limit_m))
+        end, rank = np.nonzero(np.isfinite(gaps_m))
+        return np.column_stack([starts[nearest[end, rank]], ends[end]])
 
     def is_backhaul(self, pairs: Ints) -> Bools:
         if self.is_hub is None:
@@ -176,26 +189,35 @@ class Reach:
         is_clear[is_clear] = self.spare(pairs[is_clear]) >= 0
         return is_clear
 
-    def can_link(self, pairs: Ints, limit_m: float, *, steadily: bool = False) -> Bools:
-        """`steadily`: also with each end anywhere within its leeway."""
+    def can_link(self, pairs: Ints, limit_m: float, *, grade: int = WORKING) -> Bools:
         chords_m = self.chord_m(pairs)
         usable = chords_m <= chord_m(limit_m) * (1 - 1e-4)
         is_doubtful = ~usable & (chords_m <= padded(limit_m))
         usable[is_doubtful] = self.length_m(pairs[is_doubtful]) <= limit_m
         usable[usable] = self.is_clear(pairs[usable])
-        if steadily and self.link_test is not None and self._leeway_m is not None:
-            self.reporter.pulse()
-            usable[usable] = hold_within_leeway(
-                self.link_test, self.lonlat, self.mast_m, self._leeway_m, pairs[usable]
-            )
+        if grade >= AMPLE and isinstance(self.link_test, LossTest):
+            margin_db = self.link_test.max_loss_db - self.loss_db(pairs[usable])
+            usable[usable] = margin_db > FAIR_SLACK * TIGHT_MARGIN_DB
+        if grade >= STEADY:
+            usable[usable] = self._hold_within_leeway(pairs[usable])
         return usable | self.is_proven(pairs)
 
-    def parts(self, limit_m: float, *, steadily: bool = False) -> tuple[Ints, Ints]:
+    def _hold_within_leeway(self, pairs: Ints) -> Bools:
+        if self.link_test is None or self._leeway_m is None:
+            return np.ones(len(pairs), dtype=bool)
+        self.reporter.pulse()
+        keys = _keys(pairs).tolist()
+        new = sorted({key for key in keys if key not in self._is_steady})
+        held = hold_within_leeway(self.link_test, self.lonlat, self.mast_m, self._leeway_m, _pairs_of(new))
+        self._is_steady.update(zip(new, held.tolist()))
+        return np.array([self._is_steady[key] for key in keys], dtype=bool)
+
+    def parts(self, limit_m: float, *, grade: int = WORKING) -> tuple[Ints, Ints]:
         """A label for each group of the core that links within the limit join, and some links that do.
 
         Each leaf has a label to itself.
         """
-        can_link = functools.partial(self.can_link, limit_m=limit_m, steadily=steadily)
+        can_link = functools.partial(self.can_link, limit_m=limit_m, grade=grade)
         near = np.concatenate([self.backhaul, self._in_core(self.proven), self.tree[can_link(self.tree)]])
         labels, core = merged(np.arange(len(self.lonlat)), near), self.core
         if limit_m <= 0:
@@ -206,7 +228,7 @@ class Reach:
         return merged(labels, more), np.concatenate([near, more])
 
     def links_from(
-        self, starts: Ints, ends: Ints, limit_m: float, *, each: int = 1, steadily: bool = False
+        self, starts: Ints, ends: Ints, limit_m: float, *, each: int = 1, grade: int = WORKING
     ) -> Ints:
         """For each of `ends`, its shortest links from `starts`, as many as `each`. Rows are (start, end)."""
         points_m, found = self.space.points_m, [no_pairs()]
@@ -219,7 +241,7 @@ class Reach:
             gaps_m, nearest = tree.query(points_m[waiting], ranks, distance_upper_bound=padded(limit_m))
             row, rank = np.nonzero(np.isfinite(gaps_m))
             pairs = np.column_stack([starts[nearest[row, rank]], waiting[row]])
-            found.append(pairs[self.can_link(pairs, limit_m, steadily=steadily)])
+            found.append(pairs[self.can_link(pairs, limit_m, grade=grade)])
             np.add.at(has, found[-1][:, 1], 1)
             waiting = waiting[(has[waiting] < each) & np.isfinite(gaps_m[:, -1])]
             done, step = done + step, max(done // 2, step)

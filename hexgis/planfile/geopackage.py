@@ -26,6 +26,7 @@ from .layers import LAYER_NAMES, WGS84
 _GEOMETRY_TYPES = {
     "nodes": "Point",
     "ranges": "Polygon",
+    "ruled_out": "Polygon",
     "links": "LineString",
     "spare_links": "LineString",
     "members": "Point",

@@ -13,7 +13,7 @@ import shapely
 
 from ..common.arrays import Floats
 from ..common.progress import Progress
-from ..engine.network import Network, range_outlines
+from ..engine.network import Network, range_outlines, ruled_out_layer
 from ..engine.record import Record
 from ..geo.outlines import link_outlines
 from ..ground.constraints import Ground
@@ -25,8 +25,8 @@ from ..options import Settings
 from ..read.ground import reopen_ground
 
 WGS84 = "EPSG:4326"
-LAYER_NAMES = ("nodes", "ranges", "links", "members", "gaps", "spare_links")
-_OPTIONAL_LAYERS = ("members", "gaps", "spare_links")
+LAYER_NAMES = ("nodes", "ranges", "links", "members", "gaps", "spare_links", "ruled_out")
+_OPTIONAL_LAYERS = ("members", "gaps", "spare_links", "ruled_out")
 _NOT_TEXT = ("boolean", "integer", "floating", "mixed-integer-float")
 
 
@@ -62,6 +62,14 @@ class PlanLayers:
         outlines = np.full(len(self.nodes), None)  # an edit may have left a node with no position
         outlines[rows] = shapely.from_wkb(range_outlines(lonlat, self.record))
         return gpd.GeoDataFrame(self.nodes[["node_id", "role"]], geometry=outlines, crs=WGS84)
+
+    @property
+    def ruled_out(self) -> gpd.GeoDataFrame | None:
+        """The spots where the planner has said that no relay may stand; None if there are none."""
+        if not self.record.ruled_out:
+            return None
+        columns, circles = ruled_out_layer(self.record)
+        return gpd.GeoDataFrame(columns, geometry=shapely.from_wkb(circles), crs=WGS84)
 
     @property
     def settings(self) -> Settings:

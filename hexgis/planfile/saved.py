@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import re
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from ..common.arrays import numbers_of
 from ..engine.record import Record
 from ..errors import InputError
 from .geojson import read_geojson
@@ -51,6 +53,12 @@ def load_plan(path: Path) -> tuple[Record, dict[str, gpd.GeoDataFrame]]:
         fields = field_types.get(name, _LINK_FIELDS)
         layers[name] = gpd.GeoDataFrame(
             {field: [] for field in fields if field != "geometry"}, geometry=[], crs=WGS84
+        )
+    if "ruled_out" in field_types:  # a spot that was deleted in a GIS is allowed again
+        left = numbers_of(layers.pop("ruled_out", {}).get("spot_id", [])).tolist()
+        spots = [spot for number, spot in enumerate(record.ruled_out, start=1) if number in left]
+        record = dataclasses.replace(
+            record, ruled_out=spots, figures={**record.figures, "ruled_out": len(spots)}
         )
     every_field = {field for fields in field_types.values() for field in fields}
     return record, {
