@@ -13,7 +13,8 @@ from ..common.arrays import Floats, Ints
 from .land_cover import LandCover
 from .raster import Georeferenced, Raster
 
-_TILE_CELLS = 512
+_TILE_BITS = 9
+_TILE_CELLS = 1 << _TILE_BITS
 _TILES_KEPT = 400  # about 420 MB
 
 
@@ -92,15 +93,18 @@ class Terrain(Georeferenced):
         if self._whole_m is None:
             return self._sample_by_tile_m(column, row)
         if self._unread[_tiles_between(row), _tiles_between(column)].any():
-            self._read_into(self._whole_m, column.astype(np.int64), row.astype(np.int64))
+            self._read_into(self._whole_m, column.astype(np.int32), row.astype(np.int32))
         return bilinear(self._whole_m, column, row)
 
     def _read_into(self, whole_m: Floats, left: Ints, top: Ints) -> None:
         """The tiles that hold these cells, and the cells after them."""
         is_asked = np.zeros_like(self._unread)
-        lefts = [left // _TILE_CELLS, np.minimum(left + 1, self.raster.columns - 1) // _TILE_CELLS]
+        is_asked.ravel()[(top >> _TILE_BITS) * is_asked.shape[1] + (left >> _TILE_BITS)] = True
+        is_last = ((top + 1) & _TILE_CELLS - 1 == 0) | ((left + 1) & _TILE_CELLS - 1 == 0)
+        left, top = left[is_last], top[is_last]
+        lefts = [left >> _TILE_BITS, np.minimum(left + 1, self.raster.columns - 1) >> _TILE_BITS]
         for row in (top, np.minimum(top + 1, self.raster.rows - 1)):
-            is_asked[row // _TILE_CELLS, lefts] = True
+            is_asked[row >> _TILE_BITS, lefts] = True
         for down, across in np.argwhere(is_asked & self._unread).tolist():
             first_row, first_column = down * _TILE_CELLS, across * _TILE_CELLS
             tile = self._read_tile(first_row, first_column, overlap=0)

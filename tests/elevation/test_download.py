@@ -1,9 +1,6 @@
 import json
 import os
 import re
-import shutil
-import ssl
-import subprocess
 from types import SimpleNamespace
 
 import certifi
@@ -19,7 +16,7 @@ from hexgis.elevation.download.copernicus import Area
 from hexgis.errors import Cancelled, InputError
 from hexgis.read.elevation import open_terrain
 from tests.elevation.rasters import slope, write
-from tests.elevation.tile_server import ground_m, serving, tile_bytes
+from tests.elevation.tile_server import ground_m, self_signed, serving, tile_bytes
 from tests.oracles import scatter, sites_at
 
 CORNER = np.array([[102.97, 45.98], [103.04, 46.03]])  # where four tiles meet
@@ -136,15 +133,10 @@ def test_a_busy_server_is_waited_for_half_a_minute_and_the_user_is_told(server, 
     assert "The download failed: the server answers HTTP 503. Trying again in 15 s." in said
 
 
-@pytest.mark.skipif(shutil.which("openssl") is None, reason="openssl makes the test's certificate")
 def test_a_certificate_is_named_when_it_fails_and_certifi_serves_where_there_are_none(
     server, tmp_path, monkeypatch
 ):
-    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
-    making = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run([*making.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
-    tls, handshakes = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), []
-    tls.load_cert_chain(certificate, key)
+    tls, handshakes = self_signed(tmp_path), []
     tls.sni_callback = lambda *_: handshakes.append(1)
     with serving(tls) as secure:
         monkeypatch.setenv("HEXGIS_DEM_URL", secure.url + "/{tile}.tif")
@@ -153,7 +145,7 @@ def test_a_certificate_is_named_when_it_fails_and_certifi_serves_where_there_are
         assert len(handshakes) == 1
         for variable in ("SSL_CERT_FILE", "SSL_CERT_DIR"):
             monkeypatch.setenv(variable, str(tmp_path / "none"))
-        monkeypatch.setattr(certifi, "where", lambda: str(certificate))
+        monkeypatch.setattr(certifi, "where", lambda: str(tmp_path / "certificate.pem"))
         assert np.isfinite(downloaded().elevation_m(WITHIN)).all()
 
 

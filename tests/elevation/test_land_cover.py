@@ -13,10 +13,9 @@ from hexgis.errors import InputError
 from hexgis.ground import land_cover as land_cover_module
 from hexgis.read.elevation import open_terrain
 from tests.elevation.rasters import INLAND, SHAPE, centres, changed, thirds, write, zipped
-from tests.elevation.tile_server import cover_bytes, cover_codes
+from tests.elevation.tile_server import COVER_NAMES, cover_bytes, cover_codes
 from tests.oracles import sites_at
 
-NAMES = {10: "trees", 20: "shrubs", 30: "grass", 40: "crops", 50: "buildings"}
 SITES = np.array([[103.005, 45.975], [103.07, 45.975]])
 RADIO = {"range_m": 4000, "drift_m": 0, "shape": "circle", "mast_m": 30, "frequency_mhz": 868}
 
@@ -65,12 +64,12 @@ def test_unknown_classes_are_refused_with_the_product_that_fits(tmp_path, dem, c
 
 
 def test_a_download_of_tiles_with_layers_of_quality_and_overseas_maps(tmp_path, dem):
-    codes = np.random.default_rng(0).choice(list(NAMES), SHAPE)
+    codes = np.random.default_rng(0).choice(list(COVER_NAMES), SHAPE)
     files = thirds(tmp_path, codes, "{}_Map.tif", dtype="uint8")
     files.append(write(tmp_path / "0_InputQuality.tif", [codes + 1] * 3, dtype="int16"))
     files.append(write(tmp_path / "overseas.tif", codes, (600_000, 1_800_000), cell=(100, 100), crs=32620))
     terrain = covered(dem, zipped(tmp_path / "cover.zip", *files))
-    assert terrain.land_cover.names(centres(SHAPE, INLAND)) == [NAMES[code] for code in codes.ravel()]
+    assert terrain.land_cover.names(centres(SHAPE, INLAND)) == [COVER_NAMES[code] for code in codes.ravel()]
     assert terrain.notes() == []
 
 
@@ -114,7 +113,7 @@ def wide_dem(tmp_path):
 
 def assert_is_the_servers(terrain):
     lonlat = np.random.default_rng(0).uniform(*WIDE, (2000, 2))
-    assert terrain.land_cover.names(lonlat) == [NAMES[code] for code in cover_codes(*lonlat.T)]
+    assert terrain.land_cover.names(lonlat) == [COVER_NAMES[code] for code in cover_codes(*lonlat.T)]
 
 
 @pytest.mark.parametrize(
@@ -169,7 +168,7 @@ def test_across_the_antimeridian(server, tmp_path):
     lonlat = np.array([[179.97, 66.51], [-179.97, 66.53]])
     dem = write(tmp_path / "dem.tif", np.full((30, 30), 900), (179, 67), cell=(0.1, 0.1))
     found = covered(dem, "auto", lonlat=lonlat).land_cover.names(lonlat)
-    assert found == [NAMES[code] for code in cover_codes(*lonlat.T)]
+    assert found == [COVER_NAMES[code] for code in cover_codes(*lonlat.T)]
 
 
 def test_a_batch_downloads_both_and_a_plan_never_downloads_unasked(server, tmp_path, monkeypatch):

@@ -3,13 +3,18 @@
 import contextlib
 import functools
 import re
+import shutil
+import ssl
+import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
+import pytest
 import rasterio
 
 CELLS, COVER_CELLS = 120, 1800
+COVER_NAMES = {10: "trees", 20: "shrubs", 30: "grass", 40: "crops", 50: "buildings"}
 
 
 def ground_m(lon, lat):
@@ -35,8 +40,8 @@ def cover_codes(lon, lat):
 
 @functools.cache
 def cover_bytes(lat, lon, **layout):
-    row, column = (np.indices((COVER_CELLS, COVER_CELLS)) + 0.5) * 3 / COVER_CELLS
-    codes = cover_codes(lon + column, lat + 3 - row)
+    steps = (np.arange(COVER_CELLS) + 0.5) * 3 / COVER_CELLS
+    codes = cover_codes(lon + steps, lat + 3 - steps[:, None])
     codes[:128, :128] = 0
     transform = rasterio.Affine(3 / COVER_CELLS, 0, lon, 0, -3 / COVER_CELLS, lat + 3)
     layout = {"tiled": True, "blockxsize": 128, "blockysize": 128, "compress": "deflate", **layout}
@@ -80,6 +85,18 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+def self_signed(folder):
+    """For `serving`. It leaves certificate.pem in the folder."""
+    if shutil.which("openssl") is None:
+        pytest.skip("openssl makes the test's certificate")
+    key, certificate = folder / "key.pem", folder / "certificate.pem"
+    making = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*making.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    return tls
 
 
 @contextlib.contextmanager

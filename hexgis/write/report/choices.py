@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...elevation import is_download
 from ...options import OPTIONS, Option
 from ...options.kinds import Choice
 from ...options.option import GROUPS
@@ -19,12 +20,14 @@ class Row(NamedTuple):
 
 
 def choices(briefing: Briefing) -> Iterator[Row]:
-    record, terrain, at_default = briefing.record, briefing.ground.terrain, []
+    record, at_default = briefing.record, []
+    rasters = {"dem": briefing.ground.terrain, "land_cover": briefing.ground.land_cover}
     for option in sorted(OPTIONS.values(), key=lambda each: GROUPS.index(each.group)):
         value = getattr(record.settings, option.name, record.read_with.get(option.name))
         is_derived = option.name in record.settings.derived
-        if option.name == "dem" and terrain is not None and terrain.credits:  # a download has no file's name
-            yield Row(option.label, terrain.label, option.flag)
+        raster = rasters.get(option.name)
+        if raster is not None and any(map(is_download, raster.sources)):  # which has no file's name
+            yield Row(option.label, raster.label, option.flag)
         elif option.name in record.ground_sources:
             yield Row(option.label, file_names(record.ground_sources[option.name]), option.flag)
         elif value is not None and value != option.default:
