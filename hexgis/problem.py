@@ -116,6 +116,11 @@ class Problem:
             return np.ones(len(self.sites.lonlat), dtype=bool)
         return self.sites.repeats | np.isin(np.arange(len(self.sites.lonlat)), self._given_hubs)
 
+    @cached_property
+    def masts_m(self) -> Floats:
+        """The heights that a new relay's mast may have."""
+        return np.array([self.settings.mast_m or 0.0])
+
     def costs(self, lonlat: Floats, mast_m: Floats) -> Floats:
         """What a new relay costs at each point, on each mast."""
         return relay_costs(self.settings, self.ground, lonlat, mast_m)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
@@ -25,11 +27,37 @@ class Antennas:
         # The resampled DEM shaves crests and fills hollows: an antenna gets the better of the two heights.
         above_m = np.maximum(spots.antenna_m - dem.height_m(spots.points_m), spots.mast_m)
         self._above_m = (above_m + _BENEFIT_OF_DOUBT_M).astype(np.float32)
-        self.lowest = self._lowest()
-        self._highest_ground_m = dem.highest_near_m(spots.points_m, _HORIZON_M[-1]) - self.lowest[2]
-        self._horizons = np.full(
-            len(spots) * _SECTORS, np.nan, dtype=np.float32
-        )  # as slopes, once worked out
+        self.clutter_m = spots.clutter_m.astype(np.float32)
+        self._horizons = np.full(len(spots) * _SECTORS, np.nan, dtype=np.float32)  # as slopes, once known
+
+    @cached_property
+    def centre(self) -> Floats:
+        """In three rows: the resampled DEM's column and row, and the antenna's height."""
+        return self.moved(np.arange(len(self._spots)), np.zeros(1))
+
+    @cached_property
+    def lowest(self) -> Floats:
+        """Likewise, where its leeway takes each antenna lowest."""
+        if self.is_fixed.all():
+            return self.centre
+        rows = np.arange(len(self._spots))
+        around = self.moved(rows, _ALL_ROUND[:, None])
+        return np.ascontiguousarray(around[:, around[2].argmin(axis=0), rows])
+
+    def stepped(self, rows: Ints, steps: Floats) -> Floats:
+        """Likewise with the ground's height: moved by its leeway in these directions, where that is lower."""
+        here = self.centre.take(rows, axis=1)
+        if not self.is_fixed.all():
+            cells = here[:2] + steps * (self._spots.leeway_m[rows] / self._dem.cell_m).astype(np.float32)
+            cells = np.clip(cells, 0.5, np.array(self._dem.heights_m.shape[::-1], np.float32)[:, None] - 1.5)
+            height_m = bilinear(self._dem.heights_m, *cells) + self._above_m[rows]
+            here = np.where(height_m < here[2], np.vstack([cells, height_m]), here)
+        here[2] -= self.mast_m[rows]
+        return here
+
+    @cached_property
+    def _highest_ground_m(self) -> Floats:
+        return self._dem.highest_near_m(self._spots.points_m, _HORIZON_M[-1]) - self.lowest[2]
 
     def clear_horizon(self, rows: Ints, angle: Floats, slope: Floats, room_factor: Floats) -> Bools:
         """Whether rays that leave at these angles and slopes clear the ground close by, after any move.
@@ -74,9 +102,3 @@ class Antennas:
         )
         column, row = cells[..., 0], cells[..., 1]
         return np.array([column, row, bilinear(self._dem.heights_m, column, row) + self._above_m[rows]])
-
-    def _lowest(self) -> Floats:
-        """Each antenna where its leeway takes it lowest."""
-        rows = np.arange(len(self._spots))
-        around = self.moved(rows, np.zeros((1, 1)) if self.is_fixed.all() else _ALL_ROUND[:, None])
-        return np.ascontiguousarray(around[:, around[2].argmin(axis=0), rows])

@@ -52,7 +52,7 @@ class Linker:
         )
         pairs = pairs[self._in_reach(spots, pairs)]
         if len(pairs) > _MOST_FREE_PAIRS and dem is not None:
-            pairs = pairs[likely_links(spots, spots, pairs, self._widest_rule(spots), dem)]
+            pairs = pairs[likely_links(spots, spots, pairs, self._widest_rule(spots), dem, self._problem.link_test)]
         return self._graph(spots, pairs[spots.repeats[pairs].any(axis=1)])
 
     def with_towers(self, towers: Spots) -> Linked:

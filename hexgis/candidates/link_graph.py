@@ -82,7 +82,7 @@ class LinkGraph:
         spots = self.spots + more
         pairs = close_pairs(spots.points_m, len(self), self.rule, self.reporter, dem is not None)
         self.reporter.pulse()
-        return self.with_pairs(pairs[likely_links(spots, spots, pairs, self.rule, dem)], spots=spots)
+        return self.with_pairs(pairs[likely_links(spots, spots, pairs, self.rule, dem, self.link_test)], spots=spots)
 
     def restricted(self, kept: Bools) -> LinkGraph:
         """Only these spots, and the pairs among them that are not known to be blocked."""
@@ -167,7 +167,7 @@ class LinkGraph:
 
     def screen_again(self, dem: ResampledDem) -> None:
         untested = np.flatnonzero(self.states == UNTESTED)
-        likely = likely_links(self.spots, self.spots, self.pairs[untested], self.rule, dem)
+        likely = likely_links(self.spots, self.spots, self.pairs[untested], self.rule, dem, self.link_test)
         self.states[untested[~likely]] = BLOCKED
 
     def _rows_among(self, members: Bools) -> Ints:

@@ -64,6 +64,7 @@ class _Viewers:
 
     def __init__(self, plan: LinkGraph, free: Ints, sampler: Sampler, dem: ResampledDem | None) -> None:
         self._rule, self._sampler, self._dem = plan.rule, sampler, dem
+        self._test = plan.link_test
         staying = ~np.isin(np.arange(len(plan)), free)
         groups = component_labels(len(plan), plan.spanning_links(staying))
         links = plan.pairs[(plan.states == CLEAR) & ~staying[plan.pairs].all(axis=1)]
@@ -77,7 +78,7 @@ class _Viewers:
     def views(self, spots: Spots) -> Bools:
         """For each group a row, of the spots that it probably sees."""
         pairs = pairs_within(self.points_m, spots.points_m, self._rule.reach_m)
-        viewer, seen = pairs[likely_links(self._spots, spots, pairs, self._rule, self._dem)].T
+        viewer, seen = pairs[likely_links(self._spots, spots, pairs, self._rule, self._dem, self._test)].T
         views = np.zeros((self._groups.max() + 1, len(spots)), dtype=bool)
         views[self._groups[viewer], seen] = True
         return views

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.progress import Reporter
-from ..geo.projection import Projection
+from ..ground.raster import Georeferenced
 from ..ground.terrain import Terrain, bilinear
 from ..problem import Problem
-from ..radio.link_test import LinkTest
 
 _MOST_CELLS = 8_000_000
 _CELLS_A_RASTER_CELL = 1.6  # along each axis; fewer would shave the crests
@@ -22,35 +22,22 @@ _MOST_CLIMBING_STEPS = 24
 class ResampledDem:
     """`heights_m` is bilinear, with a border of unknown height."""
 
-    def __init__(
-        self,
-        terrain: Terrain,
-        link_test: LinkTest,
-        projection: Projection,
-        low_m: Floats,
-        high_m: Floats,
-        reporter: Reporter,
-    ) -> None:
-        """Covers the box between two corners, less any margin that the raster does not."""
-        self.link_test, self.reporter = link_test, reporter
+    def __init__(self, problem: Problem, terrain: Terrain, points_m: Floats, margin_m: float) -> None:
+        """Covers these points and a margin round them, less any that the raster does not."""
+        self._terrain, self._projection, self.reporter = terrain, problem.projection, problem.reporter
         self.has_thin_walls = False  # set once the usual screening has proved too sparse for this ground
-        self._terrain, self._projection = terrain, projection
-        self._origin_m, high_m, raster_cell_m = self._covered_box(low_m, high_m)
+        box_m = points_m.min(axis=0) - margin_m, points_m.max(axis=0) + margin_m
+        self._origin_m, high_m, raster_cell_m = self._covered_box(*box_m)
         self._finest_m = raster_cell_m / _CELLS_A_RASTER_CELL
         self.cell_m = self.cell_for_m(high_m - self._origin_m)
-        self.heights_m = self._resample(np.ceil((high_m - self._origin_m) / self.cell_m / _KNOT_CELLS))
-        self.floors_m, self.ceilings_m = (
-            _over_corners(bound, self.heights_m) for bound in (np.fmin, np.maximum)
-        )
+        knots_across = np.ceil((high_m - self._origin_m) / self.cell_m / _KNOT_CELLS)
+        self.heights_m = self._resample(knots_across, terrain, terrain.sample_m)
+        self.floors_m, self.ceilings_m = (_over_corners(each, self.heights_m) for each in (np.fmin, np.maximum))
 
-    @classmethod
-    def round(cls, problem: Problem, points_m: Floats, margin_m: float) -> ResampledDem | None:
-        """Of the problem's terrain near these points, if it has any."""
-        terrain, link_test = problem.ground.terrain, problem.link_test
-        if terrain is None or link_test is None:
-            return None
-        low_m, high_m = points_m.min(axis=0) - margin_m, points_m.max(axis=0) + margin_m
-        return cls(terrain, link_test, problem.projection, low_m, high_m, problem.reporter)
+        cover, self.clutter_m = terrain.land_cover, None  # on bare earth, what stands at each point of the grid
+        self.has_land_cover = cover is not None
+        if cover is not None and not terrain.is_surface:
+            self.clutter_m = np.nan_to_num(self._resample(knots_across, cover, cover.sample_clutter_m))
 
     def cell_for_m(self, box_m: Floats) -> float:
         """The size of the cells in a grid of this width and height."""
@@ -118,7 +105,7 @@ class ResampledDem:
         low_m = np.maximum(covered_m.min(axis=0) - 2 * step_m, low_m)
         return low_m, np.minimum(covered_m.max(axis=0) + 2 * step_m, high_m), cell_m
 
-    def _resample(self, knots_across: Floats) -> Floats:
+    def _resample(self, knots_across: Floats, raster: Georeferenced, sample: Callable[[Floats], Floats]) -> Floats:
         """Block by block, so that a fine raster is read once and never held whole."""
         columns, rows = knots_across.astype(int)
         heights_m = np.full((rows * _KNOT_CELLS + 2, columns * _KNOT_CELLS + 2), np.nan, dtype=np.float32)
@@ -127,8 +114,9 @@ class ResampledDem:
                 self.reporter.pulse()
                 shape = np.array([min(_BLOCK_KNOTS, rows - top), min(_BLOCK_KNOTS, columns - left)])
                 knots = np.indices(shape + 1).reshape(2, -1).T[:, ::-1] + [left, top]
-                knot_pixels = self._pixels(self._origin_m + knots * _KNOT_CELLS * self.cell_m)
-                block_m = self._terrain.sample_m(_between_knots(knot_pixels.T.reshape(2, *shape + 1)))
+                lonlat = self._projection.metres_to_lonlat(self._origin_m + knots * _KNOT_CELLS * self.cell_m)
+                knot_pixels = raster.lonlat_to_pixel(lonlat)
+                block_m = sample(_between_knots(knot_pixels.T.reshape(2, *shape + 1)))
                 (row, column), (height, width) = 1 + _KNOT_CELLS * np.array([top, left]), _KNOT_CELLS * shape
                 heights_m[row : row + height, column : column + width] = block_m.reshape(height, width)
         return heights_m

@@ -8,7 +8,10 @@ from ..common.arrays import Bools, Floats, Ints
 from ..ground.terrain import bilinear
 from ..placement.shapes import HOP_TOLERANCE, LinkRule
 from ..radio.fresnel import bulge_m
+from ..radio.link_test import LinkTest
+from ..radio.loss_test import LossTest
 from .antennas import Antennas
+from .estimates import estimated_spares
 from .resampled_dem import ResampledDem
 from .spots import Spots
 
@@ -30,44 +33,56 @@ _FIRST_SHARES = (_column(0.5, 0.06, 0.94), _column(0.25, 0.75, 0.125, 0.875, 0.0
 _NEAR_END_CELLS = _column(3, 6, 10)
 
 
-def likely_links(first: Spots, second: Spots, pairs: Ints, rule: LinkRule, dem: ResampledDem | None) -> Bools:
+def likely_links(
+    first: Spots, second: Spots, pairs: Ints, rule: LinkRule, dem: ResampledDem | None, test: LinkTest | None
+) -> Bools:
     """For pairs of a row of `first` and a row of `second`: within reach, and probably clear."""
     rows = np.arange(len(pairs))
-    if dem is not None:
-        rows = np.flatnonzero(_probably_in_sight(dem, first, second, pairs))
+    if dem is not None and test is not None:
+        rows = _probably_clear(dem, test, first, second, pairs)
+    elif test is not None:  # over a smooth Earth the exact test is quick
+        both = first + second
+        rows = np.flatnonzero(test.spare(both.lonlat, both.mast_m, pairs + np.array([0, len(first)])) > 0)
     offsets_m = second.points_m.take(pairs[rows, 1], axis=0) - first.points_m.take(pairs[rows, 0], axis=0)
     likely = np.zeros(len(pairs), dtype=bool)
     likely[rows] = rule.reaches(offsets_m) <= 1 + HOP_TOLERANCE
     return likely
 
 
-def _probably_in_sight(dem: ResampledDem, first: Spots, second: Spots, pairs: Ints) -> Bools:
-    """For pairs of a row of `first` and a row of `second`."""
-    in_sight, starts = np.zeros(len(pairs), dtype=bool), Antennas(dem, first)
-    ends = starts if second is first else Antennas(dem, second)
+def _probably_clear(dem: ResampledDem, test: LinkTest, first: Spots, second: Spots, pairs: Ints) -> Ints:
+    """The rows of the pairs. A bound drops most; a path that may bend over the ground is then estimated."""
+    starts, by_loss = Antennas(dem, first), isinstance(test, LossTest)
+    ends, found = starts if second is first else Antennas(dem, second), [np.empty(0, dtype=np.int64)]
+    tops = [each.centre if by_loss else each.lowest for each in (starts, ends)]
     for offset in range(0, len(pairs), _PATHS_AT_ONCE):
         dem.reporter.pulse()
-        start_rows, end_rows = np.ascontiguousarray(pairs[offset : offset + _PATHS_AT_ONCE].T)
-        paths = _Paths(dem, starts.lowest.take(start_rows, axis=1), ends.lowest.take(end_rows, axis=1))
-        paths.need_room(starts.mast_m.take(start_rows), ends.mast_m.take(end_rows))
+        batch = pairs[offset : offset + _PATHS_AT_ONCE]
+        start_rows, end_rows = np.ascontiguousarray(batch.T)
+        paths = _Paths(dem, tops[0].take(start_rows, axis=1), tops[1].take(end_rows, axis=1))
+        paths.need_room(test, starts.mast_m.take(start_rows), ends.mast_m.take(end_rows))
         for shares in _FIRST_SHARES:
             paths.drop_plainly_blocked(shares)
         paths.drop_blocked_near_ends()
-        paths.drop_blocked_between(_CELLS_BETWEEN_SAMPLES)
-        paths.drop_under_horizon(starts, start_rows, onward=1)
-        paths.drop_under_horizon(ends, end_rows, onward=-1)
-        in_sight[offset + paths.rows] = True
+        if not by_loss or dem.has_thin_walls:
+            paths.drop_blocked_between(_CELLS_BETWEEN_SAMPLES)
+        if not by_loss:
+            paths.drop_under_horizon(starts, start_rows, onward=1)
+            paths.drop_under_horizon(ends, end_rows, onward=-1)
+        rows = paths.rows
+        if by_loss or dem.has_land_cover:
+            rows = rows[estimated_spares(dem, test, starts, ends, batch[rows]) > 0]
+        found.append(offset + rows)
+    rows = np.concatenate(found)
     # The links of sites are few, and the search is drawn to those that only seem clear.
-    for fixed, other, ends_of in ((starts, ends, pairs), (ends, starts, pairs[:, ::-1])):
-        rows = np.flatnonzero(in_sight)
-        rows = rows[fixed.is_fixed[ends_of[rows, 0]] & ~other.is_fixed[ends_of[rows, 1]]]
-        for offset in range(0, len(rows), _PATHS_AT_ONCE):
-            batch = rows[offset : offset + _PATHS_AT_ONCE]
-            in_sight[batch] = _in_sight_from_aside(dem, fixed, other, ends_of[batch])
-    return in_sight
+    for fixed, other, ends_of in () if by_loss else ((starts, ends, pairs), (ends, starts, pairs[:, ::-1])):
+        is_clear = ~fixed.is_fixed[ends_of[rows, 0]] | other.is_fixed[ends_of[rows, 1]]
+        for batch in np.array_split(np.flatnonzero(~is_clear), 1 + len(rows) // _PATHS_AT_ONCE):
+            is_clear[batch] = _in_sight_from_aside(dem, test, fixed, other, ends_of[rows[batch]])
+        rows = rows[is_clear]
+    return rows
 
 
-def _in_sight_from_aside(dem: ResampledDem, fixed: Antennas, movable: Antennas, pairs: Ints) -> Bools:
+def _in_sight_from_aside(dem: ResampledDem, test: LinkTest, fixed: Antennas, movable: Antennas, pairs: Ints) -> Bools:
     """A closer look at short paths, with the end that can move set to either side."""
     in_sight = np.ones(len(pairs), dtype=bool)
     columns, rows, _ = movable.lowest[:, pairs[:, 1]] - fixed.lowest[:, pairs[:, 0]]
@@ -79,7 +94,7 @@ def _in_sight_from_aside(dem: ResampledDem, fixed: Antennas, movable: Antennas, 
         looked = np.flatnonzero(in_sight & is_short)
         start, end = pairs[looked].T
         paths = _Paths(dem, fixed.lowest[:, start], movable.moved(end, turn * onward[looked]))
-        paths.need_room(fixed.mast_m[start], movable.mast_m[end])
+        paths.need_room(test, fixed.mast_m[start], movable.mast_m[end])
         paths.drop_blocked_between(_CELLS_BETWEEN_SAMPLES / 2)
         in_sight[looked] = np.isin(np.arange(len(looked)), paths.rows)
     return in_sight
@@ -98,10 +113,10 @@ class _Paths:
         self._table[:3], self._table[3:6] = starts, ends - starts
         self._table[8] = np.maximum(np.sqrt(self._table[3] ** 2 + self._table[4] ** 2), 1e-3)
 
-    def need_room(self, start_masts_m: Floats, end_masts_m: Floats) -> None:
+    def need_room(self, test: LinkTest, start_masts_m: Floats, end_masts_m: Floats) -> None:
         length_m = self._table[8] * np.float32(self._dem.cell_m)
         self._table[6] = 4 * bulge_m(length_m / 2, length_m)
-        self._table[7] = 2 * self._dem.link_test.min_clearance_m(length_m, start_masts_m, end_masts_m)
+        self._table[7] = 2 * test.min_clearance_m(length_m, start_masts_m, end_masts_m)
 
     def drop_under_horizon(self, antennas: Antennas, antenna_rows: Ints, onward: int) -> None:
         """`onward` is 1 for the antennas at the starts, and -1 for those at the ends."""

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..common.arrays import Bools, Floats, Ints
+from ..geo.geodesics import travel
 from ..ground.places import Places
 from ..problem import Problem
 from ..radio.leeway import room_from_zones_m
@@ -36,6 +37,8 @@ class Spots:
     price: Floats  # what a search counts a relay there as
     leeway_m: Floats  # its links must hold wherever it stands within this distance
     repeats: Bools
+    clutter_m: Floats  # the tallest trees or buildings within its leeway, on a surface whose canopy is over it
+    walk_m: Floats  # from a road, if there are any
 
     def __len__(self) -> int:
         return len(self.points_m)
@@ -99,8 +102,15 @@ class Sampler:
         return self._keeps_margin(self.problem.projection.metres_to_lonlat(points_m))
 
     def at(self, points_m: Floats) -> Spots:
-        """Those of the points where a relay may stand."""
-        return self.rows_at(points_m, np.full(len(points_m), self.problem.settings.mast_m or 0.0))[1]
+        """Those of the points where a relay may stand, each on one of the masts that are on offer."""
+        masts_m = self.problem.masts_m
+        picks = self.rng.integers(len(masts_m), size=len(points_m)) if len(masts_m) > 1 else [0] * len(points_m)
+        return self.rows_at(points_m, masts_m[picks])[1]
+
+    def on_other_masts(self, spots: Spots) -> Spots:
+        """The same places, on each of the other masts that are on offer."""
+        rows, masts = np.nonzero(spots.mast_m[:, None] != self.problem.masts_m)
+        return self.rows_at(spots.points_m[rows], self.problem.masts_m[masts])[1]
 
     def at_best_leeway(self, points_m: Floats) -> Spots:
         """Likewise, and as a last resort those that are too near a zone."""
@@ -133,13 +143,13 @@ class Sampler:
         gaps_m = cKDTree((cells + 0.5) * cell_m).query(boundaries.points_m, distance_upper_bound=cell_m)[0]
         rows = np.flatnonzero(gaps_m <= 0.71 * cell_m)
         rows = rows if len(rows) <= most else np.sort(self.rng.choice(rows, most, replace=False))
-        return self.at(np.concatenate([points_m, boundaries.beside(rows, self._margin_m, self.rng)]))
+        return self._by_roads(np.concatenate([points_m, boundaries.beside(rows, self._margin_m, self.rng)]))
 
     def near(self, foci_m: Floats, count: int) -> Spots:
         """Up to `count` small shifts of the foci, which can bring one more node within reach or sight."""
         widest = -0.7 if self.problem.ground.terrain is None else -1.3
         shifts_m = self.scale_m * 10 ** self.rng.uniform(-2.7, widest, (count, 1))
-        return self.at(self.rng.choice(foci_m, count) + shifts_m * self.rng.standard_normal((count, 2)))
+        return self._by_roads(self.rng.choice(foci_m, count) + shifts_m * self.rng.standard_normal((count, 2)))
 
     def in_view(self, viewers_m: Floats, count: int, dem: ResampledDem) -> Spots:
         """Up to `count` high places, thickest near the viewers, where a hollow's few outlets lie."""
@@ -149,7 +159,18 @@ class Sampler:
         angle = self.rng.uniform(0, 2 * np.pi, count)
         points_m = self.rng.choice(viewers_m, count) + distance_m[:, None] * _unit_steps(angle)
         strides_m = np.minimum(distance_m, self.scale_m) * 10 ** self.rng.uniform(-1.7, -0.7, count)
-        return self.at(dem.climbed(points_m, strides_m, self.rng))
+        return self._by_roads(dem.climbed(points_m, strides_m, self.rng))
+
+    def _by_roads(self, points_m: Floats) -> Spots:
+        """As `at`, with each point that is too far to walk to drawn toward its road, and some others too."""
+        ground, projection = self.problem.ground, self.problem.projection
+        if ground.roads is None or not len(points_m):
+            return self.at(points_m)
+        roads_m = projection.lonlat_to_metres(ground.roads.points_near(projection.metres_to_lonlat(points_m)))
+        walks_m = np.maximum(np.hypot(*(points_m - roads_m).T), 1e-9)
+        wanted_m = np.minimum(walks_m, 0.995 * (ground.max_walk_m or np.inf))
+        wanted_m *= np.clip(self.rng.uniform(-0.3, 3, len(points_m)), 0, 1) ** 2
+        return self.at(roads_m + (points_m - roads_m) * (wanted_m / walks_m)[:, None])
 
     def _of_places(self, places: Places) -> Spots:
         """As they are, allowed or not. They do not move."""
@@ -168,7 +189,17 @@ class Sampler:
             price=self.problem.prices(costs) * self.surcharge * ground.relay_prices(lonlat),
             leeway_m=np.full(count, leeway_m),
             repeats=np.ones(count, dtype=bool),
+            clutter_m=self._clutter_m(lonlat, leeway_m),
+            walk_m=np.nan_to_num(ground.walk_m(lonlat)),
         )
+
+    def _clutter_m(self, lonlat: Floats, leeway_m: float) -> Floats:
+        terrain = self.problem.ground.terrain
+        if terrain is None or terrain.land_cover is None or not terrain.is_surface:
+            return np.zeros(len(lonlat))
+        if leeway_m:
+            lonlat = travel(lonlat, np.arange(0.0, 405, 45)[:, None], leeway_m * (np.arange(9) > 0)[:, None])
+        return terrain.land_cover.clutter_m(lonlat.reshape(-1, 2)).reshape(9 if leeway_m else 1, -1).max(axis=0)
 
     @property
     def _margin_m(self) -> float:

@@ -19,6 +19,7 @@ from ..candidates.local_candidates import local_candidates
 from ..candidates.resampled_dem import ResampledDem
 from ..candidates.spots import Sampler, Spots
 from ..common.arrays import Bools, Floats, Ints
+from ..ground.terrain import Terrain
 from ..placement.shapes import LinkRule
 from .plan import Plan
 
@@ -51,7 +52,7 @@ def source_of(sampler: Sampler, rule: LinkRule) -> Source:
     ground = sampler.problem.ground
     if ground.towers is not None:
         return Towers(sampler, rule, sampler.on_towers(ground.towers))
-    return OpenCountry(sampler, rule) if ground.terrain is None else Hills(sampler, rule)
+    return OpenCountry(sampler, rule) if ground.terrain is None else Hills(sampler, rule, ground.terrain)
 
 
 class Source:
@@ -216,8 +217,9 @@ class Hills(Source):
     # On terrain the best spots are rare, and a window of few relays is cheap.
     pace = Pace(visits=16, usual_pieces=11, least_visits=8, patience=8)
 
-    def __init__(self, sampler: Sampler, rule: LinkRule) -> None:
+    def __init__(self, sampler: Sampler, rule: LinkRule, terrain: Terrain) -> None:
         super().__init__(sampler, rule)
+        self._terrain = terrain
         self.window_radius_m = _WINDOW_SCALES_ON_TERRAIN * sampler.scale_m
         self._last: LinkGraph | None = None
 
@@ -226,7 +228,7 @@ class Hills(Source):
         self.problem.reporter.step("Reading the terrain")
         points_m = self.problem.extent_m
         margin_m = max(2 * self.sampler.scale_m, 0.2 * np.ptp(points_m, axis=0).max())
-        return ResampledDem.round(self.problem, points_m, margin_m)
+        return ResampledDem(self.problem, self._terrain, points_m, margin_m)
 
     def for_first_plan(self, plan: Plan, trouble_m: Floats | None) -> Plan:
         graph, sampler = plan.graph, self.sampler
@@ -240,7 +242,7 @@ class Hills(Source):
     def _extended(self, plan: Plan, pieces: Ints) -> LinkGraph:
         dem, foci_m, margin_m = self.dem, plan.graph.points_m[pieces], 2.5 * self.sampler.scale_m
         if dem is not None and dem.cell_for_m(np.ptp(foci_m, axis=0) + 2 * margin_m) <= _FINER * dem.cell_m:
-            dem = ResampledDem.round(self.problem, foci_m, margin_m)
+            dem = ResampledDem(self.problem, self._terrain, foci_m, margin_m)
         spots = local_candidates(plan.graph, pieces, self.sampler, dem, self._proven())
         self._last = plan.graph.extended(spots + _with_no_leeway(plan, pieces, self.sampler, dem), dem)
         return self._last
