@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
 
@@ -75,6 +76,7 @@ def plan(
     cost_map: Any = None,
     use_nodes: str = "working",
     relay_cost: float = 1.0,
+    mast_prices: str | Mapping[float, float] | None = None,
     hub_cost: float | None = None,
     max_hops: int | None = None,
     max_hops_between: int | None = None,

@@ -45,7 +45,9 @@ class _Profiles(Sections):
         return line_ends_m(ground_m.mean(axis=0), self.share[even, 0] @ ground_m / len(ground_m))
 
 
-def estimated_spares(dem: ResampledDem, test: LinkTest, starts: Antennas, ends: Antennas, pairs: Ints) -> Floats:
+def estimated_spares(
+    dem: ResampledDem, test: LinkTest, starts: Antennas, ends: Antennas, pairs: Ints
+) -> Floats:
     """In the test's unit, with each end stepped back by its leeway where that takes it lower."""
     first, second = starts.centre[:, pairs[:, 0]], ends.centre[:, pairs[:, 1]]
     cells = np.maximum(np.hypot(*(second - first)[:2]), np.float32(0.01))

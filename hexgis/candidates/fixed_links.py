@@ -52,7 +52,9 @@ class Linker:
         )
         pairs = pairs[self._in_reach(spots, pairs)]
         if len(pairs) > _MOST_FREE_PAIRS and dem is not None:
-            pairs = pairs[likely_links(spots, spots, pairs, self._widest_rule(spots), dem, self._problem.link_test)]
+            pairs = pairs[
+                likely_links(spots, spots, pairs, self._widest_rule(spots), dem, self._problem.link_test)
+            ]
         return self._graph(spots, pairs[spots.repeats[pairs].any(axis=1)])
 
     def with_towers(self, towers: Spots) -> Linked:
@@ -95,12 +97,25 @@ class Linker:
         return LinkGraph(spots, *counts, no_pairs(), states, self.rule, problem.link_test, problem.reporter)
 
     def _graph(self, spots: Spots, pairs: Ints) -> LinkGraph:
+        """Of these pairs, with what was measured in place of what is predicted, and with the backhaul."""
+        graph, measured = self._unlinked(spots), self._problem.ground.measured
+        tried, work = (
+            (no_pairs(), np.empty(0, bool)) if measured is None else measured.among(self.sampler.fixed.lonlat)
+        )
+        pairs = (
+            graph.with_pairs(pairs).with_verdicts(tried, np.zeros_like(work)).pairs if len(tried) else pairs
+        )
+        graph = self._with_few_free_pairs(graph, pairs)
+        graph = graph.with_verdicts(np.sort(tried, axis=1), work) if len(tried) else graph
+        return graph.with_backhaul(self._problem.terms.given_hubs)
+
+    def _with_few_free_pairs(self, graph: LinkGraph, pairs: Ints) -> LinkGraph:
         """Of many pairs of fixed nodes it keeps a few clear ones, which join them as well as all would."""
-        graph, terms = self._unlinked(spots), self._problem.terms
+        spots, terms = graph.spots, self._problem.terms
         is_free = (pairs[:, 1] < graph.fixed_count) & spots.repeats[pairs].all(axis=1)
         waiting = pairs[is_free]
-        if len(waiting) <= _MOST_FREE_PAIRS or terms.counts_hops:
-            return graph.with_pairs(pairs).with_backhaul(terms.given_hubs)
+        if len(waiting) <= _MOST_FREE_PAIRS or terms.counts_hops or terms.max_hops_between != NO_LIMIT:
+            return graph.with_pairs(pairs)
         keys, kept = np.array([graph.fixed_count, 1]), no_pairs()
         while len(waiting):
             tried = graph.with_pairs(shortest_forests(spots.points_m, waiting, graph.reporter))
@@ -108,7 +123,7 @@ class Linker:
             labels = component_labels(graph.fixed_count, kept)
             is_untried = ~np.isin(waiting @ keys, tried.pairs @ keys)
             waiting = waiting[is_untried & (labels[waiting[:, 0]] != labels[waiting[:, 1]])]
-        return graph.with_pairs(kept, CLEAR).with_pairs(pairs[~is_free]).with_backhaul(terms.given_hubs)
+        return graph.with_pairs(kept, CLEAR).with_pairs(pairs[~is_free])
 
     def _pairs_in_crowd(self, spots: Spots, most_pairs: float) -> Ints:
         rows, fixed = self.thinned(spots, most_pairs), np.arange(len(self.sampler.fixed))

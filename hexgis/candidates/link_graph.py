@@ -82,7 +82,9 @@ class LinkGraph:
         spots = self.spots + more
         pairs = close_pairs(spots.points_m, len(self), self.rule, self.reporter, dem is not None)
         self.reporter.pulse()
-        return self.with_pairs(pairs[likely_links(spots, spots, pairs, self.rule, dem, self.link_test)], spots=spots)
+        return self.with_pairs(
+            pairs[likely_links(spots, spots, pairs, self.rule, dem, self.link_test)], spots=spots
+        )
 
     def restricted(self, kept: Bools) -> LinkGraph:
         """Only these spots, and the pairs among them that are not known to be blocked."""

@@ -14,6 +14,7 @@ from .link_graph import CLEAR, LinkGraph
 from .pairs import pairs_within
 from .resampled_dem import ResampledDem
 from .screening import likely_links
+from .service_samples import ServiceSamples
 from .spots import Sampler, Spots
 
 _MOST_SPOTS = 2000
@@ -22,16 +23,22 @@ _SPOTS_A_RELAY = 300
 _SPOTS_A_RELAY_ON_TERRAIN = 70
 _SCREENED_FOR_EACH_KEPT = 4
 _MOST_VIEWERS = 120
+_PROBES = 200
 _RANDOM_SHARE = 0.15
 _ALIKE_SCALES = 0.02  # of spots that are this close and see the same, one is enough
 
 
 def local_candidates(
-    plan: LinkGraph, free: Ints, sampler: Sampler, dem: ResampledDem | None, proven: Spots | None = None
+    plan: LinkGraph,
+    free: Ints,
+    sampler: Sampler,
+    dem: ResampledDem | None,
+    proven: Spots | None = None,
+    share: float = 1.0,
 ) -> Spots:
     """Spots that could stand in for the `free` relays. The `proven` ones were promising before."""
     foci_m = plan.points_m[free]
-    count = _count(foci_m, sampler)
+    count = int(share * _count(foci_m, sampler))
     screened = count * _SCREENED_FOR_EACH_KEPT
     viewers = _Viewers(plan, free, sampler, dem)
     spots = sampler.around(foci_m, sampler.scale_m, screened, dem) + sampler.near(foci_m, screened // 4)
@@ -40,6 +47,7 @@ def local_candidates(
     spots += sampler.in_view(viewers.points_m, screened, dem)
     if proven is not None and len(proven):
         spots += proven[cKDTree(foci_m).query(proven.points_m)[0] < sampler.scale_m]
+    spots += sampler.on_other_masts(plan.spots[free[free >= plan.fixed_count]])
     views = viewers.views(spots)
     # A spot that sees one node more than any other is rare, and lies near one that sees nearly as many.
     parents = viewers.best_placed(spots, views, count // 2)
@@ -57,6 +65,40 @@ def _count(relays_m: Floats, sampler: Sampler) -> int:
     share_in_reach = len(pairs_within(relays_m, relays_m, sampler.problem.plane.reach_m)) / len(relays_m) ** 2
     affordable = math.sqrt(2 * _MOST_PAIRS_ON_TERRAIN / share_in_reach)
     return int(min(most, affordable, _SPOTS_A_RELAY_ON_TERRAIN * max(len(relays_m), 10)))
+
+
+def service_candidates(
+    plan: LinkGraph,
+    foci_m: Floats,
+    sampler: Sampler,
+    dem: ResampledDem | None,
+    samples: ServiceSamples,
+    count: int,
+) -> Spots:
+    """Spots near the foci that would serve the most in place of one or two of the plan's relays, or of none."""
+    rng, nodes = sampler.rng, plan.spots[plan.spots.repeats]
+    hearing = samples.hearing(nodes)
+    counts, is_focus = hearing.sum(axis=0), cKDTree(foci_m).query(nodes.points_m)[0] == 0
+    is_near = cKDTree(foci_m).query(samples.handhelds.points_m)[0] < sampler.scale_m
+    probes, weights = samples.probes(is_near * (counts < 3) / (1 + counts**2), _PROBES, rng)
+    # A niche is what would lack service without one relay, or without it and its nearest.
+    own, places_m = hearing[is_focus][:, probes].astype(int), nodes.points_m[is_focus]
+    nearest = cKDTree(places_m).query(places_m, [min(2, len(own))])[1][:, 0] if len(own) else []
+    niches = (np.vstack([0 * counts[probes], own, own + own[nearest]]) >= counts[probes]) * weights
+
+    def best(spots: Spots, views: Bools, most: int) -> Ints:
+        worths = (niches @ views.T.astype(np.float32)) * rng.uniform(1, 1.1, len(spots)) / spots.price
+        ranked = np.argsort(-worths, axis=1, kind="stable")[:, :most].T.ravel()
+        return ranked[np.sort(np.unique(ranked, return_index=True)[1])][:most]
+
+    gaps_m = np.concatenate([foci_m, samples.handhelds.points_m[probes[counts[probes] == 0]]])
+    spots = sampler.near(foci_m, count) + sampler.around(foci_m, sampler.scale_m / 2, count, dem)
+    spots += sampler.near(gaps_m, 2 * count) if dem is None else sampler.in_view(gaps_m, 2 * count, dem)
+    views = samples.estimated(spots, probes)
+    if len(spots):
+        children = sampler.near(spots.points_m[best(spots, views, count // 3)], 2 * count)
+        spots, views = spots + children, np.vstack([views, samples.estimated(children, probes)])
+    return spots[best(spots, views, count)]
 
 
 class _Viewers:
@@ -79,7 +121,7 @@ class _Viewers:
         """For each group a row, of the spots that it probably sees."""
         pairs = pairs_within(self.points_m, spots.points_m, self._rule.reach_m)
         viewer, seen = pairs[likely_links(self._spots, spots, pairs, self._rule, self._dem, self._test)].T
-        views = np.zeros((self._groups.max() + 1, len(spots)), dtype=bool)
+        views = np.zeros((self._groups.max(initial=0) + 1, len(spots)), dtype=bool)
         views[self._groups[viewer], seen] = True
         return views
 

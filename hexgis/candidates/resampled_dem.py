@@ -32,9 +32,14 @@ class ResampledDem:
         self.cell_m = self.cell_for_m(high_m - self._origin_m)
         knots_across = np.ceil((high_m - self._origin_m) / self.cell_m / _KNOT_CELLS)
         self.heights_m = self._resample(knots_across, terrain, terrain.sample_m)
-        self.floors_m, self.ceilings_m = (_over_corners(each, self.heights_m) for each in (np.fmin, np.maximum))
+        self.floors_m, self.ceilings_m = (
+            _over_corners(each, self.heights_m) for each in (np.fmin, np.maximum)
+        )
 
-        cover, self.clutter_m = terrain.land_cover, None  # on bare earth, what stands at each point of the grid
+        cover, self.clutter_m = (
+            terrain.land_cover,
+            None,
+        )  # on bare earth, what stands at each point of the grid
         self.has_land_cover = cover is not None
         if cover is not None and not terrain.is_surface:
             self.clutter_m = np.nan_to_num(self._resample(knots_across, cover, cover.sample_clutter_m))
@@ -105,7 +110,9 @@ class ResampledDem:
         low_m = np.maximum(covered_m.min(axis=0) - 2 * step_m, low_m)
         return low_m, np.minimum(covered_m.max(axis=0) + 2 * step_m, high_m), cell_m
 
-    def _resample(self, knots_across: Floats, raster: Georeferenced, sample: Callable[[Floats], Floats]) -> Floats:
+    def _resample(
+        self, knots_across: Floats, raster: Georeferenced, sample: Callable[[Floats], Floats]
+    ) -> Floats:
         """Block by block, so that a fine raster is read once and never held whole."""
         columns, rows = knots_across.astype(int)
         heights_m = np.full((rows * _KNOT_CELLS + 2, columns * _KNOT_CELLS + 2), np.nan, dtype=np.float32)

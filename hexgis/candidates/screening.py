@@ -82,7 +82,9 @@ def _probably_clear(dem: ResampledDem, test: LinkTest, first: Spots, second: Spo
     return rows
 
 
-def _in_sight_from_aside(dem: ResampledDem, test: LinkTest, fixed: Antennas, movable: Antennas, pairs: Ints) -> Bools:
+def _in_sight_from_aside(
+    dem: ResampledDem, test: LinkTest, fixed: Antennas, movable: Antennas, pairs: Ints
+) -> Bools:
     """A closer look at short paths, with the end that can move set to either side."""
     in_sight = np.ones(len(pairs), dtype=bool)
     columns, rows, _ = movable.lowest[:, pairs[:, 1]] - fixed.lowest[:, pairs[:, 0]]

@@ -24,6 +24,7 @@ _BOUNDARY_SHARE = 0.6
 _BOUNDARY_TURN_RADIANS = 0.3
 _BEYOND_MARGIN_M = 3.0
 _SURCHARGE_FOR_NO_LEEWAY = 6.0
+_PRICE_A_METRE = 1e-12  # of the walk to a tower, which only breaks ties
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,9 @@ class Spots:
     price: Floats  # what a search counts a relay there as
     leeway_m: Floats  # its links must hold wherever it stands within this distance
     repeats: Bools
-    clutter_m: Floats  # the tallest trees or buildings within its leeway, on a surface whose canopy is over it
+    clutter_m: (
+        Floats  # the tallest trees or buildings within its leeway, on a surface whose canopy is over it
+    )
     walk_m: Floats  # from a road, if there are any
 
     def __len__(self) -> int:
@@ -94,9 +97,18 @@ class Sampler:
         return dataclasses.replace(spots, cost=np.zeros(len(spots)), price=np.zeros(len(spots)))
 
     def on_towers(self, towers: Places) -> Spots:
-        """The towers that can be used."""
-        spots = dataclasses.replace(self._of_places(towers), tower_rows=np.arange(len(towers.lonlat)))
+        """The towers that can be used. One that states no height comes with each mast that is on offer."""
+        masts_m, own_m = self.problem.masts_m, towers.masts_or(np.nan)
+        rows, masts = np.nonzero(np.isnan(own_m)[:, None] | (masts_m == masts_m[0]))
+        spots = self.fixed_at(
+            towers.lonlat[rows], np.where(np.isnan(own_m[rows]), masts_m[masts], own_m[rows])
+        )
+        spots = dataclasses.replace(spots, tower_rows=rows, price=spots.price + _PRICE_A_METRE * spots.walk_m)
         return spots[self.problem.ground.allows_relay(spots.lonlat) & np.isfinite(spots.antenna_m)]
+
+    def fixed_at(self, lonlat: Floats, mast_m: Floats) -> Spots:
+        """Antennas where they are, allowed or not. They do not move."""
+        return self._spots(self.problem.projection.lonlat_to_metres(lonlat), lonlat, mast_m, 0.0)
 
     def allows(self, points_m: Floats) -> Bools:
         return self._keeps_margin(self.problem.projection.metres_to_lonlat(points_m))
@@ -104,7 +116,9 @@ class Sampler:
     def at(self, points_m: Floats) -> Spots:
         """Those of the points where a relay may stand, each on one of the masts that are on offer."""
         masts_m = self.problem.masts_m
-        picks = self.rng.integers(len(masts_m), size=len(points_m)) if len(masts_m) > 1 else [0] * len(points_m)
+        picks = (
+            self.rng.integers(len(masts_m), size=len(points_m)) if len(masts_m) > 1 else [0] * len(points_m)
+        )
         return self.rows_at(points_m, masts_m[picks])[1]
 
     def on_other_masts(self, spots: Spots) -> Spots:
@@ -149,7 +163,9 @@ class Sampler:
         """Up to `count` small shifts of the foci, which can bring one more node within reach or sight."""
         widest = -0.7 if self.problem.ground.terrain is None else -1.3
         shifts_m = self.scale_m * 10 ** self.rng.uniform(-2.7, widest, (count, 1))
-        return self._by_roads(self.rng.choice(foci_m, count) + shifts_m * self.rng.standard_normal((count, 2)))
+        return self._by_roads(
+            self.rng.choice(foci_m, count) + shifts_m * self.rng.standard_normal((count, 2))
+        )
 
     def in_view(self, viewers_m: Floats, count: int, dem: ResampledDem) -> Spots:
         """Up to `count` high places, thickest near the viewers, where a hollow's few outlets lie."""
@@ -173,9 +189,7 @@ class Sampler:
         return self.at(roads_m + (points_m - roads_m) * (wanted_m / walks_m)[:, None])
 
     def _of_places(self, places: Places) -> Spots:
-        """As they are, allowed or not. They do not move."""
-        points_m = self.problem.projection.lonlat_to_metres(places.lonlat)
-        return self._spots(points_m, places.lonlat, places.masts_or(self.problem.settings.mast_m or 0.0), 0.0)
+        return self.fixed_at(places.lonlat, places.masts_or(self.problem.settings.mast_m or 0.0))
 
     def _spots(self, points_m: Floats, lonlat: Floats, mast_m: Floats, leeway_m: float) -> Spots:
         ground, count, costs = self.problem.ground, len(lonlat), self.problem.costs(lonlat, mast_m)
@@ -199,7 +213,9 @@ class Sampler:
             return np.zeros(len(lonlat))
         if leeway_m:
             lonlat = travel(lonlat, np.arange(0.0, 405, 45)[:, None], leeway_m * (np.arange(9) > 0)[:, None])
-        return terrain.land_cover.clutter_m(lonlat.reshape(-1, 2)).reshape(9 if leeway_m else 1, -1).max(axis=0)
+        return (
+            terrain.land_cover.clutter_m(lonlat.reshape(-1, 2)).reshape(9 if leeway_m else 1, -1).max(axis=0)
+        )
 
     @property
     def _margin_m(self) -> float:

@@ -16,7 +16,9 @@ from ..options import Settings
 from ..placement.problem import PlaneProblem
 from ..placement.smt import count_smt_relays
 from ..problem import Problem
-from ..radio.choice import link_test_of
+from ..radio.choice import link_test_of, loss_test_of
+from ..radio.link_test import LinkTest
+from ..radio.presets import is_star
 from ..search.solve import solve
 from ..search.warm_start.open_country import is_plain
 from . import limits
@@ -25,7 +27,7 @@ from .assembly import assemble
 from .audit import audit
 from .existing_nodes import standing_of, with_budget_left
 from .network import Network
-from .resolve_settings import with_own_masts
+from .resolve_settings import has_mixed_masts, with_own_masts
 
 
 def plan_network(
@@ -37,21 +39,28 @@ def plan_network(
     reporter.step("Projecting")
     site_rows, gateway_of_site = _cluster(sites, settings)
     gateways = _gateways(sites, site_rows, gateway_of_site)
+    if is_star(settings):
+        gateways = dataclasses.replace(gateways, repeats=np.zeros(len(site_rows), dtype=bool))
     settings, warnings = with_own_masts(settings, gateways, ground)
     projection = Projection.about(_extent(gateways, ground))
     plane = _plane(gateways, projection, settings)
     warnings += limits.check_spread(gateways, plane.sites_m)
     warnings += limits.check_ground(gateways, ground, settings)
-    smt_relays = count_smt_relays(plane)
+    smt_relays = count_smt_relays(plane) if len(site_rows) else 0
     limits.check_relay_estimate(smt_relays, settings)
 
     reporter.step("Placing relays")
     sourced = standing_of(gateways, ground, settings.mast_m)
+    if sourced is not None and is_star(settings):  # whatever stands is a gateway
+        everyone = np.ones_like(sourced.standing.is_hub)
+        sourced = sourced._replace(standing=dataclasses.replace(sourced.standing, is_hub=everyone))
     standing, warnings = (
         (None, warnings) if sourced is None else (sourced.standing, warnings + sourced.warnings)
     )
-    link_test = None if ground.terrain is None else link_test_of(settings, ground.terrain)
+    link_test = _link_test(settings, ground)
     problem = Problem(gateways, settings, ground, link_test, projection, plane, reporter, standing)
+    if settings.method != "optimize" and not is_plain(problem):
+        settings.require_optimize("sites that do not repeat, masts that differ, measured links or --serve")
     siting = solve(dataclasses.replace(problem, settings=with_budget_left(settings, sourced, ground)))
 
     reporter.step("Auditing")
@@ -73,6 +82,15 @@ def plan_network(
         network.record, smt_relays=smt_relays if has_baseline else None, warnings=warnings
     )
     return dataclasses.replace(network, record=record, site_rows=site_rows, gateway_of_site=gateway_of_site)
+
+
+def _link_test(settings: Settings, ground: Ground) -> LinkTest | None:
+    """The search's. None where any two nodes within the reach can link."""
+    if ground.terrain is not None:
+        return link_test_of(settings, ground.terrain)
+    if settings.has_radio and has_mixed_masts(settings):
+        return dataclasses.replace(loss_test_of(settings, None), added_length_m=2 * settings.drift_m)
+    return None
 
 
 def _extent(sites: Places, ground: Ground) -> Floats:

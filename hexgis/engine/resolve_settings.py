@@ -13,11 +13,13 @@ from ..common.units import format_length
 from ..errors import InputError
 from ..ground.places import Places
 from ..options import OPTIONS, Settings, options_of, positive
+from ..options.kinds import prices_by_height_m
 from ..options.settings import DEFAULT_DRIFT_SHARE, PATH_OPTIONS, RADIO_OPTIONS, TERRAIN_OPTIONS
 from ..radio.budget import MODULATION, TERMS, budget_in_words, radio_of
 from ..radio.choice import loss_test_of
 from ..radio.loss import LossModel
 from ..radio.loss_test import LossTest
+from ..radio.presets import is_star
 
 if TYPE_CHECKING:
     from ..ground.constraints import Ground
@@ -37,6 +39,8 @@ def settings_of(values: Mapping[str, Any], *, on_terrain: bool) -> Settings:
     """`values` holds some of the options by name, and may hold other things."""
     given = {name: values[name] for name in options_of(Settings) if name in values}
     chosen = {**given, **radio_of(given)}
+    if given.get("mast_prices") is not None:
+        chosen["mast_m"] = _mast_beside_prices_m(chosen, on_terrain=on_terrain)
     if any(given.get(name) is not None for name in RADIO_OPTIONS):
         smooth_range_m = _smooth_range_m(chosen)
         if given.get("range_m") is None:
@@ -111,15 +115,31 @@ def masts_under(changes: Mapping[str, Any], own_m: Floats | None) -> Floats | No
 
 
 def with_own_masts(settings: Settings, sites: Places, ground: Ground) -> tuple[Settings, list[str]]:
-    """With a radio and no raster, cut the range to one at which any two of these places' masts link."""
+    """With a radio and no raster, cut the range to one at which any two of these places' masts link.
+
+    Where the masts are meant to differ it is that of the tallest new ones, and each link is tested by its own.
+    """
     if not settings.has_radio or ground.terrain is not None or settings.mast_m is None:
         return settings, []
     places = [each for each in (sites, ground.towers, ground.existing, ground.hubs) if each is not None]
     masts_m = np.concatenate(
         [np.full(2, settings.mast_m), *(each.masts_or(settings.mast_m) for each in places)]
     )
-    pairs_m = _pairs_of_heights_m(masts_m)
-    ranges_m = loss_test_of(settings, None).smooth_range_m(pairs_m)
+    pairs_m, test = _pairs_of_heights_m(masts_m), loss_test_of(settings, None)
+    if has_mixed_masts(settings):
+        tallest_m, of_sites_m = max(settings.prices_by_mast_m), sites.masts_or(settings.mast_m)
+        others_m = [of_sites_m.min(initial=tallest_m), tallest_m]
+        least_m, most_m = test.smooth_range_m(np.array([others_m, [tallest_m] * 2])).tolist()
+        range_m = settings.range_m
+        if "range_m" in settings.derived:
+            range_m = (
+                least_m if is_star(settings) and np.ptp(np.append(of_sites_m, others_m[0])) == 0 else most_m
+            )
+        drift_m = (
+            DEFAULT_DRIFT_SHARE * min(least_m, range_m) if "drift_m" in settings.derived else settings.drift_m
+        )
+        return dataclasses.replace(settings, range_m=max(range_m, _LEAST_USEFUL_RANGE_M), drift_m=drift_m), []
+    ranges_m = test.smooth_range_m(pairs_m)
     range_m, (low_m, high_m) = float(ranges_m.min()), pairs_m[:, ranges_m.argmin()].tolist()
     if range_m >= settings.range_m:
         return settings, []
@@ -137,6 +157,22 @@ def with_own_masts(settings: Settings, sites: Places, ground: Ground) -> tuple[S
     drift_m = DEFAULT_DRIFT_SHARE * range_m if "drift_m" in settings.derived else settings.drift_m
     derived = tuple(dict.fromkeys(("range_m", *settings.derived)))
     return dataclasses.replace(settings, range_m=range_m, drift_m=drift_m, derived=derived), [warning]
+
+
+def has_mixed_masts(settings: Settings) -> bool:
+    return settings.mast_prices is not None or settings.site_mast_m not in (None, settings.mast_m)
+
+
+def _mast_beside_prices_m(chosen: Mapping[str, Any], *, on_terrain: bool) -> Any:
+    """The height of the places that state none. Beside a sites' mast it need not be given: the lowest will do."""
+    offered_m = prices_by_height_m(OPTIONS["mast_prices"].checked(chosen["mast_prices"]), "--mast-prices")
+    if not on_terrain and all(chosen.get(name) is None for name in RADIO_OPTIONS):
+        raise InputError("--mast-prices needs --dem or a radio: by range alone, masts play no part.")
+    if chosen.get("mast_m") is None and chosen.get("site_mast_m") is None:
+        raise InputError(
+            "--mast-prices is for the relays. Give the sites' antennas a height too, with --site-mast."
+        )
+    return min(offered_m) if chosen.get("mast_m") is None else chosen["mast_m"]
 
 
 def _smooth_range_m(chosen: Mapping[str, Any]) -> float:

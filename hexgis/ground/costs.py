@@ -16,12 +16,17 @@ from .places import Places
 def relay_costs(settings: Settings, ground: Ground, lonlat: Floats, mast_m: Floats | None = None) -> Floats:
     """What a new relay costs at each point, on these masts. NaN or None stands for the plan's own mast.
 
-    A walk is priced in whole metres, as the plan gives it.
+    A mast that is not on offer costs as the next taller does, and is added to a tower's price. A walk is
+    priced in whole metres, as the plan gives it.
     """
-    costs = np.full(len(lonlat), settings.relay_cost)
+    heights_m, prices = np.array(list(settings.prices_by_mast_m.items())).T
+    masts_m = np.nan_to_num(
+        np.full(len(lonlat), np.nan) if mast_m is None else mast_m, nan=settings.mast_m or 0
+    )
+    costs = prices[np.searchsorted(heights_m[:-1], masts_m - 1e-6)]
     if ground.towers is not None and ground.towers.prices is not None:
         offers = _cheapest_offers(lonlat, ground.towers, ground.towers.prices)
-        costs = np.where(np.isfinite(offers), offers, costs)
+        costs = np.where(np.isfinite(offers), offers + costs * (settings.mast_prices is not None), costs)
     if ground.roads is not None and settings.walk_cost:
         costs = costs + settings.walk_cost * np.rint(ground.roads.walk_m(lonlat)) / 1000
     return costs if ground.cost_map is None else costs + ground.cost_map.prices(lonlat)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -133,6 +134,36 @@ class YesNoOrField(Kind):
             raise InputError(f"{option.flag} takes yes, no or the name of a field, not {value!r}.")
         word = value.strip().lower()
         return {"yes": "yes", "true": "yes", "no": "no", "false": "no"}.get(word, value.strip())
+
+
+@dataclass(frozen=True)
+class PriceList(Kind):
+    """Heights and their prices, kept as text such as 4m=1,10m=1.5. In Python it may be given as a dict."""
+
+    def checked(self, value: Any, option: Option) -> str:
+        if isinstance(value, Mapping):
+            value = ",".join(f"{height_m}m={price}" for height_m, price in value.items())
+        prices = prices_by_height_m(value, option.flag)
+        return ",".join(f"{height_m:.10g}m={price:.12g}" for height_m, price in prices.items())
+
+
+def prices_by_height_m(text: object, flag: str) -> dict[float, float]:
+    """The entries of a `PriceList`, lowest first."""
+    entries = (
+        [entry.split("=") for entry in re.split("[,;]", text) if entry.strip()]
+        if isinstance(text, str)
+        else []
+    )
+    if not entries or any(len(entry) != 2 for entry in entries):
+        raise InputError(
+            f"{flag} takes heights and their prices, such as 4m=1,10m=1.5,20m=2.5, not {text!r}."
+        )
+    prices = {
+        parse_length_m(height.strip(), flag): parse_amount(price.strip(), flag) for height, price in entries
+    }
+    if len(prices) < len(entries):
+        raise InputError(f"{flag} gives a height twice: {text}.")
+    return dict(sorted(prices.items()))
 
 
 @dataclass(frozen=True)

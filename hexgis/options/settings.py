@@ -23,8 +23,10 @@ from .kinds import (
     Choice,
     Field,
     Name,
+    PriceList,
     Whole,
     YesNoOrField,
+    prices_by_height_m,
 )
 from .option import GROUND, LINK_BUDGET, NETWORK, RADIOS, READING, SEARCH, SERVICE, option, options_of
 
@@ -273,6 +275,14 @@ class Settings:
     relay_cost: float = option(
         "--relay-cost", "Relay price", AMOUNT, NETWORK, "The price of any other new relay.", default=1.0
     )
+    mast_prices: str | None = option(
+        "--mast-prices",
+        "Mast prices",
+        PriceList("HEIGHT=N,..."),
+        NETWORK,
+        "The masts on offer and their prices, such as 4m=1,10m=1.5,20m=2.5. Each relay gets the one that pays.",
+        unset="one mast for all",
+    )
     hub_cost: float | None = option(
         "--hub-cost",
         "Hub price",
@@ -394,6 +404,13 @@ class Settings:
         return self.cluster_by is not None or self.cluster_range_m is not None
 
     @property
+    def prices_by_mast_m(self) -> dict[float, float]:
+        """The masts that a new relay may have, lowest first, with what each costs."""
+        if self.mast_prices is None:
+            return {self.mast_m or 0.0: self.relay_cost}
+        return prices_by_height_m(self.mast_prices, "--mast-prices")
+
+    @property
     def reach_m(self) -> float:
         return self.range_m - 2 * self.drift_m
 
@@ -408,7 +425,14 @@ class Settings:
                 "Use --method optimize or smt."
             )
         for flag in self.given_flags(
-            "time_s", "redundancy", "cost", "hub_cost", "max_hops", "max_hops_between", "budget"
+            "time_s",
+            "redundancy",
+            "cost",
+            "hub_cost",
+            "max_hops",
+            "max_hops_between",
+            "budget",
+            "mast_prices",
         ):
             self.require_optimize(flag)
         if self.max_slope_deg is not None and self.max_slope_deg > 90:

@@ -25,6 +25,7 @@ class LossTest:
     model: LossModel
     max_loss_db: float
     max_obstruction_db: float = MAX_OBSTRUCTION_DB
+    added_length_m: float = 0.0  # over a smooth Earth: for a link that must hold when its ends drift
 
     @property
     def unit(self) -> str:
@@ -64,7 +65,7 @@ class LossTest:
     def losses(self, lonlat: Floats, mast_m: Floats, pairs: Ints) -> Losses:
         if self.terrain is None:
             length_m = geodesic_m(lonlat[pairs[:, 0]], lonlat[pairs[:, 1]])
-            return self.model.over_smooth_earth(length_m, mast_m[pairs.T])
+            return self.model.over_smooth_earth(length_m + self.added_length_m, mast_m[pairs.T])
         terms_db = np.full((len(Losses._fields), len(pairs)), np.nan)
         for rows, sections in trace_in_batches(self.terrain, lonlat, pairs):
             terms_db[:, rows] = self.model.over(sections, mast_m[pairs[rows].T])

@@ -104,7 +104,7 @@ def _both_ways(plan: Plan) -> tuple[Ints, Ints]:
 def _hubs(plan: Plan) -> tuple[Ints, Floats]:
     """The nodes that are hubs or may be, and what each would cost."""
     terms = plan.terms
-    hubs = np.flatnonzero(plan.graph.spots.repeats) if terms.buys_hubs else terms.given_hubs
+    hubs = np.flatnonzero(plan.graph.spots.repeats) if terms.buys_hubs or terms.is_star else terms.given_hubs
     return hubs, plan.graph.spots.cost[hubs] + terms.hub_cost * ~np.isin(hubs, terms.given_hubs)
 
 

@@ -15,12 +15,13 @@ from ..candidates.exploration import Exploration
 from ..candidates.fixed_links import Linker
 from ..candidates.geometric_candidates import GeometricCandidates
 from ..candidates.link_graph import BLOCKED, LinkGraph
-from ..candidates.local_candidates import local_candidates
+from ..candidates.local_candidates import local_candidates, service_candidates
 from ..candidates.resampled_dem import ResampledDem
 from ..candidates.spots import Sampler, Spots
 from ..common.arrays import Bools, Floats, Ints
 from ..ground.terrain import Terrain
 from ..placement.shapes import LinkRule
+from ..radio.loss_test import LossTest
 from .plan import Plan
 
 LEAST_PIECES = 10  # a smaller plan or window is worked on as if it had this many
@@ -31,6 +32,7 @@ _MOST_PAIRS_TESTED_AT_FIRST = 20_000
 _LEAST_TOWERS = 400
 _LATTICE_REACHES = 0.6
 _DRAWN_A_PIECE, _LEAST_DRAWN = 5, 150
+_SERVING_A_PIECE, _SHARE_BESIDE_SERVICE = 20, 0.3
 _FINER = 0.6  # a window gets a resampled DEM of its own if the cells would shrink to this share
 
 
@@ -90,6 +92,14 @@ class Source:
 
     def _extended(self, plan: Plan, pieces: Ints) -> LinkGraph:
         raise NotImplementedError
+
+    def _for_service(self, plan: Plan, pieces: Ints, count: int, dem: ResampledDem | None = None) -> Spots:
+        graph, service = plan.graph, plan.terms.service
+        if service is None:
+            return graph.spots[:0]
+        return service_candidates(
+            graph.restricted(plan.joined), graph.points_m[pieces], self.sampler, dem, service, count
+        )
 
     def _straight_ways_m(self, plan: Plan, stride_m: float) -> Floats:
         """Chains between the sites, hubs and existing relays, and within a hop limit to the hubs."""
@@ -158,8 +168,9 @@ class OpenCountry(Source):
     def for_first_plan(self, plan: Plan, trouble_m: Floats | None) -> Plan:
         graph, terms, sampler = plan.graph, plan.terms, self.sampler
         sites_m, drawn_m = graph.points_m[: graph.site_count], self._straight_ways_m(plan, graph.rule.reach_m)
-        drawn_m = np.concatenate([drawn_m, sites_m[~graph.spots.repeats[: graph.site_count]]])
-        if terms.counts_hops and terms.buys_hubs:
+        needs_own = ~graph.spots.repeats[: graph.site_count] | (graph.link_test is not None)
+        drawn_m = np.concatenate([drawn_m, sites_m[needs_own]])
+        if len(sites_m) and terms.counts_hops and (terms.buys_hubs or terms.is_star):
             hops_across = 1 + int(np.hypot(*np.ptp(sites_m, axis=0)) / graph.rule.reach_m)
             spots = sampler.at(self._drawn.hub_spots_m(sites_m, min(terms.max_hops, hops_across)))
             spots_m = np.concatenate([sites_m, spots.points_m[spots.price < 2]])
@@ -168,8 +179,13 @@ class OpenCountry(Source):
             )
             drawn_m = np.concatenate([drawn_m, spokes_m])
         spots = sampler.at(drawn_m)
-        if self._is_obstructed(spots, len(drawn_m)) or terms.redundancy > 1 or trouble_m is not None:
-            trouble_m = np.concatenate([sites_m, drawn_m]) if trouble_m is None else trouble_m
+        is_short = terms.redundancy > 1 or terms.service is not None or trouble_m is not None
+        spots, is_short = (
+            spots + sampler.on_other_masts(spots),
+            is_short or self._is_obstructed(spots, len(drawn_m)),
+        )
+        if is_short:
+            trouble_m = np.concatenate([self.problem.extent_m, drawn_m]) if trouble_m is None else trouble_m
             spots += Exploration(sampler, None).first_look(sites_m, trouble_m)
         return plan.on(graph.extended(spots, None))
 
@@ -190,6 +206,9 @@ class OpenCountry(Source):
             drawn.bridges_m(foci_m, corners_m, count // 2),
             drawn.lattice_m(points_m[pieces], _LATTICE_REACHES),
         ]
+        is_heard = plan.graph.sites_mask() & is_focus
+        if is_heard.any() and (plan.graph.link_test is not None or not plan.graph.spots.repeats.all()):
+            parts_m.append(self._between_sites_m(plan.graph.spots[is_heard], 2 * count))
         if plan.terms.leaves_sites_out and plan.in_use.any():
             parts_m.append(
                 drawn.chains_to_nearest_m(points_m[pieces[~plan.in_use[pieces]]], points_m[plan.in_use], 8)
@@ -202,10 +221,21 @@ class OpenCountry(Source):
                 points_m[pieces], count
             )
             spots += _with_no_leeway(plan, pieces, sampler, None)
-        return plan.graph.extended(spots, None)
+        return plan.graph.extended(spots + self._for_service(plan, pieces, count), None)
+
+    def _between_sites_m(self, sites: Spots, count: int) -> Floats:
+        """Points that have two of these sites only just within their reach, and so perhaps many more."""
+        rule, test, rng = self._linker.rule, self.problem.link_test, self.sampler.rng
+        if isinstance(test, LossTest):
+            masts_m = np.array([[np.median(sites.mast_m)], [rng.choice(self.problem.masts_m)]])
+            reach_m = float(test.smooth_range_m(masts_m)[0]) / 1.002 - test.added_length_m
+            rule = dataclasses.replace(rule, reach_m=float(np.clip(reach_m, 1, rule.reach_m)))
+        return rng.permutation(GeometricCandidates(rule, rng).hub_spots_m(sites.points_m, 1))[:count]
 
     def _is_obstructed(self, spots: Spots, drawn_count: int) -> bool:
-        """Whether some of the points that were drawn are barred, or dearer than others."""
+        """Whether some of the points that were drawn are barred, or worse than others."""
+        if self.problem.link_test is not None or not self.problem.has_one_price:
+            return True
         return len(spots) < drawn_count or bool(
             len(spots) > 0 and (np.ptp(spots.price) > 0 or spots.price[0] > 2)
         )
@@ -235,7 +265,7 @@ class Hills(Source):
         ways_m = self._straight_ways_m(plan, sampler.scale_m)
         foci_m = np.concatenate([self.problem.extent_m, ways_m])
         spots = Exploration(sampler, self.dem).first_look(self.problem.extent_m, foci_m)
-        if plan.terms.counts_hops:
+        if plan.terms.counts_hops and not plan.terms.is_star:
             spots += sampler.at(self._straight_ways_m(plan, graph.rule.reach_m))
         return plan.on(graph.extended(spots, self.dem))
 
@@ -243,7 +273,9 @@ class Hills(Source):
         dem, foci_m, margin_m = self.dem, plan.graph.points_m[pieces], 2.5 * self.sampler.scale_m
         if dem is not None and dem.cell_for_m(np.ptp(foci_m, axis=0) + 2 * margin_m) <= _FINER * dem.cell_m:
             dem = ResampledDem(self.problem, self._terrain, foci_m, margin_m)
-        spots = local_candidates(plan.graph, pieces, self.sampler, dem, self._proven())
+        share = 1.0 if plan.terms.service is None else _SHARE_BESIDE_SERVICE
+        spots = local_candidates(plan.graph, pieces, self.sampler, dem, self._proven(), share)
+        spots += self._for_service(plan, pieces, _SERVING_A_PIECE * max(len(pieces), LEAST_PIECES), dem)
         self._last = plan.graph.extended(spots + _with_no_leeway(plan, pieces, self.sampler, dem), dem)
         return self._last
 

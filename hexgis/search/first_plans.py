@@ -13,6 +13,9 @@ from ..common.arrays import Bools, Floats, Ints
 from ..common.graphs import SpanningForest, adjacency, component_labels, without_dead_ends
 from ..common.set_cover import hop_cover, smallest_cover
 from ..network.building import best_value_first
+from ..network.hops import HopGraph
+from ..placement.shapes import HOP_TOLERANCE
+from ..problem import NO_LIMIT, Terms
 from .candidate_sources import Source
 from .ears import add_ears
 from .operators.cheapest_paths import WayFinder, nodes_of
@@ -53,10 +56,11 @@ def completed(plan: Plan, source: Source, guide: Floats | None = None) -> Plan:
     while True:
         graph.reporter.pulse()
         usable, was_open = plan.within_reach(), graph.states != BLOCKED
-        if plan.served.sum() >= usable[: graph.site_count].sum():
+        is_loose = terms.has_demands and (plan.built & usable & ~plan.joined).any()
+        if plan.served.sum() >= usable[: graph.site_count].sum() and not is_loose:
             return replace(plan.trimmed(), terms=terms)
         grown = plan
-        if terms.counts_hops or terms.buys_hubs:
+        if (terms.counts_hops or terms.buys_hubs) and not terms.is_star:
             grown = _with_cheapest_ways(grown, usable, prices)
         if terms.redundancy > 1 or grown is plan:
             grown = _with_shortest_paths(grown, usable, prices, source.sampler.rng)
@@ -72,6 +76,37 @@ def completed(plan: Plan, source: Source, guide: Floats | None = None) -> Plan:
             source.dem.has_thin_walls = True
             graph.screen_again(source.dem)
         _settle_doubts(graph, np.unique(failed), passes)
+
+
+def within_hops_between(plan: Plan, source: Source) -> Plan:
+    """With ways that bring the sites within the limit of one another, or within the least that is found.
+
+    Each site that has another too far away is taken in turn for a hub with that limit.
+    """
+    terms, sites, hubs = plan.terms, np.flatnonzero(plan.served), np.flatnonzero(plan.hubs)
+    graph, built, limit = plan.graph, plan.built, terms.max_hops_between
+    ring = graph.pairs[plan.hubs[graph.pairs].all(axis=1)]
+    graph = graph.with_verdicts(ring, np.zeros(len(ring), dtype=bool))  # a backhaul is no hop of the radios'
+    limit = max(limit, _fewest_hops_across(graph, sites))
+    while True:
+        one_hub = Terms(terms.weights, sites[:0], True, max_hops=limit)
+        links = Plan(graph, one_hub, built, built & False).links
+        hops = HopGraph(links, graph.spots.repeats).hops_from(sites)[:, sites]
+        if hops.max(initial=0) <= limit or limit >= len(graph):
+            break
+        hub = sites[(hops > limit).sum(axis=1).argmax()][None]
+        start = Plan(graph, replace(one_hub, given_hubs=hub), built, np.arange(len(graph)) == hub)
+        grown = completed(start, source)
+        grown = grown if grown.served[sites].all() else first_plan(start, source)
+        if grown.served[sites].all():
+            built = start.on(grown.graph).built | grown.built
+        else:
+            built, limit = start.on(grown.graph).built, limit + 1
+        graph = grown.graph
+    terms = replace(terms, max_hops_between=limit if limit < len(graph) else NO_LIMIT)
+    return completed(
+        Plan(graph.with_backhaul(hubs), terms, built, np.isin(np.arange(len(graph)), hubs)), source
+    )
 
 
 def with_chosen_hubs(plan: Plan, source: Source, pairs: Ints) -> Plan:
@@ -125,11 +160,18 @@ def lone_networks(full: Plan, source: Source) -> list[Plan]:
     return kept[:_ROOTS_KEPT]
 
 
+def _fewest_hops_across(graph: LinkGraph, sites: Ints) -> int:
+    """That a straight chain needs between the two sites that are furthest apart; 2 for two leaves."""
+    points_m = graph.points_m[sites]
+    reaches = max((graph.rule.reaches(points_m - point_m).max() for point_m in points_m), default=0)
+    return max(math.ceil(reaches - HOP_TOLERANCE), 1 + ((~graph.spots.repeats[sites]).sum() > 1))
+
+
 def _stranded_m(plan: Plan) -> Floats:
     """Where to look next: round the cut-off sites that have a chance, and the spots that they can reach."""
     graph, usable = plan.graph, plan.within_reach()
     cut_off = graph.sites_mask() & ~usable & np.isfinite(graph.spots.antenna_m)
-    if plan.terms.counts_hops and not plan.terms.buys_hubs and cut_off.any():
+    if plan.terms.counts_hops and not (plan.terms.buys_hubs or plan.terms.is_star) and cut_off.any():
         offsets_m = graph.points_m[cut_off, None] - graph.points_m[plan.hubs]
         cut_off[cut_off] = graph.rule.reaches(offsets_m).min(axis=1) <= plan.terms.max_hops
     if not cut_off.any():
@@ -156,7 +198,12 @@ def _with_shortest_paths(plan: Plan, usable: Bools, prices: Floats, rng: np.rand
     graph, redundancy = plan.graph, plan.terms.redundancy
     members = usable & graph.spots.repeats & (graph.sites_mask() | plan.hubs | plan.built)
     uplinks = graph.uplinks(members - 1, redundancy)
-    is_needed = graph.sites_mask() | plan.hubs | np.isin(np.arange(len(graph)), uplinks)
+    is_needed = (
+        graph.sites_mask()
+        | plan.hubs
+        | (plan.built & plan.terms.has_demands)
+        | np.isin(np.arange(len(graph)), uplinks)
+    )
     members |= usable & graph.spots.repeats & plan.is_open
     links = graph.links_among(members) if redundancy > 1 else graph.spanning_links(members)
     members = without_dead_ends(is_needed, members, links)[0]
@@ -166,8 +213,9 @@ def _with_shortest_paths(plan: Plan, usable: Bools, prices: Floats, rng: np.rand
     usable = usable & graph.spots.repeats
     for count in range(redundancy, 0, -1):
         members[_hearers(graph, np.flatnonzero(lacking >= count), usable & ~members, prices, rng)] = True
-    members = _joined_by_shortest_paths(graph, members, usable, prices)
-    if redundancy > 1:
+    if not plan.terms.is_star:
+        members = _joined_by_shortest_paths(graph, members, usable, prices)
+    if redundancy > 1 and not plan.terms.is_star:
         members = add_ears(graph, members, usable, rng)
     return replace(plan, built=members & (np.arange(len(graph)) >= graph.fixed_count))
 

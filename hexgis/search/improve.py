@@ -19,9 +19,12 @@ from .operators.rebuilder import Rebuilder
 from .operators.window import WORK_A_PIECE, Window
 from .operators.window_network import WindowNetwork
 from .plan import Plan
+from .polish import preferred
 
 _CORE_SHARE = 0.6  # of a window's pieces: those that are far enough from its edge to count as visited
 _SURCHARGES = (0.0, 0.2, 0.5, 1.0, 3.0)  # as shares of a usual relay's cost
+_FINALISTS = 6
+_MOST_FIRST_SPOTS = 4000
 _HUB_SITES_TRIED = 12
 
 
@@ -67,6 +70,7 @@ def improved(
     rng, pace, operator = source.sampler.rng, source.pace, operator_for(plan, source)
     effort, fruitless = Effort(share, time_s, plan.graph.reporter), 0
     visited_m: Floats = np.empty((0, 2))
+    equals = [plan]
     while operator and effort.remains(int(plan.built.sum())) and not _is_finished(plan, bound):
         plan = source.compacted(plan)
         merit, points_m, centres = plan.merit, plan.graph.points_m, _suspects(plan, trouble_m)
@@ -87,9 +91,17 @@ def improved(
         plan = search.best().trimmed()
 
         fruitless = 0 if plan.merit > merit else fruitless + 1
+        equals = [*(equals[1 - _FINALISTS :] if plan.merit == merit else []), source.compacted(plan)]
         if time_s is None and fruitless >= max(pace.patience * plan.terms.redundancy, relays / 7.5):
             break
-    return _with_hubs_at_sites(plan)
+    return _with_hubs_at_sites(preferred(equals, source.problem))
+
+
+def with_service(plan: Plan, rng: np.random.Generator) -> Plan:
+    """With the vacant spots that add the most to the share served, until it is reached or they add too little."""
+    is_vacant = ~plan.is_open & (plan.graph.spots.leeway_m == plan.graph.spots.leeway_m.max(initial=0))
+    is_vacant[rng.permutation(np.flatnonzero(is_vacant))[_MOST_FIRST_SPOTS:]] = False
+    return Rebuilder(Window(plan, is_vacant, is_vacant | plan.is_open), rng).best().trimmed()
 
 
 def is_proven(plan: Plan, bound: Bound | None) -> bool:
@@ -99,12 +111,18 @@ def is_proven(plan: Plan, bound: Bound | None) -> bool:
 def _is_finished(plan: Plan, bound: Bound | None) -> bool:
     pieces = _pieces(plan)
     is_least = len(pieces) == 1 and math.isinf(plan.terms.budget) and plan.price < 1.01 and bound is None
-    return is_proven(plan, bound) or not len(pieces) or (is_least and not plan.terms.has_hubs)
+    return (
+        (is_proven(plan, bound) and not plan.shortfall)
+        or not len(pieces)
+        or (
+            is_least and not plan.terms.buys_hubs and not plan.shortfall and not plan.graph.spots.walk_m.any()
+        )
+    )
 
 
 def _pieces(plan: Plan) -> Ints:
     """What a search may change: relays, new hubs, and under a budget the sites that are left out."""
-    pieces = plan.built | plan.new_hubs if plan.terms.buys_hubs else plan.built & ~plan.hubs
+    pieces = plan.is_movable | (plan.new_hubs & plan.terms.buys_hubs)
     return np.flatnonzero(pieces | (plan.graph.sites_mask() & ~plan.served & plan.terms.leaves_sites_out))
 
 
@@ -136,13 +154,13 @@ def _window(plan: Plan, pieces: Ints, source: Source, bound: Bound | None, *, is
     plan, nearby = source.offer(plan, pieces)
     nearby &= _promising(plan, bound, rng)
     movable = nearby & ~plan.is_open
-    movable[pieces] = plan.built[pieces] & (plan.terms.buys_hubs | ~plan.hubs[pieces])
+    movable[pieces] = plan.is_movable[pieces]
     return Window(plan, movable, nearby)
 
 
 def _promising(plan: Plan, bound: Bound | None, rng: np.random.Generator) -> Bools:
     """No better plan has a node whose surcharge is over the gap, and most have only those with little."""
-    if bound is None or not plan.built.any() or plan.terms.redundancy > 1:
+    if bound is None or not plan.built.any() or plan.terms.redundancy > 1 or plan.terms.has_demands:
         return np.ones(len(plan.built), dtype=bool)
     most = min(
         plan.cost - bound.cost, rng.choice(_SURCHARGES) * float(plan.graph.spots.cost[plan.built].mean())

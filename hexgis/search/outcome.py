@@ -14,10 +14,10 @@ from ..common.arrays import Bools, Ints, unique_pairs
 from ..common.graphs import SpanningForest, without_dead_ends
 from ..common.units import counted
 from ..ground.places import Places
-from ..network.hops import Forest
+from ..network.hops import Forest, HopGraph
 from ..placement.biconnected import Web
 from ..placement.problem import Layout
-from ..problem import Problem, Siting
+from ..problem import NO_LIMIT, Problem, Siting
 from .candidate_sources import Source
 from .operators.rebuilder import Rebuilder
 from .operators.window import Window
@@ -68,12 +68,11 @@ def _links_to_build(plan: Plan, rng: np.random.Generator) -> tuple[Bools, Ints]:
     """The nodes that the network needs, and its links."""
     graph, terms, repeats = plan.graph, plan.terms, plan.graph.spots.repeats
     members, is_existing = plan.joined, ~plan.built & ~graph.sites_mask()
+    is_tree, unlimited = terms.redundancy == 1 and not terms.has_demands, replace(plan, terms=terms.unlimited)
+    if not is_tree and (members & is_existing & ~plan.hubs).any() and Rebuilder.supports(unlimited):
+        window = Window(unlimited, np.zeros(len(graph), dtype=bool), plan.joined)
+        members = members & np.isin(window.local, Rebuilder(window, rng).members())
     if terms.redundancy > 1:
-        if (members & is_existing).any() and Rebuilder.supports(
-            unlimited := replace(plan, terms=terms.unlimited)
-        ):
-            window = Window(unlimited, np.zeros(len(graph), dtype=bool), plan.joined)
-            members = np.isin(window.local, Rebuilder(window, rng).members())
         links = np.concatenate(
             [_mesh(graph, members & repeats, plan.hubs), graph.uplinks(members - 1, 2, True)]
         )
@@ -88,15 +87,35 @@ def _links_to_build(plan: Plan, rng: np.random.Generator) -> tuple[Bools, Ints]:
         others = graph.uplinks((members & is_existing) - 1, 1, True)
         links = np.concatenate([links, uplinks, others[~np.isin(others[:, 0], uplinks[:, 0])]])
     links = links[members[links].all(axis=1)]
-    if terms.redundancy == 1:
+    if is_tree:
         members, links = without_dead_ends(plan.served | plan.hubs, members, links)
-    elif terms.counts_hops:
+    elif terms.counts_hops and terms.redundancy > 1:
         ways = without_dead_ends(plan.served | plan.hubs, members, _ways_to_hubs(graph, members, plan.hubs))[
             1
         ]
         links = unique_pairs(np.concatenate([links, ways]))
+    if terms.max_hops_between != NO_LIMIT:
+        links = _with_short_cuts(plan, members, links)
     is_idle_hub = plan.hubs & ~graph.sites_mask() & ~np.isin(np.arange(len(graph)), links)
-    return members & ~is_idle_hub, links
+    return members & ~(is_idle_hub & (terms.service is None)), links
+
+
+def _with_short_cuts(plan: Plan, members: Bools, links: Ints) -> Ints:
+    """With the further links on which the limit between sites rests, so that they keep their leeway too."""
+    graph, sites = plan.graph, np.flatnonzero(plan.served)
+    every = _shortest_first(graph, graph.links_among(members))
+    every = every[~plan.hubs[every].all(axis=1)]
+    for site in sites.tolist():
+        hops = HopGraph(links, graph.spots.repeats).hops_from(np.array([site]))[0]
+        is_far = plan.served & (hops > plan.terms.max_hops_between)
+        if is_far.any():
+            is_start = np.arange(len(graph)) == site
+            forest = Forest.of(every, graph.spots.repeats | is_start, np.array([site]))
+            ways = np.column_stack([forest.parents[forest.outward()], forest.outward()])
+            links = unique_pairs(
+                np.concatenate([links, without_dead_ends(is_far | is_start, members, ways)[1]])
+            )
+    return links
 
 
 def _ways_to_hubs(graph: LinkGraph, members: Bools, hubs: Bools) -> Ints:

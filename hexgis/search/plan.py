@@ -23,6 +23,10 @@ class Plan:
     built: Bools  # the new relays
     hubs: Bools  # with no hubs in the terms, at most one node, from which the network is counted
 
+    def __post_init__(self) -> None:
+        if self.terms.is_star:
+            object.__setattr__(self, "hubs", self.is_open & self.graph.spots.repeats)
+
     @classmethod
     def empty(cls, graph: LinkGraph, terms: Terms) -> Plan:
         nodes = np.arange(len(graph))
@@ -55,7 +59,7 @@ class Plan:
     def links(self) -> Ints:
         """Clear pairs of open nodes, shortest first: all of them, or enough to tell who is served."""
         graph, terms = self.graph, self.terms
-        if graph.link_test is None or terms.counts_hops or terms.redundancy > 1:
+        if graph.link_test is None or terms.needs_every_link:
             links = graph.links_among(self.is_open)
         else:
             links = graph.spanning_links(self.is_open)
@@ -69,7 +73,7 @@ class Plan:
     @cached_property
     def joined(self) -> Bools:
         """The nodes of the network."""
-        return self.network_over(self.links)
+        return self.network_over(self.links) & self.is_open
 
     @cached_property
     def served(self) -> Bools:
@@ -85,8 +89,12 @@ class Plan:
     @cached_property
     def in_use(self) -> Bools:
         """The served sites, and the nodes on their ways to the hubs."""
-        if self.terms.redundancy > 1:
+        if self.terms.has_demands or (self.terms.redundancy > 1 and not self.terms.is_star):
             return self.joined
+        if self.terms.redundancy > 1:
+            return self.served | np.isin(
+                np.arange(len(self.graph)), self.links[self.served[self.links].any(axis=1)]
+            )
         if self.served.sum() == 1 and not self.terms.has_hubs:
             return self.served
         in_use, parents = [*self.served.tolist(), False], self.forest.parents.tolist()
@@ -110,9 +118,23 @@ class Plan:
         return math.fsum([*self.graph.prices[self.built], *hub_prices])
 
     @property
-    def merit(self) -> tuple[float, float]:
+    def merit(self) -> tuple[float, float, float]:
         """Greater is better."""
-        return math.fsum(self._worths[self.served[: self.graph.site_count]]), -self.price
+        return math.fsum(self._worths[self.served[: self.graph.site_count]]), -self.shortfall, -self.price
+
+    @cached_property
+    def shortfall(self) -> float:
+        """By how much the share that is served is under the one that is wanted."""
+        service, spots = self.terms.service, self.graph.spots
+        if service is None:
+            return 0.0
+        share = service.hearing(spots[self.joined & spots.repeats]).any(axis=0) @ service.weights
+        return round(max(service.wanted_share - float(share), 0.0), 6)
+
+    @cached_property
+    def is_movable(self) -> Bools:
+        """The new relays, but for those that are hubs which must stay."""
+        return self.built if self.terms.buys_hubs or self.terms.is_star else self.built & ~self.hubs
 
     def within_reach(self) -> Bools:
         """The nodes that could be joined if all were built, and every untested pair were a link."""
@@ -124,6 +146,8 @@ class Plan:
     def network_over(self, links: Ints) -> Bools:
         """The nodes that these links join to a hub or, with no hubs, into the best network."""
         terms, repeats, hubs = self.terms, self.graph.spots.repeats | self.hubs, np.flatnonzero(self.hubs)
+        if terms.is_star:
+            return repeats | (np.bincount(links.ravel(), minlength=len(repeats)) >= terms.redundancy)
         is_rooted = terms.has_hubs or len(hubs) > 0
         while True:
             joined = np.ones(len(repeats), dtype=bool)
@@ -173,8 +197,6 @@ def best_part(
         heard = (holds @ adjacency(count, uplinks).multiply(~repeats[None, :]).tocsr()) >= redundancy
         holds = holds + heard.astype(float)
     scores = holds[:, :site_count] @ worths
-    if not site_count:
-        scores = holds.getnnz(axis=1).astype(float)
     if hubs is not None and len(hubs):
         scores[holds[:, hubs].getnnz(axis=1) < len(hubs)] = -1
     ties = np.flatnonzero(scores == scores.max())

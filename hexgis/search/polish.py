@@ -9,13 +9,26 @@ import numpy as np
 from ..candidates.link_graph import LinkGraph
 from ..candidates.spots import Sampler, Spots
 from ..common.arrays import Bools, Floats, Ints, ragged_range
+from ..problem import Problem
 from ..radio.leeway import RUNGS, hold_within_leeway
+from .plan import Plan
 
+_SAME_WALK_M = 100.0
+_WALK_SHIFTS_M = (600.0, 300.0, 150.0, 80.0, 40.0)
 _SHIFTS_M = (120.0, 40.0, 40.0, 12.0)
 _SHIFTS_IN_OPEN_COUNTRY = 0.2 * 0.8 ** np.arange(16)  # in reaches
 _TRIES, _TRIES_IN_OPEN_COUNTRY, _TRIES_FOR_LEEWAY = 24, 6, 120
 _FINALISTS = 3
 _AMPLE = 5.0  # in the link test's unit
+
+
+def preferred(equals: list[Plan], problem: Problem) -> Plan:
+    """Of plans that cost the same: the one with the least walking, then the likeliest to work, then the last."""
+
+    def rank(plan: Plan) -> tuple[float, float]:
+        return -(plan.graph.spots.walk_m[plan.built] // _SAME_WALK_M).sum(), 0.0
+
+    return max(equals[::-1], key=rank) if len(equals) > 1 else equals[0]
 
 
 def polished(sampler: Sampler, graph: LinkGraph, links: Ints) -> Spots:
@@ -30,6 +43,11 @@ def polished(sampler: Sampler, graph: LinkGraph, links: Ints) -> Spots:
             * (np.arange(_TRIES_FOR_LEEWAY) > 0)
         )
         shifter.shift(is_new & (shifter.spots.leeway_m < leeway_m), spreads_m, leeway_m)
+    if sampler.problem.ground.service_area is not None:  # a shift would change what is served
+        return shifter.spots
+    for shift_m in _WALK_SHIFTS_M:
+        graph.reporter.step("Shortening the walks")
+        shifter.shift(is_new & (shifter.spots.walk_m > shift_m / 2), np.full(_TRIES, shift_m), for_walk=True)
     if graph.link_test is None:
         for shift_m in _SHIFTS_IN_OPEN_COUNTRY * graph.rule.reach_m:
             graph.reporter.step("Evening the links")
@@ -50,8 +68,10 @@ class _Shifter:
         self.spots = graph.spots[np.arange(len(graph))]
         self.spares = self._spares(self.spots, links)
 
-    def shift(self, is_waiting: Bools, spreads_m: Floats, leeway_m: float | None = None) -> None:
-        """Try a shift of each spread for these relays: to a place with this leeway, or else a better one."""
+    def shift(
+        self, is_waiting: Bools, spreads_m: Floats, leeway_m: float | None = None, for_walk: bool = False
+    ) -> None:
+        """Try a shift of each spread for these relays: to gain this leeway, a shorter walk, or better links."""
         near, far, is_waiting = self._links.ravel(), self._links[:, ::-1].ravel(), is_waiting.copy()
         is_waiting &= np.bincount(near, minlength=len(is_waiting)) > 0
         while is_waiting.any():
@@ -61,15 +81,25 @@ class _Shifter:
             is_waiting &= ~is_due
             for own_m in np.unique(self.spots.leeway_m[is_due]).tolist():
                 movers = np.flatnonzero(is_due & (self.spots.leeway_m == own_m))
-                self._shift(movers, spreads_m, own_m if leeway_m is None else leeway_m, leeway_m is None)
+                self._shift(
+                    movers,
+                    spreads_m,
+                    own_m if leeway_m is None else leeway_m,
+                    leeway_m is None and not for_walk,
+                    for_walk,
+                )
 
-    def _shift(self, movers: Ints, spreads_m: Floats, leeway_m: float, must_gain: bool) -> None:
+    def _shift(
+        self, movers: Ints, spreads_m: Floats, leeway_m: float, must_gain: bool, for_walk: bool
+    ) -> None:
         spots, sampler = self.spots, dataclasses.replace(self._sampler, leeway_m=leeway_m)
         owners = movers.repeat(len(spreads_m))
         shifts_m = np.tile(spreads_m, len(movers))[:, None] * sampler.rng.standard_normal((len(owners), 2))
         rows, tried = sampler.rows_at(spots.points_m[owners] + shifts_m, spots.mast_m[owners])
         owners, both = owners[rows], spots + tried
         is_fit = (tried.price <= spots.price[owners]) & (tried.cost <= spots.cost[owners])
+        if must_gain or for_walk:
+            is_fit &= tried.walk_m <= spots.walk_m[owners] + (-10 if for_walk else 10)
 
         # Each relay's links, worst first. Most tries fail at that one.
         ends, by_spare = np.concatenate([self._links, self._links[:, ::-1]]), np.tile(self.spares, 2)
@@ -87,7 +117,7 @@ class _Shifter:
             of_try, pairs = legs(np.flatnonzero(least > floors), most)
             np.minimum.at(least, of_try, self._spares(both, pairs))
         ranked = np.flatnonzero(least > floors)
-        ranked = ranked[np.lexsort((-least[ranked], owners[ranked]))]
+        ranked = ranked[np.lexsort(((tried.walk_m if for_walk else -least)[ranked], owners[ranked]))]
         for _ in range(_FINALISTS if must_gain else 2 * _FINALISTS):
             best = ranked[np.unique(owners[ranked], return_index=True)[1]]
             of_try, pairs = legs(best, len(ends))

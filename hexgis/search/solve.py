@@ -13,21 +13,31 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..candidates.service_samples import ServiceSamples
 from ..candidates.spots import Sampler
 from ..common.arrays import Bools, Floats
 from ..common.graphs import component_labels
 from ..common.units import format_amount
 from ..errors import InputError
+from ..ground.service_area import ServiceArea
 from ..problem import NO_LIMIT, Problem, Siting, Terms
 from .bound import Bound, lower_bounds
 from .candidate_sources import Source, source_of
-from .first_plans import completed, first_plan, lone_networks, with_chosen_hubs, within_budget
-from .improve import improved, is_proven
+from .first_plans import (
+    completed,
+    first_plan,
+    lone_networks,
+    with_chosen_hubs,
+    within_budget,
+    within_hops_between,
+)
+from .improve import improved, is_proven, with_service
 from .outcome import Outcome, siting_of
 from .plan import Plan, is_within
 from .rotation import Rotations
 from .warm_start.open_country import WarmStart, is_plain, warm_start
 
+_SHARE_BEFORE_SERVICE = 0.25
 _FAVOUR = 0.1  # the factor on the price of a spot that is known to be good
 _MOST_SAVED, _MOST_SAVED_ON_TERRAIN = 2.0, 5.0  # no search makes a first plan so many times cheaper
 
@@ -63,20 +73,21 @@ class _Search:
             plan = plan.on(plan.graph.extended(seeds, None))
             plan = replace(plan, built=np.arange(len(plan.graph)) >= plan.graph.fixed_count)
         for number, stage in enumerate(stages):
-            time_share = 1 / (len(stages) - number + math.isfinite(terms.budget))
-            plan = self._cheapest(_under(plan, stage), time_share, is_improved=number > 0)
-        reachable, plan = (
-            plan.served[: plan.graph.site_count],
-            replace(plan, terms=replace(plan.terms, budget=terms.budget)),
-        )
-        if is_within(plan.cost, terms.budget) and (
-            terms.has_hubs or reachable.all() or math.isinf(terms.budget)
+            plan = self._cheapest(_under(plan, stage), is_improved=number > 0)
+        reachable, scouted = plan.served[: plan.graph.site_count], self._first.graph
+        if terms.max_hops_between != NO_LIMIT:
+            plan = self._within_hops_between(plan)
+        plan = replace(plan, terms=replace(plan.terms, budget=terms.budget))
+        # With no hubs, a budget may do more for sites that the largest network cannot reach.
+        if not is_within(plan.cost, terms.budget) or (
+            plan.terms.leaves_sites_out and not terms.has_hubs and not reachable.all()
         ):
-            bound = self._lower_bound(plan) if math.isinf(terms.budget) else None
-            return Outcome(plan, reachable, self._first.graph, bound)
-        return self._within_budget(plan, reachable)
+            plan, reachable = self._within_budget(plan, reachable)
+        bound = self._lower_bound(plan) if math.isinf(terms.budget) else None
+        area = self._problem.ground.service_area
+        return Outcome(plan if area is None else self._serving(plan, area), reachable, scouted, bound)
 
-    def _cheapest(self, plan: Plan, time_share: float, *, is_improved: bool) -> Plan:
+    def _cheapest(self, plan: Plan, *, is_improved: bool) -> Plan:
         """The best plan for its terms. One that `is_improved` for looser terms is kept if it meets these."""
         source, terms = self._source, plan.terms
         if is_improved and not terms.buys_hubs and plan.served.sum() == self._first.served.sum():
@@ -113,45 +124,76 @@ class _Search:
         plan = max(plans, key=lambda each: each.merit)
 
         most_saved = _MOST_SAVED if source.dem is None else _MOST_SAVED_ON_TERRAIN
-        if self._problem.terms.leaves_sites_out and plan.cost > most_saved * self._problem.terms.budget:
+        wanted = self._problem.terms
+        if (
+            wanted.leaves_sites_out
+            and wanted.redundancy == 1
+            and not wanted.has_demands
+            and plan.cost > most_saved * self._problem.terms.budget
+        ):
             return plan
         if trouble_m is not None:  # the detours need work too
             trouble_m = np.concatenate([trouble_m, plan.graph.points_m[plan.built & ~seeds]])
-        return self._improved(plan, 1.0, time_share, trouble_m)
+        is_rough = self._problem.ground.service_area is not None  # serving the area will move most relays
+        return self._improved(plan, _SHARE_BEFORE_SERVICE if is_rough else 1.0, trouble_m)
 
-    def _within_budget(self, full: Plan, reachable: Bools) -> Outcome:
-        """The best plan that the money buys, from one that serves all."""
+    def _within_hops_between(self, plan: Plan) -> Plan:
+        limited = _under(
+            plan,
+            replace(plan.terms, max_hops_between=self._problem.terms.max_hops_between, hub_price=math.inf),
+        )
+        first = within_hops_between(limited, self._source)
+        return first if first.price <= limited.price else self._improved(first)
+
+    def _serving(self, plan: Plan, area: ServiceArea) -> Plan:
+        """The sites have come first, and the area gets what it needs of the money that is left."""
+        source = self._source
+        service = ServiceSamples(area, source.sampler, source.dem)
+        plan = _under(plan, replace(plan.terms, service=service, hub_price=math.inf))
+        if plan.shortfall:
+            plan.graph.reporter.step("Scouting for relay spots")
+            plan = with_service(source.for_first_plan(plan, None), self._rng)
+        return self._improved(plan)
+
+    def _within_budget(self, full: Plan, reachable: Bools) -> tuple[Plan, Bools]:
+        """The best plan that the money buys, from one that serves all; and the sites that more would serve."""
         source, terms, scouted = self._source, full.terms, self._first.graph
-        if terms.redundancy > 1:
+        if terms.redundancy > 1 or terms.has_demands:
             if is_within(full.cost, terms.budget):
-                return Outcome(full, reachable, scouted)
+                return full, reachable
             raise InputError(
-                f"--redundancy 2 cannot leave sites out, and costs {format_amount(full.cost)} here, which is "
-                "over the --budget. Raise the budget, or leave out one of the two."
+                f"{'--redundancy 2' if terms.redundancy > 1 else '--max-hops-between'} cannot leave sites out, "
+                f"and costs {format_amount(full.cost)} here, which is over the --budget. Raise the budget, or "
+                "leave out one of the two."
             )
         if terms.has_free_hubs:
             empty = Plan.empty(full.graph, terms)
-            return Outcome(self._improved(with_chosen_hubs(empty, source, empty.links)), reachable, scouted)
+            return self._improved(with_chosen_hubs(empty, source, empty.links)), reachable
+        if terms.is_star:  # to the annealer, a gateway is a relay and a hub that costs next to nothing
+            full = replace(full, terms=replace(terms, is_star=False, hub_price=1e-7))
         starts = [within_budget(full)]
         if not terms.has_hubs:
             starts += lone_networks(full if reachable.all() else replace(self._first, terms=terms), source)
-            starts = [self._improved(each, 0.6 / len(starts), 0.4 / len(starts)) for each in starts]
+            starts = [self._improved(each, 0.6 / len(starts)) for each in starts]
         plan = self._improved(max(starts, key=lambda each: each.merit))
         served = plan.served[: len(reachable)]
         if not terms.has_hubs and not (reachable & served).any():
             labels = component_labels(len(scouted), scouted.open_pairs())[: len(reachable)]
             reachable = labels == labels[served.argmax()]
-        return Outcome(plan, reachable | served, scouted)
+        return replace(plan, terms=terms), reachable | served
 
-    def _improved(
-        self, plan: Plan, work_share: float = 1.0, time_share: float = 1.0, trouble_m: Floats | None = None
-    ) -> Plan:
-        """The shares are of the usual effort, and of the time that is left."""
-        time_s = self._problem.plane.time_s
+    def _improved(self, plan: Plan, share: float = 1.0, trouble_m: Floats | None = None) -> Plan:
+        """With this share of the usual effort. Of the time that is left, a stage that may not be the last gets half."""
+        problem, terms, time_s = self._problem, plan.terms, self._problem.plane.time_s
         if time_s is not None:
-            time_s = time_share * max(time_s - (time.monotonic() - self._started_s), 1e-6)
-        bound = self._bound if math.isinf(plan.terms.budget) else None
-        return improved(plan, self._source, work_share, time_s, bound, trouble_m)
+            limits = ("max_hops", "max_hops_between", "budget", "redundancy")
+            is_last = all(getattr(terms, name) == getattr(problem.terms, name) for name in limits)
+            is_last &= (terms.service is None) == (problem.ground.service_area is None)
+            time_s = min(share, 1 if is_last else 0.5) * max(
+                time_s - (time.monotonic() - self._started_s), 1e-6
+            )
+        bound = self._bound if math.isinf(terms.budget) and terms.service is None else None
+        return improved(plan, self._source, share, time_s, bound, trouble_m)
 
     def _trouble_m(self, plan: Plan) -> Floats | None:
         """Where the warm start falls short, if elsewhere it is as good as a plan can be."""
@@ -161,6 +203,7 @@ class _Search:
             or plan.terms.has_hubs
             or not graph.spots.repeats.all()
             or not self._problem.has_one_price
+            or graph.link_test is not None
         ):
             return None
         relays_m, unserved_m = start.siting.layout.relays_m, graph.points_m[graph.sites_mask() & ~plan.served]
@@ -186,10 +229,10 @@ class _Search:
 
 
 def _stages(problem: Problem) -> Iterator[Terms]:
-    """The problem's terms but for its budget, after any looser ones that are worth solving first."""
-    terms = problem.terms.unlimited
+    """The terms on which the sites are joined, after any looser ones that are worth solving first."""
+    terms = replace(problem.terms.unlimited, max_hops_between=NO_LIMIT)
     is_sampled = problem.ground.terrain is not None and problem.ground.towers is None
-    if is_sampled and (terms.counts_hops or terms.buys_hubs):
+    if is_sampled and (terms.counts_hops or terms.buys_hubs) and not terms.is_star:
         given = bool(len(terms.given_hubs))
         yield replace(terms, has_hubs=given, hub_price=math.inf, max_hops=NO_LIMIT, redundancy=1)
     if terms.buys_hubs and terms.redundancy > 1:  # the hubs are chosen for one route, and then stay

@@ -31,7 +31,8 @@ class Annealer:
 
     @staticmethod
     def supports(plan: Plan) -> bool:
-        return plan.terms.redundancy == 1 and not plan.terms.leaves_sites_out
+        terms = plan.terms
+        return terms.redundancy == 1 and not (terms.leaves_sites_out or terms.has_demands or terms.is_star)
 
     def __init__(self, window: Window, rng: np.random.Generator) -> None:
         self._window, self._rng, self._terms = window, rng, window.plan.terms

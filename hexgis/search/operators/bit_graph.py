@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ...common.arrays import Floats, Ints
+from ...common.arrays import Bools, Floats, Ints
 from .window import Window
 
 FAR = 20_000  # more steps than any path is followed for
@@ -52,6 +52,10 @@ class BitGraph:
     def nodes_in(self, bits: int) -> Ints:
         """For a large set; `each_node` is quicker for a small one."""
         return self.mask_of(bits).view(bool).nonzero()[0]
+
+    def matrix_among(self, nodes: Ints) -> Bools:
+        rows = np.unpackbits(self._words[nodes].view(np.uint8), axis=1, bitorder="little")
+        return rows[:, nodes].view(bool)
 
     def parts(self, members: int) -> list[tuple[int, int]]:
         """Each connected part of some members that repeat, and all the nodes beside it."""

@@ -23,7 +23,8 @@ class BudgetAnnealer(Annealer):
 
     @staticmethod
     def supports(plan: Plan) -> bool:
-        return plan.terms.redundancy == 1 and plan.terms.leaves_sites_out
+        terms = plan.terms
+        return terms.redundancy == 1 and terms.leaves_sites_out and not (terms.has_demands or terms.is_star)
 
     def __init__(self, window: Window, rng: np.random.Generator) -> None:
         super().__init__(window, rng)

@@ -197,7 +197,7 @@ class Mesh(Tree):
 
     def _lacking_leaves(self, members: int, links: int) -> list[Gap]:
         graph = self._graph
-        if not members & graph.leaves or not _is_plural(members):
+        if not members & graph.leaves or not (_is_plural(members) or graph.window.plan.terms.is_star):
             return []
         lacking = members & graph.leaves & ~graph.heard(members & ~graph.leaves)[links - 1]
         return [(1 << leaf, graph.beside[leaf]) for leaf in each_node(lacking)]
@@ -215,6 +215,28 @@ class Mesh(Tree):
         costs = (steps[lasts] + graph.tolls[lasts]) // (STEPS_A_RELAY // 2)
         last = self._favourite(lasts[np.flatnonzero(costs == costs.min())])
         return [last, *self._path(last, steps)]
+
+
+class Star(Mesh):
+    """Every member that repeats is a hub, and each leaf has links to as many as the redundancy asks."""
+
+    def gaps(self, members: int) -> list[Gap]:
+        return self._lacking_leaves(members, self._graph.window.plan.terms.redundancy)
+
+    def mend(self, gaps: list[Gap], members: int, options: int, spare: float) -> list[int]:
+        hearers = [spots & ~members & self._graph.vacancies for _, spots in gaps]
+        chosen = self._one_of(hearers)
+        return self._beside_most(hearers, chosen & options or chosen, least=1)
+
+    def needed(self, relays: list[int], members: int) -> int:
+        graph = self._graph
+        return graph.around(members & graph.leaves & ~graph.heard(members & ~graph.leaves)[1])
+
+    def without(self, relay: int, members: int) -> int | None:
+        return None if self.gaps(members ^ 1 << relay) else members ^ 1 << relay
+
+    def after_ruin(self, relay: int, members: int) -> int | None:
+        return None
 
 
 def _is_plural(nodes: int) -> bool:

@@ -27,7 +27,7 @@ class Window:
     def __init__(self, plan: Plan, movable: Bools, around: Bools) -> None:
         self.plan, self.max_hops, self.around = plan, plan.terms.max_hops, around
         graph, staying = plan.graph, plan.is_open & ~movable
-        is_merged = not plan.terms.counts_hops and plan.terms.redundancy == 1
+        is_merged = not plan.terms.needs_every_link
         self.local, is_single = self._groups(staying, movable) if is_merged else self._singles(movable)
         self.first_spot = int(self.local.max(initial=-1)) + 1
         self.local[movable] = self.first_spot + np.arange(movable.sum())
@@ -41,7 +41,7 @@ class Window:
         self.prices: Floats = np.where(is_spot, graph.prices[self.nodes], 0.0)
         self.costs: Floats = np.where(is_spot, graph.spots.cost[self.nodes], 0.0)
         self.built, self.hubs = self.holding(plan.built & movable), self.holding(plan.hubs)
-        self.fixed_hubs = self.hubs if not plan.terms.buys_hubs else self.holding(plan.hubs & ~plan.new_hubs)
+        self.fixed_hubs = self.holding(plan.hubs & ~plan.new_hubs) if plan.terms.buys_hubs else self.hubs
         self.leaves = set(np.flatnonzero(~graph.spots.repeats[self.nodes]).tolist()) - self.hubs
         self._link_up(movable | is_single)
         self._read_demands(staying)
@@ -114,10 +114,10 @@ class Window:
         return local, is_single & inside
 
     def _singles(self, movable: Bools) -> tuple[Ints, Bools]:
-        """The nodes around and those on their ways to the hubs; for second routes, the whole network."""
+        """The nodes around and those on their ways to the hubs; for some terms, the whole network."""
         plan = self.plan
         inside = (self.around | movable) & plan.is_open
-        if plan.terms.redundancy > 1:
+        if plan.terms.redundancy > 1 or plan.terms.has_demands:
             inside |= plan.joined
         climbers: Ints = np.flatnonzero(inside)
         while len(climbers):

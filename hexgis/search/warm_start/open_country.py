@@ -41,7 +41,13 @@ class WarmStart(NamedTuple):
 def is_plain(problem: Problem) -> bool:
     """Whether it asks for no more than the fewest relays that join the sites."""
     asks_more = problem.existing is not None or problem.terms.has_hubs or not problem.sites_repeat.all()
-    return problem.has_one_price and not asks_more
+    further = (
+        problem.link_test,
+        problem.ground.measured,
+        problem.ground.service_area,
+        problem.settings.max_hops_between,
+    )
+    return problem.has_one_price and not asks_more and all(each is None for each in further)
 
 
 def warm_start(problem: Problem) -> WarmStart | None:
@@ -49,7 +55,7 @@ def warm_start(problem: Problem) -> WarmStart | None:
     ground, settings, sites = problem.ground, problem.settings, problem.sites
     if ground.terrain is not None or ground.towers is not None or not len(sites.lonlat):
         return None
-    if problem.terms.max_hops <= _FEW_HOPS:
+    if problem.terms.max_hops <= _FEW_HOPS or (problem.link_test is not None and not problem.has_one_price):
         return None
     plain = problem if is_plain(problem) else problem.with_time_share(_START_TIME_SHARE)
     if problem.existing is not None:
@@ -59,7 +65,7 @@ def warm_start(problem: Problem) -> WarmStart | None:
     coasts = Ground(avoid=ground.avoid, sea=ground.sea if ground.keeps_ashore else "allow")
     sites = Places(sites.lonlat, sites.names)
     siting, is_ashore = _in_open_country(
-        dataclasses.replace(plain, sites=sites, ground=coasts, plane=plane, existing=None)
+        dataclasses.replace(plain, sites=sites, ground=coasts, plane=plane, existing=None, link_test=None)
     )
     relays_m, sampler = siting.layout.relays_m, Sampler.of(problem)
     if is_ashore:  # the coast search has kept the leeway wherever it could

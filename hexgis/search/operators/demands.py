@@ -1,0 +1,164 @@
+"""What a network must do beyond joining its sites: keep within a number of hops, and serve an area."""
+
+from __future__ import annotations
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from ...candidates.service_samples import ServiceSamples
+from ...common.arrays import Floats
+from ...problem import NO_LIMIT
+from .bit_graph import BitGraph, bits_of, each_node
+
+_PAIRS_WEIGHED = 12
+_NEARER = 0.25  # what a spot gains by bringing two sites nearer, but not near enough
+_ANY_SHORTFALL = 1000.0  # in relays, so that a plan that serves the share beats all that do not
+_LEAST_GAIN = 0.02  # a mast must add this much of what the best one serves
+_WORTH_OF_SURPLUS = 0.3  # in relays, for as much over the share as the best mast serves
+_PROBES = 1000
+
+
+class Demand(Protocol):
+    """A term of the rebuilder's objective. `members` are the bits of a window's nodes."""
+
+    tolerance: float  # a change in the penalty that is too small to trust
+
+    def penalty(self, members: int) -> float:
+        """In the unit of prices: positive only if it is not met, and infinite if it must be."""
+
+    def gains(self, members: int) -> Floats:
+        """For each node, how much adding it would help."""
+
+    def confirm(self, members: int) -> None:
+        """Make the penalty of these members exact."""
+
+
+def demands_of(graph: BitGraph, rng: np.random.Generator) -> list[Demand]:
+    terms, demands = graph.window.plan.terms, []
+    if terms.max_hops_between != NO_LIMIT or (terms.counts_hops and not terms.is_star):
+        demands.append(HopLimits(graph, rng))
+    return [*demands, *([] if terms.service is None else [Service(graph, terms.service, rng)])]
+
+
+class HopLimits:
+    """Each site is near enough to a hub, and to every other site. A backhaul is no hop between sites."""
+
+    tolerance = 0.0
+
+    def __init__(self, graph: BitGraph, rng: np.random.Generator) -> None:
+        window, self._graph, self._rng = graph.window, graph, rng
+        self._terms, self._hubs = window.plan.terms, bits_of(window.hubs)
+        self._sites = bits_of(window.holding(window.plan.served))
+        self._is_site, self._is_hub = (graph.mask_of(bits).view(bool) for bits in (self._sites, self._hubs))
+        self._repeats = ~graph.mask_of(graph.leaves).view(bool)
+
+    def penalty(self, members: int) -> float:
+        return math.inf if self._past_hubs(members) or self._far_apart(members).size else 0.0
+
+    def gains(self, members: int) -> Floats:
+        """Of some pairs that are too far apart, how many each spot would bring within their limit."""
+        pairs = [
+            (self._hubs, 1 << node, self._terms.max_hops) for node in each_node(self._past_hubs(members))
+        ]
+        apart = self._far_apart(members)
+        apart = apart[self._rng.permutation(len(apart))[:_PAIRS_WEIGHED]].tolist()
+        pairs = pairs[:_PAIRS_WEIGHED] + [(1 << a, 1 << b, self._terms.max_hops_between) for a, b in apart]
+        hops = {start: self._hops_from(start, members) for pair in pairs for start in pair[:2]}
+        gains = np.zeros(self._graph.size)
+        for start, end, limit in pairs:
+            through, now = hops[start] + hops[end], hops[start][end.bit_length() - 1]
+            gains += np.where(through <= limit, 1.0, _NEARER * (through < now))
+        return gains
+
+    def confirm(self, members: int) -> None:
+        """It rests on links alone."""
+
+    def _levels(self, start: int, members: int, most: int) -> list[int]:
+        """The nodes, members or not, that are first reached by 0, 1, 2 and more hops through members."""
+        graph, levels, seen = self._graph, [start], start
+        frontier = start
+        while frontier and len(levels) <= most:
+            reached = graph.around(frontier & ~self._hubs) | graph.around(frontier & self._hubs) & ~self._hubs
+            levels.append(reached & ~seen)
+            seen, frontier = seen | reached, reached & ~seen & members & ~graph.leaves
+        return levels
+
+    def _hops_from(self, start: int, members: int) -> Floats:
+        hops = np.full(self._graph.size, np.inf)
+        for count, nodes in enumerate(self._levels(start, members, NO_LIMIT)):
+            hops[self._graph.nodes_in(nodes)] = count
+        return hops
+
+    def _past_hubs(self, members: int) -> int:
+        """A relay that serves an area is held to the limit too."""
+        if not self._terms.counts_hops or self._terms.is_star:
+            return 0
+        limited = self._sites if self._terms.service is None else members
+        return limited & ~sum(self._levels(self._hubs, members, self._terms.max_hops))
+
+    def _far_apart(self, members: int) -> np.ndarray:
+        """The pairs of sites past the limit. Each member's reach is a row of bits, widened a hop at a time."""
+        if self._terms.max_hops_between == NO_LIMIT:
+            return np.empty((0, 2), dtype=np.int64)
+        nodes = self._graph.nodes_in(members)
+        is_site, is_hub, near = self._is_site[nodes], self._is_hub[nodes], self._graph.matrix_among(nodes)
+        near[np.ix_(is_hub, is_hub)] = False
+        np.fill_diagonal(near, True)
+        reach = np.packbits(near[:, is_site], axis=1)
+        reach = np.ascontiguousarray(np.pad(reach, ((0, 0), (0, -reach.shape[1] % 8)))).view(np.uint64)
+        near &= self._repeats[nodes]
+        np.fill_diagonal(near, True)
+        node, other = np.nonzero(near)
+        firsts = np.searchsorted(node, np.arange(len(nodes)))
+        for _ in range(min(self._terms.max_hops_between, len(nodes)) - 1):
+            reach = np.bitwise_or.reduceat(reach[other], firsts)
+        sites = nodes[is_site]
+        return sites[np.argwhere(np.unpackbits(reach[is_site].view(np.uint8), axis=1, count=len(sites)) == 0)]
+
+
+class Service:
+    """The share of an area that hears the network.
+
+    It is exact for the members that were last confirmed. The change from those is estimated on a few probes,
+    which are thickest where few nodes are heard.
+    """
+
+    def __init__(self, graph: BitGraph, samples: ServiceSamples, rng: np.random.Generator) -> None:
+        window, self._graph, self._samples = graph.window, graph, samples
+        plan, spots = window.plan, window.plan.graph.spots
+        is_vacancy = np.append(graph.mask_of(graph.vacancies).view(bool), False)[window.local]
+        self._heard_anyway = samples.hearing(spots[plan.joined & spots.repeats & ~is_vacancy]).any(axis=0)
+        self._spots, self._nodes = spots[is_vacancy], window.local[is_vacancy]
+
+        counts = samples.hearing(spots[plan.joined & is_vacancy]).sum(axis=0)
+        is_open = ~self._heard_anyway & samples.near(self._spots)
+        self._probes, self._weights = samples.probes(is_open / (1 + counts**2), _PROBES, rng)
+        self._hears = np.zeros((graph.size, len(self._probes)), dtype=np.float32)
+        np.maximum.at(self._hears, self._nodes, samples.estimated(self._spots, self._probes))
+        best_share = samples.best_share(float((self._hears @ self._weights).max(initial=0)))
+        self._worth = graph.least_price / best_share
+        self.tolerance = 0.01 * _WORTH_OF_SURPLUS * graph.least_price
+        self._offset = 0.0
+        self.confirm(bits_of(window.holding(plan.joined)))
+
+    def penalty(self, members: int) -> float:
+        shortfall = self._samples.wanted_share - self._offset - float(self._heard(members) @ self._weights)
+        if shortfall <= 1e-6:
+            return min(shortfall, 0) * self._worth * _WORTH_OF_SURPLUS
+        return _ANY_SHORTFALL * self._graph.least_price + shortfall * self._worth / _LEAST_GAIN
+
+    def gains(self, members: int) -> Floats:
+        return self._hears @ (self._weights * (1 - self._heard(members)))
+
+    def confirm(self, members: int) -> None:
+        rows = np.flatnonzero(self._graph.mask_of(members)[self._nodes])
+        hearing = self._samples.hearing(self._spots[rows])
+        self._hears[self._nodes[rows]] = 0
+        np.maximum.at(self._hears, self._nodes[rows], hearing[:, self._probes])
+        share = float((hearing.any(axis=0) | self._heard_anyway) @ self._samples.weights)
+        self._offset = share - float(self._heard(members) @ self._weights)
+
+    def _heard(self, members: int) -> Floats:
+        return self._hears[list(each_node(members & self._graph.vacancies))].max(axis=0, initial=0)
