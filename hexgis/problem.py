@@ -180,7 +180,7 @@ class Problem:
 
     @property
     def wanted_share(self) -> float:
-        """Of the area to serve. A budget buys all that it can, unless another share than the usual is asked."""
+        """Of the area to serve. A budget buys all that it can, unless another share is asked for."""
         settings = self.settings
         return (
             1.0

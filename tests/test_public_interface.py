@@ -23,7 +23,7 @@ ARGUMENTS = {
             ["cluster_range_m", "avoid", "only_at", "dem", "mast_m", "frequency_mhz", "progress"]
         ),
         **{"serve": None, "serve_share": 0.9, "serve_weight": None, "receiver_m": 1.5},
-        **{"leeway_m": 30, "sea": "avoid", "relay_cost": 1},
+        **{"leeway_m": 30, "sea": "avoid", "relay_cost": 1, "mast_prices": None},
         **dict.fromkeys([*RADIO, "dem_unit", "mast_field", "encoding"]),
         **dict.fromkeys(["dem_kind", "land_cover", "land_cover_classes"]),
         **dict.fromkeys(["roads", "max_walk_m", "walk_cost", "max_slope_deg", "cost_map"]),

@@ -75,7 +75,7 @@ def service_candidates(
     samples: ServiceSamples,
     count: int,
 ) -> Spots:
-    """Spots near the foci that would serve the most in place of one or two of the plan's relays, or of none."""
+    """Spots near the foci that would serve the most: in place of one or two relays, or beside them."""
     rng, nodes = sampler.rng, plan.spots[plan.spots.repeats]
     hearing = samples.hearing(nodes)
     counts, is_focus = hearing.sum(axis=0), cKDTree(foci_m).query(nodes.points_m)[0] == 0

@@ -117,7 +117,7 @@ def masts_under(changes: Mapping[str, Any], own_m: Floats | None) -> Floats | No
 def with_own_masts(settings: Settings, sites: Places, ground: Ground) -> tuple[Settings, list[str]]:
     """With a radio and no raster, cut the range to one at which any two of these places' masts link.
 
-    Where the masts are meant to differ it is that of the tallest new ones, and each link is tested by its own.
+    Where the masts are meant to differ it is that of the tallest on offer, and each link is tested too.
     """
     if not settings.has_radio or ground.terrain is not None or settings.mast_m is None:
         return settings, []
@@ -164,7 +164,7 @@ def has_mixed_masts(settings: Settings) -> bool:
 
 
 def _mast_beside_prices_m(chosen: Mapping[str, Any], *, on_terrain: bool) -> Any:
-    """The height of the places that state none. Beside a sites' mast it need not be given: the lowest will do."""
+    """The height of the places that state none. With --site-mast the lowest on offer will do."""
     offered_m = prices_by_height_m(OPTIONS["mast_prices"].checked(chosen["mast_prices"]), "--mast-prices")
     if not on_terrain and all(chosen.get(name) is None for name in RADIO_OPTIONS):
         raise InputError("--mast-prices needs --dem or a radio: by range alone, masts play no part.")

@@ -46,7 +46,7 @@ def node_fields(account: Account) -> Columns:
         fields["build_order"] = np.where(account.building.order > 0, account.building.order, np.nan)
     if account.service is not None:
         fields["serves_alone"] = np.where(account.serving, account.service.sole_shares, np.nan)
-    is_priced = settings.given_flags("cost", "relay_cost", "hub_cost", "budget")
+    is_priced = settings.given_flags("cost", "relay_cost", "mast_prices", "hub_cost", "budget")
     if is_priced or "node_cost" in nodes.saved or (account.node_costs != nodes.is_new_relay).any():
         fields["node_cost"] = account.node_costs
     if settings.weight is not None and settings.is_clustered and nodes.weights is not None:

@@ -280,7 +280,7 @@ class Settings:
         "Mast prices",
         PriceList("HEIGHT=N,..."),
         NETWORK,
-        "The masts on offer and their prices, such as 4m=1,10m=1.5,20m=2.5. Each relay gets the one that pays.",
+        "The masts on offer and their prices, such as 4m=1,10m=1.5,20m=2.5. hexgis picks each relay's.",
         unset="one mast for all",
     )
     hub_cost: float | None = option(

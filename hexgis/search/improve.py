@@ -98,7 +98,7 @@ def improved(
 
 
 def with_service(plan: Plan, rng: np.random.Generator) -> Plan:
-    """With the vacant spots that add the most to the share served, until it is reached or they add too little."""
+    """With the spots that add the most to the share served, until it is reached or they add too little."""
     is_vacant = ~plan.is_open & (plan.graph.spots.leeway_m == plan.graph.spots.leeway_m.max(initial=0))
     is_vacant[rng.permutation(np.flatnonzero(is_vacant))[_MOST_FIRST_SPOTS:]] = False
     return Rebuilder(Window(plan, is_vacant, is_vacant | plan.is_open), rng).best().trimmed()

@@ -9,11 +9,14 @@ import numpy as np
 from ..candidates.link_graph import LinkGraph
 from ..candidates.spots import Sampler, Spots
 from ..common.arrays import Bools, Floats, Ints, ragged_range
+from ..network.chance import chance_of_losses, heard_within_db
 from ..problem import Problem
+from ..radio.choice import loss_test_of
 from ..radio.leeway import RUNGS, hold_within_leeway
 from .plan import Plan
 
 _SAME_WALK_M = 100.0
+_MOST_NODES_FOR_CHANCE = 120  # every pair of them is traced
 _WALK_SHIFTS_M = (600.0, 300.0, 150.0, 80.0, 40.0)
 _SHIFTS_M = (120.0, 40.0, 40.0, 12.0)
 _SHIFTS_IN_OPEN_COUNTRY = 0.2 * 0.8 ** np.arange(16)  # in reaches
@@ -23,12 +26,28 @@ _AMPLE = 5.0  # in the link test's unit
 
 
 def preferred(equals: list[Plan], problem: Problem) -> Plan:
-    """Of plans that cost the same: the one with the least walking, then the likeliest to work, then the last."""
+    """Of plans that cost the same: that with the least walking, then the likeliest, then the last."""
 
-    def rank(plan: Plan) -> tuple[float, float]:
-        return -(plan.graph.spots.walk_m[plan.built] // _SAME_WALK_M).sum(), 0.0
+    walks = [(plan.graph.spots.walk_m[plan.built] // _SAME_WALK_M).sum() for plan in equals]
+    by_places = {
+        each.graph.points_m[each.built].tobytes(): each
+        for each, walk in zip(equals, walks)
+        if walk == min(walks)
+    }
+    equals = list(by_places.values())
+    if len(equals) == 1 or not problem.settings.has_radio or equals[0].joined.sum() > _MOST_NODES_FOR_CHANCE:
+        return equals[-1]
+    return max(equals[::-1], key=lambda plan: _chance_joined(plan, problem))
 
-    return max(equals[::-1], key=rank) if len(equals) > 1 else equals[0]
+
+def _chance_joined(plan: Plan, problem: Problem) -> float:
+    spots, test = plan.graph.spots[plan.joined], loss_test_of(problem.settings, problem.ground.terrain)
+    pairs, loss_db = np.column_stack(np.triu_indices(len(spots), 1)), np.full((len(spots),) * 2, np.inf)
+    pairs = pairs[spots.repeats[pairs].any(axis=1)]
+    losses_db = np.nan_to_num(test.losses(spots.lonlat, spots.mast_m, pairs).total_db, nan=np.inf)
+    loss_db[pairs[:, 0], pairs[:, 1]] = loss_db[pairs[:, 1], pairs[:, 0]] = losses_db
+    is_site, is_hub = plan.served[plan.joined], plan.hubs[plan.joined] if plan.terms.has_hubs else None
+    return chance_of_losses(loss_db, heard_within_db(problem.settings), spots.repeats, is_site, is_hub)
 
 
 def polished(sampler: Sampler, graph: LinkGraph, links: Ints) -> Spots:
@@ -71,7 +90,7 @@ class _Shifter:
     def shift(
         self, is_waiting: Bools, spreads_m: Floats, leeway_m: float | None = None, for_walk: bool = False
     ) -> None:
-        """Try a shift of each spread for these relays: to gain this leeway, a shorter walk, or better links."""
+        """Try a shift of each spread for these relays: for this leeway, a shorter walk, or better links."""
         near, far, is_waiting = self._links.ravel(), self._links[:, ::-1].ravel(), is_waiting.copy()
         is_waiting &= np.bincount(near, minlength=len(is_waiting)) > 0
         while is_waiting.any():

@@ -156,15 +156,15 @@ class _Search:
         return self._improved(plan)
 
     def _within_budget(self, full: Plan, reachable: Bools) -> tuple[Plan, Bools]:
-        """The best plan that the money buys, from one that serves all; and the sites that more would serve."""
+        """The best plan that the money buys, and the sites that more would serve."""
         source, terms, scouted = self._source, full.terms, self._first.graph
         if terms.redundancy > 1 or terms.has_demands:
             if is_within(full.cost, terms.budget):
                 return full, reachable
+            flag = "--redundancy 2" if terms.redundancy > 1 else "--max-hops-between"
             raise InputError(
-                f"{'--redundancy 2' if terms.redundancy > 1 else '--max-hops-between'} cannot leave sites out, "
-                f"and costs {format_amount(full.cost)} here, which is over the --budget. Raise the budget, or "
-                "leave out one of the two."
+                f"{flag} cannot leave sites out, and costs {format_amount(full.cost)} here, which is over "
+                "the --budget. Raise the budget, or leave out one of the two."
             )
         if terms.has_free_hubs:
             empty = Plan.empty(full.graph, terms)
@@ -183,7 +183,7 @@ class _Search:
         return replace(plan, terms=terms), reachable | served
 
     def _improved(self, plan: Plan, share: float = 1.0, trouble_m: Floats | None = None) -> Plan:
-        """With this share of the usual effort. Of the time that is left, a stage that may not be the last gets half."""
+        """With this share of the usual effort. A stage that may not be the last gets half the time left."""
         problem, terms, time_s = self._problem, plan.terms, self._problem.plane.time_s
         if time_s is not None:
             limits = ("max_hops", "max_hops_between", "budget", "redundancy")

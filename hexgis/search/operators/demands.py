@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ...candidates.service_samples import ServiceSamples
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Ints, no_pairs
 from ...problem import NO_LIMIT
 from .bit_graph import BitGraph, bits_of, each_node
 
@@ -52,6 +52,7 @@ class HopLimits:
         self._terms, self._hubs = window.plan.terms, bits_of(window.hubs)
         self._sites = bits_of(window.holding(window.plan.served))
         self._is_site, self._is_hub = (graph.mask_of(bits).view(bool) for bits in (self._sites, self._hubs))
+        self._known: dict[int, Ints] = {}
         self._repeats = ~graph.mask_of(graph.leaves).view(bool)
 
     def penalty(self, members: int) -> float:
@@ -73,7 +74,8 @@ class HopLimits:
         return gains
 
     def confirm(self, members: int) -> None:
-        """It rests on links alone."""
+        """It rests on links alone, of which some may have been struck out."""
+        self._known.clear()
 
     def _levels(self, start: int, members: int, most: int) -> list[int]:
         """The nodes, members or not, that are first reached by 0, 1, 2 and more hops through members."""
@@ -98,24 +100,26 @@ class HopLimits:
         limited = self._sites if self._terms.service is None else members
         return limited & ~sum(self._levels(self._hubs, members, self._terms.max_hops))
 
-    def _far_apart(self, members: int) -> np.ndarray:
-        """The pairs of sites past the limit. Each member's reach is a row of bits, widened a hop at a time."""
-        if self._terms.max_hops_between == NO_LIMIT:
-            return np.empty((0, 2), dtype=np.int64)
+    def _far_apart(self, members: int) -> Ints:
+        """The pairs of sites past the limit. A member's reach is a row of bits, widened hop by hop."""
+        if self._terms.max_hops_between == NO_LIMIT or members in self._known:
+            return self._known.get(members, no_pairs())
         nodes = self._graph.nodes_in(members)
-        is_site, is_hub, near = self._is_site[nodes], self._is_hub[nodes], self._graph.matrix_among(nodes)
-        near[np.ix_(is_hub, is_hub)] = False
-        np.fill_diagonal(near, True)
-        reach = np.packbits(near[:, is_site], axis=1)
-        reach = np.ascontiguousarray(np.pad(reach, ((0, 0), (0, -reach.shape[1] % 8)))).view(np.uint64)
+        near, rows = self._graph.matrix_among(nodes), np.arange(len(nodes))
+        if self._hubs:
+            near[np.ix_(self._is_hub[nodes], self._is_hub[nodes])] = False
+        near[rows, rows], sites = True, np.flatnonzero(self._is_site[nodes])
+        reach = np.zeros((len(nodes), -(-len(sites) // 64)), dtype=np.uint64)
+        reach.view(np.uint8)[:, : -(-len(sites) // 8)] = np.packbits(near[:, sites], axis=1)
         near &= self._repeats[nodes]
-        np.fill_diagonal(near, True)
+        near[rows, rows] = True
         node, other = np.nonzero(near)
-        firsts = np.searchsorted(node, np.arange(len(nodes)))
+        firsts = np.searchsorted(node, rows)
         for _ in range(min(self._terms.max_hops_between, len(nodes)) - 1):
-            reach = np.bitwise_or.reduceat(reach[other], firsts)
-        sites = nodes[is_site]
-        return sites[np.argwhere(np.unpackbits(reach[is_site].view(np.uint8), axis=1, count=len(sites)) == 0)]
+            reach = np.bitwise_or.reduceat(reach.take(other, axis=0), firsts)
+        is_near = np.unpackbits(reach[sites].view(np.uint8), axis=1, count=len(sites))
+        self._known[members] = no_pairs() if is_near.all() else nodes[sites][np.argwhere(is_near == 0)]
+        return self._known[members]
 
 
 class Service:

@@ -148,7 +148,7 @@ class Rebuilder:
         return self._less(by_gap[count:], suspects, self._topology.after_ruin)
 
     def _recreated(self, relays: list[int], most: float) -> list[int] | None:
-        """With spots that close the gaps and meet the demands. It may pass `most` by a relay, to be pruned."""
+        """With spots that close the gaps and meet the demands. It may pass `most` by one relay."""
         graph, relays = self._graph, list(relays)
         while True:
             members = self._members(relays)
@@ -174,7 +174,7 @@ class Rebuilder:
             relays += added
 
     def _for_demands(self, unmet: list[Demand], gaps: list[Gap], members: int, options: int) -> list[int]:
-        """The spot that helps the most for its price; or none, and the topology goes first, led by the gains."""
+        """The spot that helps the most for its price; or none, and the gains then lead the topology."""
         graph, rng = self._graph, self._rng
         gains: Floats = sum(
             (_scaled(each.gains(members) * graph.mask_of(options)) for each in unmet), np.zeros(1)
