@@ -89,9 +89,10 @@ def record_of(plan: PlanLayers) -> Record:
 
 
 def serving_nodes(plan: PlanLayers, nodes: Nodes) -> Bools:
-    """Those of its nodes that repeat and are joined. Only an edited plan has its files opened."""
+    """Those of its nodes that repeat and are joined. The plan's files are opened only if they may matter."""
     as_saved = _as_saved(plan, nodes)
-    return (account_without_lost_files(plan) if as_saved.is_edited else as_saved).serving
+    may_differ = as_saved.is_edited or nodes.was_unreached.any()
+    return (account_without_lost_files(plan) if may_differ else as_saved).serving
 
 
 def redrawn(plan: AnyPlan, account: Account) -> AnyPlan:
