@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Callable, Optional
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..geo.projection import unit_vectors
 from ..network.nodes import Nodes
 from ..tables.amounts import read_amounts
 from ..tables.masts import parse_masts_m
-from ..tables.site_rows import PLAN_FIELDS, SITE_ROLES
+from ..tables.site_rows import SITE_ROLES
 from ..tables.table import Table
 from .record import Record
 
@@ -67,7 +67,6 @@ def nodes_from(texts: Texts, lonlat: Floats, record: Record | None, label: str, 
     given_up = np.flatnonzero(np.isin(ids[rows], list(recorded)) & is_gateway & is_planned).tolist()
     sites = {node: recorded[ids[rows[node]]] for node in given_up}
     own = [] if record is None else record.node_fields  # any other field of these names is the user's
-    columns = {name: texts(name) for name in own if name not in (*PLAN_FIELDS, "name")}
     nodes = Nodes(
         rows,
         ids[rows],
@@ -82,7 +81,7 @@ def nodes_from(texts: Texts, lonlat: Floats, record: Record | None, label: str, 
         is_hub=truths("hub") == 1 if "hub" in own else None,
         mast_m=None if masts is None else parse_masts_m([masts[i] for i in rows.tolist()], kept_names, label),
         reasons={node: site["reason"] for node, site in sites.items()},
-        saved={name: _values(column)[rows] for name, column in columns.items() if column is not None},
+        saved=_SavedFields(texts, own, rows),
         warnings=warnings,
     )
     if record is None or record.digest is None:
@@ -109,6 +108,25 @@ def digest_of(nodes: Nodes, mast_m: Floats, is_hub: Bools | None, repeats: Bools
     ]
 
 
+class _SavedFields(Mapping):
+    """Parsed when they are asked for, which most never are."""
+
+    def __init__(self, texts: Texts, names: Sequence[str], rows: Ints) -> None:
+        self._texts, self._names, self._rows = texts, names, rows
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        column = self._texts(name) if name in self._names else None
+        if column is None:
+            raise KeyError(name)
+        return _values(column)[self._rows]
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in self._names if name in self)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
 def _weights(texts: Texts, record: Record | None, rows: Ints, is_gateway: Bools) -> Floats | None:
     """None if an edit has spoilt the field, or if a cluster's sum was not saved."""
     weights = is_gateway.astype(float)
@@ -116,7 +134,7 @@ def _weights(texts: Texts, record: Record | None, rows: Ints, is_gateway: Bools)
         return weights
     field = str(record.settings.weight)
     names = [f"site_{field}", record.columns.get("weight", field), field]
-    if record.settings.cluster_by or record.settings.cluster_range_m:
+    if record.settings.is_clustered:
         names = ["node_weight"] * ("node_weight" in record.node_fields)
     cells = next(filter(None, map(texts, names)), None)
     if cells is None:

@@ -331,15 +331,19 @@ class Account:
         """
         settings, sites = self.settings, self.needed & self.connected
         is_bound = settings.given_flags("max_hops", "max_hops_between", "redundancy")
-        if is_bound or not self.is_weighed or self.ground.service_area is not None:
+        if is_bound or self._count > _MOST_NODES_WEIGHED or self.mesh is None or self.service is not None:
             return sites_passed_through(self.working_links, sites, self.is_hub)
+        if not self.is_weighed:
+            known = self.working_links if self.farthest is None else self.mesh.known_links
+            links = np.concatenate([known, self.spare_links])
+            return sites_that_must_repeat(self.reach, links, sites, np.zeros(self._count, dtype=bool))
         links = np.concatenate([self._enough_links, self.working_links, self.spare_links])
         return sites_that_must_repeat(self.reach, links, sites, self.sites_lost > 0)
 
     @property
     def is_weighed(self) -> bool:
         """Whether it is small enough for a summary to ask what each node's failure would cost."""
-        return self._count <= _MOST_NODES_WEIGHED
+        return self._count <= _MOST_NODES_WEIGHED and not self.reach.is_screened
 
     @cached_property
     def _enough_links(self) -> Ints:

@@ -8,12 +8,14 @@ link budget plus the fade margin, whatever its obstruction.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..common.arrays import Bools, Floats, Ints, no_pairs, unique_pairs
+from ..common.graphs import component_labels
 from ..options import Settings
 from ..radio.budget import DEFAULT_FADE_MARGIN_DB
 from .cuts import joined_in_trials
@@ -22,11 +24,13 @@ from .reach import Reach, is_among
 
 MODEL_ERROR_DB = 9.0
 _HOPELESS_DB = -3.2 * MODEL_ERROR_DB  # a pair with less to spare is heard in under one trial of a thousand
-_DRAWS, _DRAWS_AT_ONCE = 1_500_000, 300_000
+_CERTAIN_DB = 4.7 * MODEL_ERROR_DB  # and one with more is lost in about one of a million
+_DRAWS, _DRAWS_AT_ONCE = 700_000, 100_000
 _LEAST_TRIALS, _MOST_TRIALS = 20, 2_000
 _ALL_PAIRS_UP_TO_NODES = 120
 _FIRST_PAIRS_A_NODE, _PAIRS_A_CUT, _CUTS_A_ROUND, _ROUNDS = 3, 12, 60, 3
-_SURELY_APART = 10  # groups of sites in every one of the first trials
+_NODES_SEARCHED = 30_000  # in a round, over all cuts
+_SURELY_APART = 600  # sites, in every one of the first trials
 
 
 class Chance(NamedTuple):
@@ -91,35 +95,48 @@ class ChanceTrials:
         is_small = self._count <= _ALL_PAIRS_UP_TO_NODES
         self._add(np.column_stack(np.triu_indices(self._count, 1)) if is_small else self._best_pairs())
         for _ in range(0 if is_small else _ROUNDS):
-            is_joined = self._run(np.random.default_rng(1), max(_DRAWS_AT_ONCE // len(self._pairs), 2))
+            is_joined = next(self._batches(seed=1, most_trials=100))
             apart = (self._is_site & ~is_joined).sum(axis=1)
-            if not apart.any() or not self._add(self._pairs_across(is_joined[apart > 0])):
+            if (
+                not apart.any()
+                or apart.min() > _SURELY_APART
+                or not self._add(self._pairs_across(is_joined[apart > 0]))
+            ):
                 break
-            if self._count > _MOST_TRIALS and apart.min() > _SURELY_APART * _CUTS_A_ROUND:
-                break
-        return self._counted(links)
-
-    def _counted(self, links: Ints) -> Chance:
-        pair_count, rng = max(len(self._pairs), self._count), np.random.default_rng(0)
-        trials = int(np.clip(_DRAWS // pair_count, _LEAST_TRIALS, _MOST_TRIALS))
-        step, joined, risks, done = max(_DRAWS_AT_ONCE // pair_count, 2), 0, np.zeros(len(links)), 0
-        while done < trials:
-            self._reach.reporter.step("Trying the model's errors", done / trials)
-            is_joined = self._run(rng, step)
-            apart, done = (self._is_site & ~is_joined).sum(axis=1), done + step
+        joined, risks, done = 0, np.zeros(len(links)), 0
+        for is_joined in self._batches(seed=0, most_trials=_MOST_TRIALS):
+            apart, done = (self._is_site & ~is_joined).sum(axis=1), done + len(is_joined)
             joined += int((apart == 0).sum())
             failed = is_joined[apart > 0]
             risks += (failed[:, links[:, 0]] != failed[:, links[:, 1]]).sum(axis=0)
-            if not joined and apart.min() > _SURELY_APART * _CUTS_A_ROUND:
+            if not joined and apart.min() > _SURELY_APART:
                 break
         return Chance(joined / done, risks / done)
 
-    def _run(self, rng: np.random.Generator, trials: int) -> Bools:
-        """Which nodes are joined, with a row a trial."""
-        reach, pairs = self._reach, self._pairs
-        ends, paths = (rng.standard_normal((trials, n), dtype=np.float32) for n in (self._count, len(pairs)))
-        works = _heard(pairs, self._spare_db, ends, paths)
-        return joined_in_trials(pairs, works, reach.repeats, self._is_site, reach.is_hub)
+    def _batches(self, seed: int, most_trials: int) -> Iterator[Bools]:
+        """Which nodes are joined, with a row a trial. Nodes that are certain to hear each other go as one."""
+        reach, rng = self._reach, np.random.default_rng(seed)
+        is_certain = (self._spare_db > _CERTAIN_DB) & reach.repeats[self._pairs].all(axis=1)
+        group = component_labels(self._count, self._pairs[is_certain])
+        repeats, is_site, is_hub = (
+            np.bincount(group, each) > 0
+            for each in (reach.repeats, self._is_site, np.isin(np.arange(self._count), reach.hubs))
+        )
+        in_doubt = group[self._pairs[:, 0]] != group[self._pairs[:, 1]]
+        pairs, spare_db = self._pairs[in_doubt], self._spare_db[in_doubt]
+        used, ends = np.unique(pairs, return_inverse=True)
+        size = max(len(pairs), self._count // 10, 1)
+        trials = int(np.clip(_DRAWS // size, _LEAST_TRIALS, most_trials))
+        step = min(max(_DRAWS_AT_ONCE // size, 2), trials)
+        for done in range(0, trials, step):
+            reach.reporter.step("Trying the model's errors", done / trials)
+            draws = (
+                rng.standard_normal((step, count), dtype=np.float32) for count in (len(used), len(pairs))
+            )
+            works = _heard(ends.reshape(-1, 2), spare_db, *draws)
+            yield joined_in_trials(
+                group[pairs], works, repeats, is_site, None if reach.is_hub is None else is_hub
+            )[:, group]
 
     def _add(self, pairs: Ints) -> bool:
         """Returns whether any was new."""
@@ -141,7 +158,7 @@ class ChanceTrials:
     def _best_pairs(self) -> Ints:
         if self._reach.is_on_terrain and self._mesh.pairs is not None:
             return best_of_each_node(self._by_promise(self._mesh.pairs), _FIRST_PAIRS_A_NODE)
-        return self._reach.nearest_pairs(_FIRST_PAIRS_A_NODE + 1, self._most_m)
+        return self._mesh.nearest_pairs
 
     def _by_promise(self, pairs: Ints) -> Ints:
         ordered = pairs[np.argsort(self._mesh.first_look[1], kind="stable")]
@@ -159,7 +176,7 @@ class ChanceTrials:
                 found.append(np.column_stack([first[across], second[across]]))
             return np.concatenate(found)
         points_m = reach.space.points_m
-        for side in is_joined[cuts[: max(_DRAWS_AT_ONCE // 10 // self._count, 1)]]:
+        for side in is_joined[cuts[: max(_NODES_SEARCHED // self._count, 1)]]:
             inside, outside = np.flatnonzero(side & reach.repeats), np.flatnonzero(~side)
             if len(inside):
                 ranks = np.arange(min(len(inside), _PAIRS_A_CUT)) + 1

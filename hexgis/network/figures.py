@@ -154,7 +154,7 @@ def advice_on(account: Account) -> Iterator[str]:
         yield (
             f"No two sites should be over {counted(account.settings.max_hops_between or 0, 'hop')} apart, "
             f"but {first} and {second} are {account.farthest.most:,}"
-            + (", which is the least that was found." if not account.nodes.saved else ".")
+            + (", which is the least that was found." if not account.nodes.is_edited else ".")
         )
     if (advice := hop_advice(account)) is not None:
         yield advice["text"]

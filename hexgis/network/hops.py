@@ -51,8 +51,6 @@ class Forest(NamedTuple):
 
 class Sweepable(Protocol):
     repeats: Bools
-    link_count: int
-    is_dense: bool
 
     def hops_from(self, starts: Ints) -> Floats: ...
 
@@ -123,13 +121,18 @@ class FarthestSites(NamedTuple):
         return min(first, int(self.site[first])), max(first, int(self.site[first]))
 
 
-def farthest_sites(graph: Sweepable, is_site: Bools, effort: float = _MOST_LINKS_SWEPT) -> FarthestSites:
-    """From every site of a small network. In a large one, bounds spare most (Takes and Kosters, 2011)."""
+def farthest_sites(graph: HopGraph, is_site: Bools, effort: float = _MOST_LINKS_SWEPT) -> FarthestSites:
+    """From every site of a small network, and from a few of a large one."""
     sites = np.flatnonzero(is_site)
-    most, farthest = np.full(len(is_site), np.nan), np.arange(len(is_site))
     sweeps = max(int(effort) // max(graph.link_count, len(is_site), 1), _LEAST_SWEEPS)
     if len(sites) and (len(sites) <= sweeps or graph.is_dense):
         return FarthestSites.of(graph.hops_from(sites)[:, sites], is_site)
+    return swept(graph, is_site, sweeps, int(is_site.argmax()))
+
+
+def swept(graph: Sweepable, is_site: Bools, sweeps: int, start: int) -> FarthestSites:
+    """A sweep bounds every answer, so a few often settle the greatest (Takes and Kosters, 2011)."""
+    sites, most, farthest = np.flatnonzero(is_site), np.full(len(is_site), np.nan), np.arange(len(is_site))
     low, high = np.zeros(len(is_site)), np.full(len(is_site), np.inf)
     for sweep in range(sweeps):
         is_open = is_site & (high > low[sites].max(initial=0))
@@ -139,8 +142,8 @@ def farthest_sites(graph: Sweepable, is_site: Bools, effort: float = _MOST_LINKS
         middles = np.flatnonzero(graph.repeats & (low > 0) & (low < high))
         if sweep % 3 == 2 and len(middles):
             start = int(middles[low[middles].argmin()])
-        else:
-            start = int(np.lexsort((low, high, is_open))[-1])
+        elif sweep:
+            start = int(np.where(is_open & (high == high[is_open].max()), low + 1, 0).argmax())
         hops = graph.hops_from(np.array([start]))[0]
         is_heard = np.isfinite(hops)
         end = int(np.where(is_heard & is_site, hops, -1).argmax())

@@ -5,17 +5,17 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..common.arrays import Bools, Floats, Ints, no_pairs, unique_pairs
-from .hops import FarthestSites, HopGraph, farthest_sites, fewest_hops
-from .parts import all_pairs_across
+from .hops import FarthestSites, HopGraph, farthest_sites, fewest_hops, swept
 from .reach import Reach, first_of_each, is_among, padded
 
-_MOST_PAIRS = 1_500_000
+_MOST_PAIRS, _NODES_SAMPLED = 1_500_000, 300
 _MOST_NODES_SETTLED_LAZILY = 2_500  # which takes a matrix of hops
 _FIRST_TRIED_A_NODE = 3
 _ROUTES_TRIED = 150  # in the first round, and half as many again in each later one
-_MOST_SWEPT_NODES = 400_000  # in a crowd, over all sweeps
+_MOST_SWEPT_NODES = 150_000  # in a crowd, over all sweeps
 _MOST_SPARE_LISTED, _SPARE_A_NODE, _MOST_SPARE = 2_000, 4, 10_000
 
 
@@ -24,15 +24,29 @@ class Mesh:
 
     def __init__(self, reach: Reach, range_m: float, links: Ints) -> None:
         self._reach, self._range_m, self._links, self._count = reach, range_m, links, len(reach.lonlat)
+        self.known_links = links  # and, once `farthest` has answered, the others that it had to trace
 
     @cached_property
     def pairs(self) -> Ints | None:
         """Every pair that may be in range; None in a crowd, which has too many."""
-        reach = self._reach
-        pairs = all_pairs_across(
-            reach.space.points_m, np.arange(self._count), padded(self._range_m), _MOST_PAIRS
+        points_m, radius_m = self._reach.space.points_m, padded(self._range_m)
+        tree, sample_m = (
+            cKDTree(points_m, balanced_tree=False),
+            points_m[:: max(self._count // _NODES_SAMPLED, 1)],
         )
-        return None if pairs is None else unique_pairs(np.concatenate([pairs, reach.proven]))
+        if (
+            tree.query_ball_point(sample_m, radius_m, return_length=True).mean() * self._count
+            > 2 * _MOST_PAIRS
+        ):
+            return None
+        return unique_pairs(
+            np.concatenate([tree.query_pairs(radius_m, output_type="ndarray"), self._reach.proven])
+        )
+
+    @cached_property
+    def nearest_pairs(self) -> Ints:
+        """From each node to the nearest few that repeat, in range or not."""
+        return self._reach.nearest_pairs(_SPARE_A_NODE, np.inf)
 
     @cached_property
     def first_look(self) -> tuple[Bools, Floats]:
@@ -45,7 +59,11 @@ class Mesh:
         if pairs is None:
             if reach.is_on_terrain:
                 return None
-            return farthest_sites(_Crowd(reach, self._range_m), is_site, _MOST_SWEPT_NODES)
+            points_m = reach.space.points_m
+            at_rim = np.where(is_site, ((points_m - points_m.mean(axis=0)) ** 2).sum(axis=1), -1).argmax()
+            return swept(
+                _Crowd(reach, self._range_m), is_site, max(_MOST_SWEPT_NODES // self._count, 1), int(at_rim)
+            )
         if not reach.is_screened:
             return farthest_sites(HopGraph(self._working, reach.repeats), is_site)
         if self._count > _MOST_NODES_SETTLED_LAZILY:
@@ -59,14 +77,13 @@ class Mesh:
         """The wanted nodes' working links that are not planned; of very many, each node's best few."""
         reach = self._reach
         if self.pairs is None:
-            pairs = reach.nearest_pairs(_SPARE_A_NODE + 2, self._range_m)
-            rank = reach.chord_m(pairs)
+            pairs, rank = self.nearest_pairs, reach.chord_m(self.nearest_pairs)
         elif reach.is_screened:
             pairs, rank = self.pairs[self.first_look[0]], self.first_look[1][self.first_look[0]]
         else:
             pairs, rank = self._working, reach.chord_m(self._working)
         is_spare = is_wanted[pairs].all(axis=1) & ~is_among(pairs, planned)
-        pairs = pairs[is_spare][np.argsort(rank[is_spare], kind="stable")]
+        pairs = pairs[is_spare][np.argsort(rank[is_spare], kind="stable")][: 20 * _MOST_SPARE]
         if len(pairs) > _MOST_SPARE_LISTED:
             pairs = pairs[is_among(pairs, best_of_each_node(pairs, _SPARE_A_NODE))][:_MOST_SPARE]
         return unique_pairs(pairs[reach.can_link(pairs, self._range_m)])
@@ -98,6 +115,7 @@ class Mesh:
             is_open = known > np.nan_to_num(hoped[:, sites], posinf=0).max(initial=0)
             first, second = np.nonzero(is_open & np.isfinite(hoped[:, sites]))
             if not len(first):
+                self.known_links = pairs[works]
                 return FarthestSites.of(known, is_site)
             chosen = rng.permutation(len(first))[:wanted]
             merit = np.full((self._count, self._count), np.inf)
@@ -132,11 +150,9 @@ def _best_routes(merit: Floats, hops: Floats, nodes: Ints, repeats: Bools) -> In
 class _Crowd:
     """As a `HopGraph`, for nodes that have too many links to list."""
 
-    is_dense = False
-
     def __init__(self, reach: Reach, range_m: float) -> None:
         self._reach, self._range_m = reach, range_m
-        self.repeats, self.link_count = reach.repeats, len(reach.repeats)
+        self.repeats = reach.repeats
 
     def hops_from(self, starts: Ints) -> Floats:
         return np.array([fewest_hops(self._reach, start[None], self._range_m)[0] for start in starts])

@@ -32,7 +32,9 @@ class Nodes:
     is_hub: Bools | None = None  # None in a plan with no hubs
     mast_m: Floats | None = None  # on terrain or with a radio; NaN where the plan's own applies
     reasons: Mapping[int, str] = field(default_factory=dict)  # for each site that the plan gave up, by row
-    saved: Columns = field(default_factory=dict)  # the plan's own fields, as its file has them
+    saved: Mapping[str, np.ndarray] = field(
+        default_factory=dict
+    )  # the plan's own fields, as its file has them
     is_edited: bool = False  # whether they are known to differ from those that the file's record describes
     warnings: Sequence[str] = ()
 

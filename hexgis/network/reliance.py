@@ -9,7 +9,7 @@ from ..common.graphs import SpanningForest
 from .cuts import joined_by, split_at_leaves
 from .reach import Reach, first_of_each
 
-_PRUNING_EFFORT = 200_000  # links visited
+_PRUNING_EFFORT = 120_000  # links visited
 
 
 def sites_passed_through(links: Ints, is_site: Bools, is_hub: Bools | None) -> Bools:
