@@ -8,6 +8,7 @@ from ..common.arrays import Floats
 from ..common.units import counted, format_length, format_share
 from ..common.wording import listed
 from ..errors import InputError
+from ..geo.boxes import boxes_around
 from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..options import MAX_RELAYS, MAX_SITES, Settings
@@ -106,6 +107,7 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
         inside
     )
     warnings += radio_warnings(settings) + _check_service_area(ground, settings)
+    warnings += _idle_options(sites, ground, settings)
     if any(zones is not None and zones.goes_the_long_way for zones in (ground.avoid, ground.only_inside)):
         warnings.append(
             "A zone has an edge of over 180° of longitude, which runs the long way round the globe. "
@@ -114,13 +116,33 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
     return warnings
 
 
+def _idle_options(sites: Places, ground: Ground, settings: Settings) -> list[str]:
+    """A warning for each option that was given, and that has nothing to act on."""
+    needs = (  # what the options need, whether it is there, and their names
+        ("--serve", ground.service_area, ("serve_share", "serve_weight", "receiver_m")),
+        ("--roads", ground.roads, ("max_walk_m", "walk_cost")),
+        ("--dem", ground.terrain, ("max_slope_deg",)),
+        ("a radio or --dem", settings.mast_m, ("site_mast_m",)),
+        ("--existing or --hubs", ground.existing or ground.hubs, ("use_nodes",)),
+    )
+    warnings = [
+        f"{flag} has no effect without {what}."
+        for what, present, names in needs
+        if present is None
+        for flag in settings.given_flags(*names)
+    ]
+    area = boxes_around(sites.lonlat, settings.range_m) if len(sites.lonlat) else None
+    if ground.cost_map is not None and area is not None and not ground.cost_map.meets(area):
+        warnings.append(
+            "--cost-map lies out of the sites' range, so it may have no effect. Is its CRS right?"
+        )
+    return warnings
+
+
 def _check_service_area(ground: Ground, settings: Settings) -> list[str]:
     """Returns any warning."""
     area, terrain = ground.service_area, ground.terrain
-    if area is None:
-        idle = settings.given_flags("serve_share", "serve_weight", "receiver_m")
-        return [f"{flag} has no effect without --serve." for flag in idle]
-    if terrain is None:
+    if area is None or terrain is None:
         return []
     lonlat, weights = area.sample(_AREA_SAMPLES, 0)
     is_unknown = np.isnan(terrain.elevation_m(lonlat))

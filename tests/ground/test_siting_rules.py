@@ -7,8 +7,10 @@ import shapely
 from pyproj import Proj, Transformer
 
 import hexgis
+from hexgis.engine.limits import check_ground
 from hexgis.engine.resolve_settings import settings_of
 from hexgis.ground.costs import relay_costs
+from hexgis.ground.places import Places
 from hexgis.options import OPTIONS, Inputs
 from hexgis.read.ground import load_ground
 from tests.oracles import moved, sites_at, write_raster
@@ -128,3 +130,29 @@ def test_a_cost_raster_gives_each_point_its_cells_value(tmp_path):
 def test_a_map_that_gives_no_prices_is_refused(cost_map, words, tmp_path):
     with pytest.raises(hexgis.InputError, match=words):
         loaded(cost_map=cost_map(tmp_path))[1].cost_map.prices(np.array([CENTRE]))
+
+
+@pytest.mark.parametrize(
+    ("options", "lon", "words"),
+    [
+        (lambda folder: {"max_walk_m": 50}, 16.5, "--max-walk has no effect without --roads"),
+        (lambda folder: {"max_slope_deg": 20}, 16.5, "--max-slope has no effect without --dem"),
+        (lambda folder: {"site_mast_m": 2}, 16.5, "--site-mast has no effect without a radio"),
+        (lambda folder: {"cost_map": parcels(cost=[1, 2])}, 16.5, ""),
+        (lambda folder: {"cost_map": parcels(cost=[1, 2])}, 17, "out of the sites' range"),
+        (
+            lambda folder: {"cost_map": write_raster(folder / "a.tif", np.ones((9, 9)), BOUNDS, 32633)},
+            16.5,
+            "",
+        ),
+        (
+            lambda folder: {"cost_map": write_raster(folder / "a.tif", np.ones((9, 9)), BOUNDS, 32633)},
+            17,
+            "out of",
+        ),
+    ],
+)
+def test_an_option_with_nothing_to_act_on_warns(options, lon, words, tmp_path):
+    settings, ground = loaded(**options(tmp_path))
+    warnings = check_ground(Places(np.array([(lon, 60.0)]), [""]), ground, settings)
+    assert [words in text for text in warnings] == [True] * bool(words)
