@@ -20,6 +20,7 @@ from ..ground.terrain import Terrain
 from ..options import MAX_RANGE_M, Settings
 from ..radio.budget import radio_summary
 from ..radio.choice import loss_test_of
+from ..radio.reception import handheld_range_m
 from .grid import CellGrid, grid_round
 from .options import CoverageOptions
 from .style import BANDS, Band, band_numbers
@@ -114,7 +115,8 @@ def map_coverage(
 ) -> CoverageMap:
     options, reporter = options or CoverageOptions(), Reporter(progress)
     test = loss_test_of(settings, terrain)
-    radius_m = options.radius_m or settings.range_m
+    masts_m = nodes.masts_or(settings.mast_m or 0.0)
+    radius_m = options.radius_m or handheld_range_m(test, settings, float(masts_m.max()), options.receiver_m)
     if radius_m > MAX_RANGE_M:
         raise InputError(
             f"--radius {format_length(radius_m)} is over the limit of {format_length(MAX_RANGE_M)}."
@@ -122,7 +124,6 @@ def map_coverage(
     reporter.step(_STAGE)
     rows, warnings = _on_known_ground(nodes, terrain)
     grid = grid_round(nodes.lonlat[rows], radius_m, options.cell_m, terrain)
-    masts_m = nodes.masts_or(settings.mast_m or 0.0)
     views = [
         Viewshed(test, nodes.lonlat[row], float(masts_m[row]), options.receiver_m, radius_m, reporter)
         for row in rows.tolist()

@@ -12,7 +12,7 @@ from ..ground.service_area import Gaps, ServedPoints, ServiceArea
 from ..ground.terrain import Terrain
 from ..options import Settings
 from ..radio.choice import loss_test_of
-from ..radio.reception import hears
+from ..radio.reception import handheld_range_m, hears
 
 # The search draws its samples with lower seeds, so a plan is never judged on those that it was fitted to.
 MEASURING_SEED = 1_000_003
@@ -38,7 +38,8 @@ class Service:
         reporter: Reporter | None = None,
     ) -> None:
         self.area, self._lonlat, self._mast_m, self._serving = area, lonlat, mast_m, serving
-        self._settings, self._test = settings, loss_test_of(settings, terrain)
+        self._receiver_m, self._test = settings.receiver_m, loss_test_of(settings, terrain)
+        self._range_m = handheld_range_m(self._test, settings, float(mast_m.max()), self._receiver_m)
         self._reporter = reporter or Reporter()
         self._is_counted = isinstance(area, ServedPoints) and len(area.lonlat) <= MOST_POINTS_COUNTED
         count = MOST_POINTS_COUNTED if isinstance(area, ServedPoints) else SAMPLE_COUNT
@@ -108,8 +109,8 @@ class Service:
         if not len(rows):
             return np.zeros(0, dtype=bool)
         self._reporter.pulse()
-        antenna, settings = (self._lonlat[node], float(self._mast_m[node])), self._settings
-        return hears(self._test, *antenna, self._points[rows], settings.receiver_m, settings.range_m)
+        antenna = self._lonlat[node], float(self._mast_m[node])
+        return hears(self._test, *antenna, self._points[rows], self._receiver_m, self._range_m)
 
     def _by_node(self, nodes: Ints, weights: Floats) -> Floats:
         return np.bincount(nodes + 1, weights, len(self._lonlat) + 1)[1:].astype(float)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..common.arrays import Bools, Floats
 from ..geo.geodesics import length_m as geodesic_m
+from ..options import Settings
 from .loss_test import LossTest
 from .probes import least_losses, probed_above_ray_m
 from .sections import LEAST_LENGTH_M
@@ -15,6 +16,15 @@ _PROBES = (
     np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.985]),
     np.sin(np.linspace(0.01, 0.97, 40) * np.pi / 2),
 )
+
+
+def handheld_range_m(test: LossTest, settings: Settings, tallest_mast_m: float, receiver_m: float) -> float:
+    """How far to look for handhelds. With no raster, a range that was worked out is that of the links'
+    lowest masts, and a tall one is heard from further.
+    """
+    if test.terrain is not None or "range_m" not in settings.derived:
+        return settings.range_m
+    return max(settings.range_m, float(test.smooth_range_m(np.array([[tallest_mast_m], [receiver_m]]))[0]))
 
 
 def hears(

@@ -51,6 +51,15 @@ def test_a_road_is_served_as_far_as_a_joined_node_that_repeats_is_heard():
     assert account.is_sound and not account.holds
 
 
+def test_a_tall_mast_serves_past_the_range_of_the_low_ones():
+    settings = settings_of({**LONGFAST, "mast_m": 2}, on_terrain=False)
+    account = account_of(np.array([CENTRE]), [True], road(100_000), settings, mast_m=np.array([15.0]))
+    assert (
+        account.service.share == pytest.approx(HEARD_M / 100_000, abs=0.001)
+        and 2 * settings.range_m < HEARD_M
+    )
+
+
 def test_the_gaps_of_an_area_are_what_lies_outside_the_circle():
     square = shapely.box(*moved(CENTRE, 225, 25_000)[0], *moved(CENTRE, 45, 25_000)[0])
     service = account_of(np.array([CENTRE]), [True], frame(square)).service
