@@ -15,7 +15,18 @@ FILE_OPTIONS = {each.name: each for each in PARAMETERS.values() if isinstance(ea
 LABELS = {
     **{name: each.label for name, each in PARAMETERS.items()},
     **{"INPUT": "Sites", "DOWNLOAD": "Download elevation", "KEEP": "Relays to keep"},
+    **{"PREVIOUS": "Earlier plan", "AFRESH": "Start afresh", "NOT_HERE": "Not here"},
 }
+NOT_HERE_RADIUS = Option(
+    "radius_m",
+    "--not-here-radius",
+    "Rule out within",
+    kinds.LENGTH,
+    "",
+    "How far round each spot no relay may stand.",
+    250.0,
+    parameter="NOT_HERE_RADIUS",
+)
 ESSENTIALS = ("RADIO", "REGION", "FREQUENCY", "RANGE", "MAST", "DEM")  # what a first plan asks for
 DOWNLOADS = {"auto": "Download for this area", "glo30": "Download at 30 m", "glo90": "Download at 90 m"}
 EXPORTS = {"REPORT": ".html", "PICTURE": ".png", "KML": ".kml", "GPX": ".gpx", "SCHEDULE": ".csv"}

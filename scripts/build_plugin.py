@@ -15,7 +15,7 @@ SAMPLE, SAMPLE_FILES = PROJECT / "sample_data" / "made_up_valley", ("villages.cs
 TOP_FOLDER = "hexgis_qgis"
 # These need more than numpy, scipy and pyproj.
 LEFT_OUT = ("__init__.py", "__main__.py", "api", "batch", "cli", "paper", "planfile", "read")
-NEEDS_PANDAS = "\nfrom ..planfile"  # in the writers that take a plan as data frames, which are left out
+NEEDS_PANDAS = "from ..planfile"  # in the writers that take a plan as data frames, which are left out
 TEXT_SUFFIXES = (".py", ".qml", ".svg", ".txt", ".html", ".css", ".js")
 DATA_SUFFIXES = (".npz",)
 

@@ -18,7 +18,7 @@ from ..common.units import format_length
 from ..common.wording import listed
 from ..engine.link_ends import end_of
 from ..engine.pipeline import plan_network
-from ..engine.replanning import given_hubs_of, sites_of, with_earlier_plan
+from ..engine.replanning import given_hubs_of, sites_of, spot_at, with_earlier_plan
 from ..engine.resolve_settings import changed
 from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
@@ -200,11 +200,9 @@ def _ruled_out(
     )
     for given in [not_here] if is_one_position else as_list(not_here):
         end = end_of(given, opened)
-        if end.node_id is not None and opened.nodes.is_gateway[opened.nodes.ids == end.node_id].any():
-            raise InputError(f"{end.name} is a site, and cannot move. Give a relay, or a position.")
         said += [end.warning] * bool(end.warning)
-        name = end.name or f"{end.lat:.5f},{end.lon:.5f}"
-        spots = [*(spot for spot in spots if spot.name != name), RuledOut(name, end.lon, end.lat, radius_m)]
+        new = spot_at(end, opened.nodes, radius_m)
+        spots = [*(spot for spot in spots if spot.name != new.name), new]
     return spots, said
 
 

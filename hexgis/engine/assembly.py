@@ -17,7 +17,7 @@ from ..network.account import Account
 from ..network.hop_advice import HEXAGON_SHARE
 from ..network.nodes import Nodes
 from ..problem import ExistingNodes, Problem, Siting
-from .existing_nodes import Sourced
+from .existing_nodes import Sourced, row_at
 from .network import Network, described
 from .record import Record
 
@@ -178,11 +178,15 @@ def _relay_names(problem: Problem, relays: Places, standing: Ints) -> list[str]:
         if (name := f"Relay {number}").casefold() not in taken
     )
 
-    def name_of(own: str, row: int) -> str:
+    former = problem.ground.former_relays or Places(relays.lonlat[:0], [])
+    unclaimed = {row: name for row, name in enumerate(former.names) if name.casefold() not in taken}
+
+    def name_of(own: str, row: int, former_row: int) -> str:
         if row >= 0:
             return standing_names[row]
+        own = own or unclaimed.pop(former_row, "")
         while own.casefold() in taken:
             own += " (new)"
         return own or next(numbered)
 
-    return [name_of(own, row) for own, row in zip(relays.names, standing.tolist())]
+    return list(map(name_of, relays.names, standing.tolist(), row_at(relays.lonlat, former.lonlat).tolist()))

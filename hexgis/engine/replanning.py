@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
+from ..errors import InputError
 from ..ground.constraints import Ground
 from ..ground.places import Places
 from ..ground.ruled_out import RuledOut, is_ruled_out
@@ -16,15 +17,35 @@ from ..network.nodes import Nodes
 from ..options import Settings
 from .assembly import last_relay_number
 from .existing_nodes import row_at
+from .link_ends import End
 from .record import Record
 
 _NOWHERE = Places(np.empty((0, 2)), [])
 
 
+def spot_at(end: End, nodes: Nodes | None, radius_m: float) -> RuledOut:
+    """The spot round one of these relays, or round a position."""
+    if nodes is not None and nodes.is_gateway[nodes.ids == end.node_id].any():
+        raise InputError(f"{end.name} is a site, and cannot move. Give a relay, or a position.")
+    return RuledOut(end.name or f"{end.lat:.5f},{end.lon:.5f}", end.lon, end.lat, radius_m)
+
+
+def with_names_of(ground: Ground, record: Record | None, nodes: Nodes, spots: Sequence[RuledOut]) -> Ground:
+    """The ground for a fresh plan after this one: no name moves elsewhere, and `spots` are ruled out."""
+    ground = ground if record is None else record.completed(ground)
+    names = [*nodes.names, *(spot.name for spot in spots)]
+    return dataclasses.replace(
+        ground,
+        ruled_out=tuple(spots),
+        last_relay_number=max(ground.last_relay_number, last_relay_number(names)),
+        former_relays=Places(nodes.lonlat, nodes.names).take(np.flatnonzero(nodes.is_new_relay)),
+    )
+
+
 def with_earlier_plan(
     ground: Ground,
     settings: Settings,
-    record: Record,
+    record: Record | None,
     nodes: Nodes,
     spots: Sequence[RuledOut],
     is_kept: Bools,
@@ -35,12 +56,12 @@ def with_earlier_plan(
     `spots` are all that are ruled out from now on. Also returns where the existing relays come from: first
     some rows of `ground.existing`, and then some rows of `nodes`.
     """
-    ground = dataclasses.replace(record.completed(ground), ruled_out=tuple(spots))
+    ground = dataclasses.replace(with_names_of(ground, record, nodes, spots), former_relays=None)
     standing, hubs = ground.existing or _NOWHERE, ground.hubs or _NOWHERE
     own_rows = np.flatnonzero(~is_ruled_out(spots, standing.lonlat))
     is_listed = row_at(nodes.lonlat, np.concatenate([standing.lonlat, hubs.lonlat])) >= 0
     is_offered = ~nodes.is_gateway & ~is_ruled_out(spots, nodes.lonlat) & ~(is_listed & nodes.is_existing)
-    masts_m = _own_masts_m(nodes, record.settings, settings)
+    masts_m = _own_masts_m(nodes, settings if record is None else record.settings, settings)
     if settings.budget is not None:
         owed = node_costs(nodes.lonlat, is_offered & nodes.is_new_relay, None, settings, ground, masts_m)
         if exact_sum(owed) > settings.budget:  # so the search must choose afresh
@@ -53,13 +74,9 @@ def with_earlier_plan(
         np.concatenate([standing.masts_or(np.nan), masts_m[rows]]),
         is_unbuilt=np.pad(nodes.is_new_relay[rows], (len(own_rows), 0)),
         is_kept=np.pad(is_kept[rows], (len(own_rows), 0)),
-        rotation_deg=record.grid.rotation_deg,
+        rotation_deg=None if record is None else record.grid.rotation_deg,
     )
-    last_number = max(
-        ground.last_relay_number, last_relay_number([*nodes.names, *(spot.name for spot in spots)])
-    )
-    changes = {"existing": existing if len(existing.lonlat) else None, "last_relay_number": last_number}
-    return dataclasses.replace(ground, **changes), own_rows, rows
+    return dataclasses.replace(ground, existing=existing if len(existing.lonlat) else None), own_rows, rows
 
 
 def sites_of(nodes: Nodes, before: Settings, settings: Settings) -> Places:
@@ -87,5 +104,5 @@ def _own_masts_m(nodes: Nodes, before: Settings, settings: Settings) -> Floats:
     """NaN for a mast that only had the earlier plan's height, and so follows a change of that."""
     masts_m = np.full(len(nodes.ids), np.nan) if nodes.mast_m is None else nodes.mast_m
     usual_m = dataclasses.replace(nodes, mast_m=None).masts_under(before)
-    was_chosen = nodes.is_new_relay & bool(getattr(settings, "mast_prices", None))
+    was_chosen = nodes.is_new_relay & (settings.mast_prices is not None)
     return np.where((masts_m == usual_m) & ~nodes.is_existing & ~was_chosen, np.nan, masts_m)

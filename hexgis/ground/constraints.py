@@ -46,6 +46,7 @@ class Ground:
     measured: MeasuredLinks | None = None
     ruled_out: tuple[RuledOut, ...] = ()
     last_relay_number: int = 0  # of the plans that came before, whose numbers no new relay takes
+    former_relays: Places | None = None  # of the plan before: a new relay on one's spot takes its name
     sea: str = "allow"  # the rule of --sea
     max_walk_m: float | None = None
     max_slope_deg: float | None = None

@@ -355,7 +355,12 @@ class Settings:
         default="optimize",
     )
     seed: int = option(
-        "--seed", "Seed", Whole("N", 0, 2**63 - 1), SEARCH, "The same seed gives the same plan.", default=0
+        "--seed",
+        "Seed",
+        Whole("N", 0, 2**63 - 1),
+        SEARCH,
+        "The same seed gives the same plan on one installation, and one of nearly the same size on another.",
+        default=0,
     )
     time_s: float | None = option(
         "--time",

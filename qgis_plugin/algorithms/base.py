@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
@@ -72,6 +73,8 @@ class Algorithm(QgsProcessingAlgorithm):
                 self._job = self.make_job(Inputs(self, parameters, context, feedback))
             except HexgisError as error:
                 self._refusal = in_qgis_words(str(error))
+            except Exception:  # a task that fails here never ends, and the dock would wait for it
+                self._refusal = traceback.format_exc()
         return True
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:

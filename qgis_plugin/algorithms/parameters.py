@@ -98,6 +98,10 @@ def derived_sinks() -> list[Any]:
     any_shape = QgsProcessing.SourceType.TypeVectorAnyGeometry
     return [
         sink("GAPS", any_shape, "What is not served of the area to serve. Written only when there is one."),
+        sink("RULED_OUT", POLYGON, "The spots where no relay may stand. Written only when there are some."),
+        sink(
+            "SPARE_LINKS", LINE, "The links that work, though the plan does not need them.", by_default=False
+        ),
         sink("WEAK_POINTS", POINT, "The relays whose failure would cut off sites.", by_default=False),
         sink("HOPS", POINT, "Each site's links to its hub, or else to the farthest site.", by_default=False),
     ]

@@ -25,7 +25,7 @@ from hexgis.version import __version__
 from hexgis.write.field_files import FORMATS
 
 from ..icons import plugin_icon
-from ..labels import DOWNLOADS, ESSENTIALS, EXPORTS, FILE_OPTIONS, LABELS, PARAMETERS
+from ..labels import DOWNLOADS, ESSENTIALS, EXPORTS, FILE_OPTIONS, LABELS, NOT_HERE_RADIUS, PARAMETERS
 from .base import About, Algorithm, Job
 from .inputs import Inputs
 from .parameters import (
@@ -46,6 +46,9 @@ from .parameters import (
 )
 
 _KEEP_HELP = "Relays of an earlier plan that stay where they are. Only those with existing true are free."
+_PREVIOUS_HELP = (
+    "Its nodes. Their relays stay where they help, and keep their names. Its spots stay ruled out."
+)
 _DOWNLOAD_HELP = "The Copernicus DEM, in place of rasters of your own. Its tiles are kept for later runs."
 
 
@@ -92,8 +95,15 @@ The layers are in WGS84. After you move or delete relays, run <b>Check plan</b> 
                 download = choice("DOWNLOAD", LABELS["DOWNLOAD"], DOWNLOADS)
                 self.addParameter(explained(download, _DOWNLOAD_HELP))
         keep = QgsProcessingParameterFeatureSource("KEEP", LABELS["KEEP"], [POINT], optional=True)
+        previous = QgsProcessingParameterFeatureSource("PREVIOUS", LABELS["PREVIOUS"], [POINT], optional=True)
+        afresh = QgsProcessingParameterBoolean("AFRESH", LABELS["AFRESH"], False)
+        not_here = QgsProcessingParameterString("NOT_HERE", LABELS["NOT_HERE"], optional=True)
         for parameter in (
+            advanced(explained(previous, _PREVIOUS_HELP)),
+            advanced(explained(afresh, "Take only the names and the ruled-out spots from the earlier plan.")),
             advanced(explained(keep, _KEEP_HELP)),
+            advanced(explained(not_here, "Relays of the earlier plan, or positions, parted by semicolons.")),
+            advanced(parameter_for(NOT_HERE_RADIUS)),
             sink("NODES", POINT, "The gateways, with the sites' own attributes, and then the relays."),
             sink("RANGES", POLYGON, "A hexagon or a circle for each node. Those of linked nodes touch."),
             sink("LINKS", LINE, "The links to build, with their length, margin and azimuth."),
@@ -247,6 +257,39 @@ The margins are predictions. Trees and buildings count only if the raster has th
         return Mapping(inputs)
 
 
+class WhereElse(Algorithm):
+    about = About(
+        "whereelse",
+        "Where else",
+        "Shades every place where one relay could stand, with the network still whole.",
+        ["radio", "relay", "alternative", "siting", "landowner"],
+        """\
+Finds every place where one relay of a plan could stand, with the other nodes where they are, the network \
+still whole and all of the plan's rules kept: its zones, its walk from a road, its hops and its budget.
+The places come as polygons, by the margin of the weakest link that the relay would need there. A <b>Copy to \
+carry</b> lets a crew choose on the spot.
+Each cell is tested at its centre, so run <b>Check plan</b> once the relay has moved.""",
+    )
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        formats = "Google Earth (*.kml);;GeoJSON (*.geojson)"
+        copy = QgsProcessingParameterFileDestination("COPY", "Copy to carry", formats, None, True, False)
+        for parameter in (
+            plan_nodes(),
+            explained(QgsProcessingParameterString("RELAY", "Relay"), "Its name or node_id."),
+            planned_links(),
+            sink("WHERE_ELSE", POLYGON, "A polygon for each band of margin."),
+            explained(copy, "A .kml or a .geojson of the same."),
+        ):
+            self.addParameter(parameter)
+        self.addOutput(QgsProcessingOutputString("SUMMARY", "The area and the best margin, as JSON"))
+
+    def make_job(self, inputs: Inputs) -> Job:
+        from ..runs.where_else import Looking
+
+        return Looking(inputs)
+
+
 class Export(Algorithm):
     about = About(
         "export",
@@ -296,5 +339,5 @@ class Provider(QgsProcessingProvider):
         return __version__
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (PlaceRelays, CheckPlan, LinkProfile, Coverage, Export):
+        for algorithm in (PlaceRelays, CheckPlan, LinkProfile, Coverage, WhereElse, Export):
             self.addAlgorithm(algorithm())

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsProject
 from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -22,32 +23,59 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from hexgis.common.units import counted
+from hexgis.common.wording import listed
 from hexgis.coverage_map.options import CoverageOptions
 from hexgis.options import options_of
 from hexgis.write.field_files import FORMATS, missing_libraries
 
-from ..labels import EXPORTS, PARAMETERS, in_qgis_words
+from ..labels import EXPORTS, NOT_HERE_RADIUS, PARAMETERS, in_qgis_words
 from .edits import Edits
 from .inputs import input_for
 
-_ROLE = QMessageBox.ButtonRole
+KEEP = "Keep these, and plan the rest"
 _PLAN_FILES = "GeoPackage (*.gpkg)"
 
 
-def ask_to_keep(parent: QWidget, edits: Edits) -> bool | None:
-    """Whether the next plan keeps the user's relays, or None for no next plan."""
-    facts = []
+class NextPlan(NamedTuple):
+    is_afresh: bool
+    radius_m: float | None  # round the deleted relays, if their spots are to be ruled out
+
+
+def ask_how_to_plan(parent: QWidget, edits: Edits) -> NextPlan | None:
+    """None for no next plan."""
+    facts = ["The relays can stay where they are, and the next plan then adds only what is missing."]
     if edits.kept:
-        facts.append(f"You have moved, added or marked {counted(len(edits.kept), 'relay')}.")
-    if edits.others():
-        facts.append(f"You have {edits.others()}, which a new plan does not take over.")
-    choices = {"Keep these, and plan the rest": True} if edits.kept else {}
-    return _ask(parent, "Plan again", " ".join(facts), {**choices, "Discard my edits": False})
+        facts.insert(0, f"You have moved, added or marked {counted(len(edits.kept), 'relay')}.")
+    if edits.changed_site_count:
+        sites = counted(edits.changed_site_count, "site")
+        facts.append(f"You have changed {sites} on the map, but a new plan takes them from “Sites”.")
+    dialog = _SpotDialog(parent, "Plan again", KEEP, " ".join(facts), edits.deleted, is_optional=True)
+    afresh = dialog.buttons.addButton(
+        "Discard my edits" if edits else "Start afresh", QDialogButtonBox.ButtonRole.ActionRole
+    )
+    afresh.clicked.connect(dialog.choose_afresh)
+    answer = dialog.answer()
+    return None if answer is None else NextPlan(**answer)
+
+
+def ask_for_radius_m(parent: QWidget, relays: list[dict[str, Any]]) -> float | None:
+    """None if their spots are not to be ruled out after all."""
+    text = "No relay will stand there in any later plan. The others stay, and the network is mended."
+    answer = _SpotDialog(parent, "Not here", "Rule out, and mend", text, relays, is_optional=False).answer()
+    return None if answer is None else answer["radius_m"]
 
 
 def ask_to_discard(parent: QWidget) -> bool:
+    """Enter never discards anything."""
     text = "The plan on the map has edits that are not saved, and would be replaced."
-    return bool(_ask(parent, "Replace the plan", text, {"Discard my edits": True}))
+    box = QMessageBox(
+        QMessageBox.Icon.Question, "Replace the plan", text, QMessageBox.StandardButton.Cancel, parent
+    )
+    box.setDefaultButton(QMessageBox.StandardButton.Cancel)
+    discard = box.addButton("Discard my edits", QMessageBox.ButtonRole.DestructiveRole)
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is discard
 
 
 def ask_plan_to_open(parent: QWidget) -> Path | None:
@@ -57,31 +85,22 @@ def ask_plan_to_open(parent: QWidget) -> Path | None:
     return Path(path) if path else None
 
 
-def ask_where_to_save(parent: QWidget, last: Path | None) -> Path | None:
-    folder = QgsProject.instance().homePath() if last is None else str(last.parent)
-    dialog = QFileDialog(parent, "Save the plan", folder, _PLAN_FILES)
+def ask_where_to_save(
+    parent: QWidget, title: str, suggested: Path, formats: str = _PLAN_FILES
+) -> Path | None:
+    dialog = QFileDialog(parent, title, str(suggested.parent), formats)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix("gpkg")
-    dialog.selectFile("plan.gpkg" if last is None else last.name)
+    dialog.setDefaultSuffix(suggested.suffix[1:])
+    dialog.selectFile(suggested.name)
     path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return path
 
 
-def _ask(parent: QWidget, title: str, text: str, choices: dict[str, bool]) -> bool | None:
-    """Enter never discards anything."""
-    box = QMessageBox(QMessageBox.Icon.Question, title, text, QMessageBox.StandardButton.Cancel, parent)
-    box.setDefaultButton(QMessageBox.StandardButton.Cancel)
-    for label in choices:
-        is_loss = label.startswith("Discard")
-        button = box.addButton(label, _ROLE.DestructiveRole if is_loss else _ROLE.AcceptRole)
-        if not is_loss:
-            box.setDefaultButton(button)
-    box.exec()
-    clicked = box.clickedButton()
-    answer = None if clicked is None else choices.get(clicked.text().replace("&", ""))
-    box.deleteLater()
-    return answer
+def beside(last: Path | None, name: str) -> Path:
+    """A file of this name where the plan was last saved, or else by the project."""
+    folder = Path(QgsProject.instance().homePath() or Path.home()) if last is None else last.parent
+    return folder / _NOT_IN_FILE_NAMES.sub("_", name)
 
 
 _BUTTON = QDialogButtonBox.StandardButton
@@ -110,13 +129,49 @@ class _Dialog(QDialog):
         return parameters
 
 
+class _SpotDialog(_Dialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        action: str,
+        text: str,
+        relays: list[dict[str, Any]],
+        *,
+        is_optional: bool,
+    ) -> None:
+        super().__init__(parent, title, action)
+        self._is_afresh, self.radius = False, input_for(NOT_HERE_RADIUS)
+        self.radius.setMinimum(1)
+        self.radius.put(NOT_HERE_RADIUS.default)
+        words = f"Rule out the ground round {listed([relay['name'] for relay in relays], 3)}, within"
+        self.is_wanted = QCheckBox(words.replace("&", "&&"), checked=bool(relays))
+        self.is_wanted.toggled.connect(self.radius.setEnabled)
+        self.rows.addRow(QLabel(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText))
+        if relays:
+            self.rows.addRow(
+                self.is_wanted if is_optional else QLabel(words, textFormat=Qt.TextFormat.PlainText),
+                self.radius,
+            )
+        self.rows.addRow(self.buttons)
+
+    def choose_afresh(self) -> None:
+        self._is_afresh = True
+        self.accept()
+
+    def parameters(self) -> dict[str, Any]:
+        return {
+            "is_afresh": self._is_afresh,
+            "radius_m": self.radius.get() if self.is_wanted.isChecked() else None,
+        }
+
+
 class ExportDialog(_Dialog):
-    def __init__(self, parent: QWidget, beside: Path | None) -> None:
+    def __init__(self, parent: QWidget, last: Path | None) -> None:
         super().__init__(parent, "Export the crew's papers", "Export")
-        self.folder, self.name = QgsFileWidget(), QLineEdit("plan" if beside is None else beside.stem)
+        self.folder, self.name = QgsFileWidget(), QLineEdit("plan" if last is None else last.stem)
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
-        home = QgsProject.instance().homePath() or Path.home()
-        self.folder.setFilePath(str(home if beside is None else beside.parent))
+        self.folder.setFilePath(str(beside(last, "plan").parent))
         self.rows.addRow("Folder", self.folder)
         self.rows.addRow("Name", self.name)
         self.formats = {extension: _format_box(extension) for extension in EXPORTS.values()}

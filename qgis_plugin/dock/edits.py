@@ -4,38 +4,34 @@ from __future__ import annotations
 
 import json
 import zlib
-from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsFeature, QgsVectorLayer
 
-from hexgis.common.units import counted
+from hexgis.options import as_list
 
 from ..compat import plain
-from ..layers.record import copy_record, record_of
-from .scratch import scratch_copy
+from ..layers.record import attach_record, folder_of, record_of
 
 # Of a plan's own fields, those that the user may set. A check works out the others.
 _GIVEN = ("node_id", "role", "name", "mast_m", "existing", "hub", "repeats", "node_weight")
 _LINKS_BEFORE = "hexgis/links_before_edits"
 _BEFORE = "hexgis/before_edits"
-_KEPT = "hexgis/kept"
+_RELAYS_BEFORE = "hexgis/relays_before_edits"
+# Where release 1.1 kept the ids of the relays that the user placed: in a project, and in a plan's record.
+_KEPT, _KEPT_KEY = "hexgis/kept", "qgis_kept"
 
 
 @dataclass
 class Edits:
-    kept: list[QgsFeature] = field(default_factory=list)  # the relays that were moved, added or marked
-    deleted_count: int = 0
-    changed_site_count: int = 0
+    kept: list[str] = field(default_factory=list)  # the names of the relays that were moved, added or marked
+    deleted: list[dict[str, Any]] = field(default_factory=list)  # each relay's name, lon and lat
+    changed_site_count: int = 0  # deleted ones too
+    is_changed: bool = False  # since the plan was made or opened; else its kept relays are from before
 
     def __bool__(self) -> bool:
-        return bool(self.kept or self.deleted_count or self.changed_site_count)
-
-    def others(self) -> str:
-        """Those that a new plan cannot keep, in words."""
-        deleted = [f"deleted {counted(self.deleted_count, 'node')}"] * bool(self.deleted_count)
-        changed = [f"changed {counted(self.changed_site_count, 'site')}"] * bool(self.changed_site_count)
-        return " and ".join(deleted + changed)
+        return bool(self.kept or self.deleted or self.changed_site_count)
 
 
 def is_relay(node: QgsFeature) -> bool:
@@ -55,6 +51,12 @@ def note_state_before_edits(nodes: QgsVectorLayer, links: QgsVectorLayer | None)
         names = _users_fields(nodes)
         digests = {_id_of(node): _digest(node, names) for node in nodes.getFeatures()}
         nodes.setCustomProperty(_BEFORE, json.dumps(digests))
+        relays = {
+            _id_of(node): spot_of(node)
+            for node in nodes.getFeatures()
+            if is_relay(node) and node.hasGeometry()
+        }
+        nodes.setCustomProperty(_RELAYS_BEFORE, json.dumps(relays))
         if links is not None and {"from_id", "to_id"} <= set(links.fields().names()):
             pairs = [[plain(link["from_id"]), plain(link["to_id"])] for link in links.getFeatures()]
             nodes.setCustomProperty(_LINKS_BEFORE, json.dumps(pairs))
@@ -73,28 +75,53 @@ def links_before_edits(nodes: QgsVectorLayer) -> QgsVectorLayer | None:
     return links
 
 
-def mark_as_kept(nodes: QgsVectorLayer, node_ids: Iterable[object]) -> None:
-    """For relays that the user placed in an earlier plan, or before this one was saved."""
-    nodes.setCustomProperty(_KEPT, json.dumps(list(map(str, node_ids))))
-
-
 def edits_of(nodes: QgsVectorLayer | None) -> Edits:
+    """A deleted relay whose spot has been ruled out is dealt with, and is not among them."""
     edits = Edits()
     if nodes is None:
         return edits
-    before = json.loads(nodes.customProperty(_BEFORE) or "null")
-    kept_ids = set(json.loads(nodes.customProperty(_KEPT) or "[]"))
-    if before is None and not kept_ids:
+    record, before = record_of(nodes) or {}, json.loads(nodes.customProperty(_BEFORE) or "null")
+    kept = set(as_list(record.get("kept")))
+    kept_ids = set(
+        map(str, [*as_list(record.get(_KEPT_KEY)), *json.loads(nodes.customProperty(_KEPT) or "[]")])
+    )
+    if before is None and not (kept or kept_ids):
         return edits
     names = _users_fields(nodes)
     for node in nodes.getFeatures():
         is_changed = before is not None and before.pop(_id_of(node), None) != _digest(node, names)
+        edits.is_changed |= is_changed
         if not is_relay(node):
             edits.changed_site_count += is_changed
-        elif (is_changed or _id_of(node) in kept_ids) and node.hasGeometry():
-            edits.kept.append(node)
-    edits.deleted_count = len(before or ())
+        elif (is_changed or _name_of(node) in kept or _id_of(node) in kept_ids) and node.hasGeometry():
+            edits.kept.append(_name_of(node))
+    relays = json.loads(nodes.customProperty(_RELAYS_BEFORE) or "{}")
+    ruled_out = {spot["name"] for spot in spots_of(nodes)}
+    gone = [relays.get(node_id) for node_id in before or ()]
+    edits.deleted = [relay for relay in gone if relay is not None and relay["name"] not in ruled_out]
+    edits.changed_site_count += gone.count(None)
+    edits.is_changed |= bool(gone)
     return edits
+
+
+def spots_of(nodes: QgsVectorLayer) -> list[dict[str, Any]]:
+    """The ruled-out spots, as the plan's record has them: name, lon, lat and radius_m."""
+    return list((record_of(nodes) or {}).get("ruled_out") or [])
+
+
+def set_spots(nodes: QgsVectorLayer, spots: list[dict[str, Any]]) -> None:
+    attach_record(nodes, {**record_of(nodes), "ruled_out": spots}, folder_of(nodes))
+
+
+def spot_of(relay: QgsFeature) -> dict[str, Any]:
+    point = relay.geometry().asPoint()
+    return {"name": _name_of(relay), "lon": point.x(), "lat": point.y()}
+
+
+def _name_of(node: QgsFeature) -> str:
+    """As the engine calls it."""
+    name = plain(node["name"]) if "name" in node.fields().names() else None
+    return str(name or "").strip() or f"Node {_id_of(node)}"
 
 
 def _users_fields(nodes: QgsVectorLayer) -> list[str]:
@@ -110,21 +137,3 @@ def _id_of(node: QgsFeature) -> str:
 def _digest(node: QgsFeature, names: list[str]) -> int:
     values = [(name, plain(node[name])) for name in names if plain(node[name]) not in (None, "")]
     return zlib.crc32(repr([node.geometry().asWkt(8), values]).encode())
-
-
-_DEGREE_DECIMALS = 6
-
-
-def layer_to_keep(nodes: QgsVectorLayer, edits: Edits) -> QgsVectorLayer:
-    kept = scratch_copy(nodes, QgsFeatureRequest().setFilterFids([relay.id() for relay in edits.kept]))
-    copy_record(nodes, kept)
-    return kept
-
-
-def mark_kept_in(nodes: QgsVectorLayer, kept: QgsVectorLayer) -> None:
-    """So that the plan after this one keeps them too."""
-    places = {relay.geometry().asWkt(_DEGREE_DECIMALS) for relay in kept.getFeatures()}
-    relays = nodes.getFeatures("role = 'relay'")
-    mark_as_kept(
-        nodes, [each["node_id"] for each in relays if each.geometry().asWkt(_DEGREE_DECIMALS) in places]
-    )

@@ -255,8 +255,8 @@ def keep_snapshot(nodes: QgsVectorLayer, snapshot: str) -> None:
     nodes.setCustomProperty(_MADE_WITH, snapshot)
 
 
-def differences(nodes: QgsVectorLayer | None, form: Form) -> list[str]:
-    """The plan's own value of each setting that has changed since."""
+def changed_settings(nodes: QgsVectorLayer | None, form: Form) -> dict[str, str]:
+    """By parameter, the plan's own value of each setting that has changed since, as it was shown."""
     then = {} if nodes is None else json.loads(nodes.customProperty(_MADE_WITH) or "{}")
-    changed = [name for name, value in form.values().items() if name in then and then[name][0] != value]
-    return [f"{LABELS[name]}: {then[name][1]}" for name in changed]
+    values = form.values().items()
+    return {name: then[name][1] for name, value in values if name in then and then[name][0] != value}

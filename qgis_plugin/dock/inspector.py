@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsRubberBand
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
 from hexgis.common.units import format_amount, format_length, format_share
@@ -21,11 +21,12 @@ from ..layers.legend import MARKS
 from ..layers.record import record_of
 from ..layers.source import wgs84
 from .body import Body
-from .dialogs import CoverageDialog
+from .dialogs import CoverageDialog, ask_where_to_save, beside
+from .edits import is_relay, spot_of
 from .live_plan import copies_of_plan
 from .map_tools import Tools
 from .page import BAD, CAUTION, NEUTRAL
-from .plan_layers import add_part, fold_legends, plan_layers
+from .plan_layers import add_part, fold_legends, last_file, plan_layers, remove_part
 from .runner import Outcome, Runner
 
 _OF_A_RADIO = ("RADIO", "REGION", "FREQUENCY", "MAST")
@@ -42,10 +43,14 @@ _FACTS = {
 
 
 class Inspector(QObject):
+    ruled_out = pyqtSignal(object)  # relays, each as its name, lon and lat
+    allowed = pyqtSignal(str)  # the name of a ruled-out spot
+
     def __init__(self, iface: Any, body: Body, runner: Runner, tools: Tools, parent: QObject) -> None:
         super().__init__(parent)
         self._body, self._runner, self._tools, self._canvas = body, runner, tools, iface.mapCanvas()
         self.pick_runner = Runner(self)
+        self._shaded_id: int | None = None  # the feature of the relay whose other places are on the map
         self._highlight = QgsRubberBand(self._canvas)
         self._highlight.setColor(QColor(255, 225, 0, 150))
         self._highlight.setWidth(9)
@@ -65,10 +70,17 @@ class Inspector(QObject):
         if not self._tools.is_any_of_qgis_in_hand():
             self._tools.pick(self._body.inspect_button)
 
-    def forget_pick(self) -> None:
+    def forget_pick(self, but_for: int | None = None) -> None:
+        """A relay's other places stay on the map while it is the only thing that moves."""
+        if but_for is None or but_for != self._shaded_id:
+            self._shaded_id = None
+            remove_part("where_else")
         self.pick_runner.abandon()
         self._highlight.reset()
         self._body.details.show_note()
+
+    def pick_node(self, node: QgsFeature) -> None:
+        self._follow_pick("nodes", node)
 
     def _take_tool(self, is_on: bool) -> None:
         self._tools.put_down()
@@ -84,7 +96,7 @@ class Inspector(QObject):
             self._show_spot(picked)
         else:
             self._highlight.setToGeometry(picked.geometry(), plan_layers()[part])
-            {"nodes": self._show_node}.get(part, self._report_link)(picked)
+            {"nodes": self._show_node, "ruled_out": self._show_ruled_out}.get(part, self._report_link)(picked)
         self._body.tabs.setCurrentWidget(self._body.details)
 
     # A link
@@ -104,8 +116,49 @@ class Inspector(QObject):
     # A node, or a spot
 
     def _show_node(self, node: QgsFeature) -> None:
-        actions = {"Map its coverage": functools.partial(self._map_from, plain(node["node_id"]))}
-        self._body.details.show_place(str(plain(node["name"]) or "Node"), _facts_of(node), actions)
+        """For a relay that is yet to be built, the map then shades where else it could stand."""
+        node_id, name, facts = plain(node["node_id"]), spot_of(node)["name"], list(_facts_of(node))
+        actions = {"Map its coverage": functools.partial(self._map_from, node_id)}
+        is_built = "existing" in node.fields().names() and plain(node["existing"])
+        if not is_relay(node) or is_built:
+            self._body.details.show_place(name, facts, actions)
+            return
+        actions["Not here: rule it out, and mend…"] = functools.partial(self.ruled_out.emit, [spot_of(node)])
+        self._body.details.show_place(name, facts, actions, "Looking for where else it could stand.")
+        feature_id = node.id()
+
+        def show(outcome: Outcome) -> None:
+            if not outcome.results:
+                self._body.details.show_place(name, facts, actions, " ".join(outcome.errors[:1]), BAD)
+                return
+            offers = {}
+            if outcome.layers["where_else"].featureCount():
+                add_part(outcome.layers["where_else"], "where_else")
+                self._shaded_id = feature_id
+                offers["Save these places for the crew…"] = functools.partial(
+                    self._save_places, node_id, name
+                )
+            self._body.details.show_place(name, facts, {**offers, **actions}, outcome.lines[0][1])
+
+        self.pick_runner.start("whereelse", {**copies_of_plan("links"), "RELAY": node_id}, [], show)
+
+    def _save_places(self, node_id: int, name: str) -> None:
+        suggested, formats = beside(last_file(), f"{name}.kml"), "Google Earth (*.kml);;GeoJSON (*.geojson)"
+        if path := ask_where_to_save(self._body, f"Save where else {name} could stand", suggested, formats):
+            parameters = {**copies_of_plan("links"), "RELAY": node_id, "COPY": str(path)}
+            self._runner.start("whereelse", parameters, [], self._show_saved)
+
+    def _show_saved(self, outcome: Outcome) -> None:
+        if outcome.results:
+            self._body.say("")
+            self._body.result.show_files([Path(outcome.results["COPY"])])
+        else:
+            self._body.say_why_not(outcome)
+
+    def _show_ruled_out(self, spot: QgsFeature) -> None:
+        actions = {"Allow relays here again": functools.partial(self.allowed.emit, spot["name"])}
+        note = f"No relay may stand within {format_length(spot['radius_m'])} of this spot."
+        self._body.details.show_place(f"Ruled out: {spot['name']}", [], actions, note)
 
     def _show_spot(self, spot: QgsPointXY) -> None:
         position = f"{spot.y():.5f}, {spot.x():.5f}"
@@ -140,7 +193,10 @@ class Inspector(QObject):
             nodes, layers = copies_of_plan("links"), []
         else:
             values, layers = self._body.form.values(), self._body.form.layers()
-            nodes = {**{each.parameter: values[str(each.parameter)] for each in OF_PATHS}, **without_plan}
+            nodes = {
+                **{str(each.parameter): values[str(each.parameter)] for each in OF_PATHS},
+                **without_plan,
+            }
         self._body.say("Mapping the coverage.")
         output = QgsProject.instance().createAttachedFile("coverage.tif")  # so it is saved with the project
         self._runner.start("coverage", {**nodes, **parameters, "OUTPUT": output}, layers, self._show_coverage)

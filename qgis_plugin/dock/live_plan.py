@@ -10,14 +10,14 @@ from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QTimer, pyqt
 from ..layers.legend import MARKS, trim_legend
 from ..layers.record import copy_record
 from .edits import links_before_edits, note_state_before_edits
-from .plan_layers import add_part, mark_plan_as_saved, plan_layers, update_nodes
+from .plan_layers import add_part, mark_plan_as_saved, plan_layers, remove_part, update_nodes
 from .runner import Outcome, Runner
 from .scratch import is_scratch, refill, scratch_copy
 
-MARK_OUTPUTS = {part.upper(): QgsProcessing.TEMPORARY_OUTPUT for part in MARKS}
+MARK_OUTPUTS = {part.upper(): QgsProcessing.TEMPORARY_OUTPUT for part in (*MARKS, "spare_links")}
 
 _SETTLE_MS = 150  # one edit can be many signals
-_EDIT_SIGNALS = ("featureAdded", "featureDeleted", "attributeValueChanged", "afterRollBack")
+_EDIT_SIGNALS = ("featureAdded", "attributeValueChanged", "afterRollBack")
 
 
 def copies_of_plan(*parts: str) -> dict[str, QgsVectorLayer]:
@@ -36,7 +36,8 @@ def copies_of_plan(*parts: str) -> dict[str, QgsVectorLayer]:
 
 
 class LivePlan(QObject):
-    edited = pyqtSignal()
+    edited = pyqtSignal(object)  # the id of the feature that moved, or None for any other edit
+    selected = pyqtSignal(object)  # a node that was selected with QGIS's own tools
     checked = pyqtSignal(object)  # an Outcome
 
     def __init__(self, parent: QObject) -> None:
@@ -48,7 +49,7 @@ class LivePlan(QObject):
         self._timer.timeout.connect(self._check)
         self._watched_id = ""
         self._moved_ids: set[int] = set()
-        self._is_edited = self._lacks_marks = False
+        self._is_edited = self._lacks_marks = self.has_deletions = False
         self.edit_count = 0
         self.checked_nodes: QgsVectorLayer | None = None  # after an edit: with every field worked out again
 
@@ -73,7 +74,7 @@ class LivePlan(QObject):
 
     def stop_watching(self) -> None:
         self._timer.stop()
-        self.checked_nodes = None
+        self.checked_nodes, self.has_deletions = None, False
         self._runner.abandon()
         nodes, self._watched_id = QgsProject.instance().mapLayer(self._watched_id), ""
         for signal, slot in () if nodes is None else self._connections(nodes):
@@ -88,6 +89,8 @@ class LivePlan(QObject):
         return [
             (nodes.beforeEditingStarted, self._prepare_for_edits),
             (nodes.geometryChanged, self._note_move),
+            (nodes.featureDeleted, self._note_deletion),
+            (nodes.selectionChanged, self._note_selection),
             *((getattr(nodes, name), self._note_edit) for name in _EDIT_SIGNALS),
         ]
 
@@ -96,14 +99,26 @@ class LivePlan(QObject):
 
     def _note_move(self, feature_id: int, geometry: Any) -> None:
         self._moved_ids.add(feature_id)
-        self._note_edit()
+        self.note_edit(feature_id)
+
+    def _note_deletion(self, *_: Any) -> None:
+        self.has_deletions = True
+        self.note_edit()
+
+    def _note_selection(self, *_: Any) -> None:
+        nodes = plan_layers()["nodes"]
+        if nodes.selectedFeatureCount() == 1:
+            self.selected.emit(nodes.selectedFeatures()[0])
 
     def _note_edit(self, *_: Any) -> None:
+        self.note_edit()
+
+    def note_edit(self, moved_id: int | None = None) -> None:
         self._is_edited, self.edit_count = True, self.edit_count + 1
         self.checked_nodes = None
         mark_plan_as_saved(None)
         QgsProject.instance().setDirty(True)
-        self.edited.emit()
+        self.edited.emit(moved_id)
         self.check_soon()
 
     def _check(self) -> None:
@@ -123,11 +138,13 @@ class LivePlan(QObject):
             self.checked_nodes = outcome.layers["nodes"] if is_stale else None
             if is_stale and is_scratch(layers["nodes"]):
                 update_nodes(layers["nodes"], outcome.layers["nodes"], self._moved_ids)
-            for part in outcome.layers.keys() - {"nodes"} if is_stale else MARKS:
+            for part in outcome.layers.keys() - {"nodes"} - (set() if is_stale else {"links", "ranges"}):
                 if part in layers and is_scratch(layers[part]):
                     refill(layers[part], outcome.layers[part])
-                elif part not in (*layers, "links", "ranges") and self._lacks_marks:
+                elif part not in (*layers, "links", "ranges") and (self._lacks_marks or part not in MARKS):
                     add_part(outcome.layers[part], part)
+            for part in {"spare_links", "ruled_out"} - outcome.layers.keys():
+                remove_part(part)
             self._lacks_marks = False
             for layer in plan_layers().values():
                 trim_legend(layer)

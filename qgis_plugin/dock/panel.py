@@ -60,6 +60,9 @@ class Dock(QgsDockWidget):
             (self.runner.progress_changed, body.show_progress),
             (self.runner.state_changed, self._show_state),
             (self.plan.edited, self._follow_edit),
+            (self.plan.selected, self.inspector.pick_node),
+            (self.inspector.ruled_out, self.planner.rule_out_and_mend),
+            (self.inspector.allowed, self.planner.allow_again),
             (self.plan.checked, self.planner.show_check),
         ]
 
@@ -129,8 +132,8 @@ class Dock(QgsDockWidget):
             show_relief([QgsProject.instance().mapLayer(each) for each in self.form.values()["DEM"]], [])
         self.body.say("The sample is on the map, and the form is filled in. Press Plan.")
 
-    def _follow_edit(self) -> None:
-        self.inspector.forget_pick()
+    def _follow_edit(self, moved_id: int | None) -> None:
+        self.inspector.forget_pick(but_for=moved_id)
         remove_part("coverage")  # it was of the nodes as they stood
         self.body.say("")
 

@@ -20,7 +20,7 @@ from hexgis.elevation import is_download
 from hexgis.engine.record import Record
 from hexgis.engine.resolve_settings import given_values
 from hexgis.errors import InputError
-from hexgis.options import as_list, kinds
+from hexgis.options import kinds
 from hexgis.styles import embed_styles
 from hexgis.write.targets import check_replaceable, faults_named, staged
 
@@ -28,12 +28,10 @@ from ..labels import PARAMETERS, quoted_label
 from ..layers.legend import PLAN_PARTS
 from ..layers.record import attach_record, copy_record, file_of, folder_of, record_of, write_record
 from ..layers.recorded import first_lost, layers_in_project, recorded_layers
-from .edits import edits_of, mark_as_kept
+from .edits import edits_of
 from .plan_layers import mark_plan_as_saved, plan_layers, remember_file
 from .relief import row_under_vectors
 from .scratch import is_scratch, keep_in_project, scratch_copy
-
-_KEPT_KEY = "qgis_kept"  # beside the record's own keys: the ids of the relays that the user placed
 
 
 def record_in(nodes: QgsVectorLayer) -> Record:
@@ -49,19 +47,14 @@ def save_plan(path: Path, checked_nodes: QgsVectorLayer | None) -> None:
     nodes = layers["nodes"]
     layers["nodes"] = nodes if checked_nodes is None else checked_nodes
     record = record_in(layers["nodes"]).saved_in(path.resolve().parent, folder_of(nodes)).to_dict()
-    record[_KEPT_KEY] = [
-        relay["node_id"] for relay in edits_of(nodes).kept if isinstance(relay["node_id"], int)
-    ]
+    record["kept"] = edits_of(nodes).kept
     with faults_named([path]), staged([path]) as (draft,):
         for part, layer in layers.items():
             _write_layer(layer if is_scratch(layer) else scratch_copy(layer), draft, part)
         write_record(draft, "nodes", record)
         embed_styles(draft, layers)
-    attach_record(
-        nodes,
-        record_in(nodes).saved_in(path.resolve().parent, folder_of(nodes)).to_dict(),
-        path.resolve().parent,
-    )
+    moved = record_in(nodes).saved_in(path.resolve().parent, folder_of(nodes)).to_dict()
+    attach_record(nodes, {**record_of(nodes), **moved}, path.resolve().parent)
     mark_plan_as_saved(path.resolve())
     remember_file(path)
 
@@ -74,7 +67,6 @@ def open_plan(path: Path) -> tuple[dict[str, QgsVectorLayer], Record]:
     record = Record.from_dict(saved, str(path))
     layers = {part: scratch_copy(layer) for part, layer in stored.items()}
     copy_record(stored["nodes"], layers["nodes"])
-    mark_as_kept(layers["nodes"], as_list(saved.get(_KEPT_KEY)))  # type: ignore[union-attr]
     return layers, record
 
 

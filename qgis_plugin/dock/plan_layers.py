@@ -29,11 +29,13 @@ if TYPE_CHECKING:
 
 _LAST_FILE = ("hexgis", "plan_file")
 _FEW_NODES = 2000
-_NEXT_ID = "coalesce(maximum(node_id), 0) + 1"
+_HANDED_OUT = "hexgis/handed_out"
+# Neither a deleted node's id nor a retired name is used again.
 _NEW_RELAY = {
-    "node_id": _NEXT_ID,
+    "node_id": "max(coalesce(maximum(node_id), 0), {last_id}) + 1",
     "role": "'relay'",
-    "name": f"'New relay ' || ({_NEXT_ID})",
+    "name": r"""'Relay ' || (max({last_number},
+        coalesce(maximum(try(to_int(regexp_substr(name, '^Relay (\\d+)$')))), 0)) + 1)""",
     "connected": "true",
     "existing": "false",
 }
@@ -56,8 +58,14 @@ def replace_plan(layers: dict[str, QgsVectorLayer], record: Record) -> None:
     for part, layer in layers.items():
         _add(layer, part, group, on_terrain=record.on_terrain)
     nodes = layers["nodes"]
+    last = {
+        "last_id": nodes.featureCount(),
+        "last_number": max(record.last_relay_number, record.figures.get("new_relays", 0)),
+    }
     for name, expression in _NEW_RELAY.items():
-        nodes.setDefaultValueDefinition(nodes.fields().indexOf(name), QgsDefaultValue(expression))
+        nodes.setDefaultValueDefinition(
+            nodes.fields().indexOf(name), QgsDefaultValue(expression.format(**last))
+        )
 
 
 def add_part(layer: Any, part: str) -> None:
@@ -66,6 +74,12 @@ def add_part(layer: Any, part: str) -> None:
     root, nodes = QgsProject.instance().layerTreeRoot(), plan_layers().get("nodes")
     _remove_empty_groups(root)
     _add(layer, part, _new_group(name_of(part)) if nodes is None else root.findLayer(nodes.id()).parent())
+
+
+def toggle_part(part: str) -> None:
+    if part in plan_layers():
+        node = QgsProject.instance().layerTreeRoot().findLayer(plan_layers()[part].id())
+        node.setItemVisibilityChecked(not node.itemVisibilityChecked())
 
 
 def fold_legends(*parts: str) -> None:
@@ -84,7 +98,14 @@ def last_file() -> Path | None:
     return Path(path) if path else None
 
 
+def is_handed_out(nodes: QgsVectorLayer) -> bool:
+    """Whether the plan has been saved, exported or opened, so that others may rely on it."""
+    return bool(nodes.customProperty(_HANDED_OUT))
+
+
 def remember_file(path: Path) -> None:
+    if "nodes" in plan_layers():
+        plan_layers()["nodes"].setCustomProperty(_HANDED_OUT, True)
     QgsProject.instance().writeEntry(*_LAST_FILE, str(path.with_suffix(".gpkg")))
 
 

@@ -2,29 +2,38 @@
 
 from __future__ import annotations
 
+import functools
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
+from hexgis.common.wording import listed
 from hexgis.errors import HexgisError
+from hexgis.options import OPTIONS
 
 from ..compat import missing_packages_advice
-from ..labels import in_qgis_words
-from ..layers.record import folder_of
+from ..labels import LABELS, in_qgis_words
+from ..layers.legend import name_of
+from ..layers.record import attach_record, folder_of, record_of
 from . import dialogs
 from .body import Body
-from .edits import edits_of, layer_to_keep, mark_kept_in
-from .form import differences, keep_snapshot, snapshot_of
+from .edits import edits_of, set_spots, spots_of
+from .first_steps import heights_under
+from .form import changed_settings, keep_snapshot, snapshot_of
 from .inspector import Inspector
 from .live_plan import MARK_OUTPUTS, LivePlan, copies_of_plan
 from .map_tools import Tools
-from .page import BAD, CAUTION
-from .plan_layers import View, last_file, plan_layers, remember_file, replace_plan
-from .result import Headline
+from .page import BAD, CAUTION, Actions
+from .plan_layers import View, is_handed_out, last_file, plan_layers, remember_file, replace_plan, toggle_part
 from .runner import Outcome, Runner
 from .scratch import saved_as
+
+if TYPE_CHECKING:
+    from hexgis.engine.next_steps import Advice
+
+_MOST_RASTERS_OFFERED = 2
 
 
 class Planner(QObject):
@@ -37,18 +46,59 @@ class Planner(QObject):
         self._view = View(iface.mapCanvas(), self)
         self.inspector = Inspector(iface, body, self.runner, self.tools, self)
 
+    # Planning
+
     def start_planning(self) -> None:
+        """A plan that the user has worked on, or handed out, is not replaced unasked."""
         self.tools.put_down()
         self.form.clear_marks()
         if self.form.inputs["INPUT"].get() is None and self.form.inputs["SERVE"].get() is None:
             self.body.refuse("Choose a layer for “Sites”, or click some onto the map.")
             return
-        nodes, kept = plan_layers().get("nodes"), None
-        if edits := edits_of(nodes):
-            keeps = dialogs.ask_to_keep(self.body, edits)
-            if keeps is None:
-                return
-            kept = layer_to_keep(nodes, edits) if keeps else None
+        nodes = plan_layers().get("nodes")
+        if nodes is None or not nodes.featureCount():
+            self._plan({})
+        elif (edits := edits_of(nodes)) or spots_of(nodes) or is_handed_out(nodes):
+            if (next_plan := dialogs.ask_how_to_plan(self.body, edits)) is not None:
+                self._rule_out(edits.deleted, next_plan.radius_m)
+                self._plan(self._from_the_last(is_afresh=next_plan.is_afresh))
+        else:
+            is_of_other_sites = "INPUT" in changed_settings(nodes, self.form)
+            self._plan({} if is_of_other_sites else self._from_the_last(is_afresh=True))
+
+    def rule_out_and_mend(self, relays: list[dict[str, Any]]) -> None:
+        """Each relay is its name, lon and lat."""
+        if "nodes" in plan_layers() and (radius_m := dialogs.ask_for_radius_m(self.body, relays)):
+            self.tools.put_down()
+            self._rule_out(relays, radius_m)
+            self._plan(self._from_the_last(is_afresh=False))
+
+    def allow_again(self, name: str) -> None:
+        nodes = plan_layers()["nodes"]
+        set_spots(nodes, [spot for spot in spots_of(nodes) if spot["name"] != name])
+        self.plan.note_edit()
+        self.body.say(f"A relay may again stand where {name} did.")
+
+    def take_advice(self, values: dict[str, Any]) -> None:
+        self.form.put(values)
+        self.start_planning()
+
+    def _rule_out(self, relays: list[dict[str, Any]], radius_m: float | None) -> None:
+        if radius_m:
+            nodes = plan_layers()["nodes"]
+            set_spots(nodes, [*spots_of(nodes), *({**relay, "radius_m": radius_m} for relay in relays)])
+            self.plan.note_edit()
+
+    def _from_the_last(self, *, is_afresh: bool) -> dict[str, Any]:
+        """The parameters by which the next plan follows the one on the map."""
+        nodes, previous = plan_layers()["nodes"], copies_of_plan()["INPUT"]
+        record = {**record_of(nodes), "kept": [] if is_afresh else edits_of(nodes).kept}
+        if "MEASURED" in changed_settings(nodes, self.form):
+            record["measured"] = []
+        attach_record(previous, record, folder_of(nodes))
+        return {"PREVIOUS": previous, "AFRESH": is_afresh}
+
+    def _plan(self, earlier: dict[str, Any]) -> None:
         self.form.remember()
         self.form.remember_in_project()
         self.body.say("Planning. You can go on working meanwhile.")
@@ -58,14 +108,15 @@ class Planner(QObject):
             if outcome.errors or not outcome.results:
                 self.body.say_why_not(outcome)
             elif self.plan.edit_count == edit_count or dialogs.ask_to_discard(self.body):
-                self._show_plan(outcome, made_with, kept)
+                self._take_plan(outcome.layers, made_with)
+                self._show_answer(outcome)
+                self.body.say("")
 
-        parameters = {**self.form.parameters(), **MARK_OUTPUTS, "KEEP": kept}
-        self.runner.start("placerelays", parameters, self.form.layers(), show)
+        self.runner.start(
+            "placerelays", {**self.form.parameters(), **MARK_OUTPUTS, **earlier}, self.form.layers(), show
+        )
 
-    def take_offer(self, values: dict[str, Any]) -> None:
-        self.form.put(values)
-        self.start_planning()
+    # Files
 
     def open_plan(self, path: Path) -> None:
         if advice := missing_packages_advice():
@@ -76,7 +127,7 @@ class Planner(QObject):
         try:
             layers, record = open_plan(path)
             nodes = plan_layers().get("nodes")
-            has_unsaved_edits = nodes is not None and saved_as(nodes) is None and edits_of(nodes)
+            has_unsaved_edits = nodes is not None and saved_as(nodes) is None and edits_of(nodes).is_changed
             if has_unsaved_edits and not dialogs.ask_to_discard(self.body):
                 return
             values, warnings = form_values(record, layers)
@@ -86,8 +137,8 @@ class Planner(QObject):
         self.form.selected_only.setChecked(False)
         self.form.put(values)
         self.form.remember_in_project()
-        remember_file(path)
         self._take_plan(layers, snapshot_of(self.form), is_opened=True)
+        remember_file(path)
         self.body.say(" ".join(warnings), CAUTION)
         self.plan.check_soon(add_marks=True)
 
@@ -109,7 +160,9 @@ class Planner(QObject):
             self.open_plan(path)
 
     def choose_where_to_save(self) -> None:
-        if path := dialogs.ask_where_to_save(self.body, last_file()):
+        if path := dialogs.ask_where_to_save(
+            self.body, "Save the plan", last_file() or dialogs.beside(None, "plan.gpkg")
+        ):
             self.save_plan(path)
 
     def export(self) -> None:
@@ -129,18 +182,11 @@ class Planner(QObject):
         self.body.say(" ".join(outcome.warnings), CAUTION)
         self.body.result.show_files(files)
 
+    # What is shown
+
     def show_differences(self) -> None:
-        self.body.result.show_differences(differences(plan_layers().get("nodes"), self.form))
-
-    def _show_plan(self, outcome: Outcome, made_with: str, kept: QgsVectorLayer | None) -> None:
-        from .headlines import plan_headline
-
-        nodes = outcome.layers["nodes"]
-        if kept is not None:
-            mark_kept_in(nodes, kept)
-        self._take_plan(outcome.layers, made_with)
-        self.body.result.show_result(plan_headline(outcome.summary, nodes, self.take_offer), outcome)
-        self.body.say("")
+        changed = changed_settings(plan_layers().get("nodes"), self.form)
+        self.body.result.show_differences([f"{LABELS[name]}: {text}" for name, text in changed.items()])
 
     def _take_plan(
         self, layers: dict[str, QgsVectorLayer], made_with: str, *, is_opened: bool = False
@@ -165,12 +211,33 @@ class Planner(QObject):
 
     def show_check(self, outcome: Outcome) -> None:
         if outcome.errors:
-            self.body.result.show_result(
-                Headline(f"The links were not checked. {outcome.errors[0]}", BAD), outcome
-            )
+            self.body.result.show_failure(f"The links were not checked. {outcome.errors[0]}")
             return
-        from .headlines import check_headline
+        self._show_answer(outcome)
+        deleted = edits_of(plan_layers()["nodes"]).deleted if self.plan.has_deletions else []
+        if deleted and not self.runner.is_running:
+            names = listed([relay["name"] for relay in deleted], 3)
+            action = functools.partial(self.rule_out_and_mend, deleted)
+            self.body.say(f"You have deleted {names}.", actions={"Not here: rule it out, and mend…": action})
 
-        self.body.result.show_result(
-            check_headline(outcome, plan_layers()["nodes"], self.take_offer), outcome
-        )
+    def _show_answer(self, outcome: Outcome) -> None:
+        from hexgis.engine.answer import answer_of
+
+        answer, layers = answer_of(outcome.summary), plan_layers()
+        advice = [(each.text, self._buttons_for(each)) for each in answer.advice]
+        shown = [part for part in ("hops", "spare_links") if part in layers and layers[part].featureCount()]
+        views = {f"{name_of(part)} on or off": functools.partial(toggle_part, part) for part in shown}
+        self.body.result.show_answer(answer, dict.fromkeys(outcome.summary["warnings"]), advice, views)
+
+    def _buttons_for(self, advice: Advice) -> Actions:
+        """Before a download of the terrain come the rasters that are loaded already."""
+        offers = {}
+        if "dem" in advice.changes and (under := heights_under(plan_layers()["nodes"])):
+            offers = {f"Plan on the raster “{layer.name()}”": {"DEM": [layer.id()]} for layer in under}
+            if len(under) > _MOST_RASTERS_OFFERED:
+                offers = {f"Plan on the {len(under)} loaded rasters": {"DEM": [each.id() for each in under]}}
+        if advice.button is not None:
+            offers[advice.button] = {
+                str(OPTIONS[name].parameter): each for name, each in advice.changes.items()
+            }
+        return {text: functools.partial(self.take_advice, values) for text, values in offers.items()}

@@ -1,27 +1,25 @@
-"""The dock's first page: a passing note, how the form differs from the plan, and the plan's result."""
+"""The dock's first page: a passing note, how the form differs from the plan, and the engine's answer."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from .page import CAUTION, NEUTRAL, Actions, Page, box, file_link, table
-from .runner import Outcome
+from ..labels import in_qgis_words
+from .page import BAD, CAUTION, GOOD, NEUTRAL, Actions, Page, box, file_link, table
 
+if TYPE_CHECKING:
+    from hexgis.engine.answer import Answer
 
-@dataclass
-class Headline:
-    text: str
-    colour: str
-    actions: Actions = field(default_factory=dict)
-    faults: list[tuple[str, str]] = field(default_factory=list)  # those of the result's lines that go first
+_COLOURS = {"good": GOOD, "caution": CAUTION, "bad": BAD}
 
 
 class Result(Page):
     def __init__(self) -> None:
         super().__init__()
-        self.headline: Headline | None = None
+        self.answer: Answer | None = None
         self._note = self._differences = self._result = ""
 
     def show_note(self, text: str, colour: str = NEUTRAL, actions: Actions | None = None) -> None:
@@ -35,11 +33,31 @@ class Result(Page):
             self._differences = differences
             self._show()
 
-    def show_result(self, headline: Headline, outcome: Outcome) -> None:
-        self.headline = headline
-        warnings = "".join(box(escape(warning), CAUTION) for warning in outcome.warnings)
-        self._result = box(f"<b>{escape(headline.text)}</b>{self.buttons(headline.actions)}", headline.colour)
-        self._result += table(headline.faults) + warnings + table(outcome.lines)
+    def show_answer(
+        self, answer: Answer, warnings: Iterable[str], advice: Sequence[tuple[str, Actions]], views: Actions
+    ) -> None:
+        """`advice` has each step's words and buttons. Unless all is well, the first stand by the headline."""
+        self.answer = answer
+        pressing = (
+            next((actions for _, actions in advice if actions), None) if answer.tone != "good" else None
+        )
+        steps = "".join(_paragraph("", text) + self.buttons(actions) for text, actions in advice)
+        self._result = "".join(
+            [
+                box(f"<b>{_worded(answer.headline)}</b>{self.buttons(pressing)}", _COLOURS[answer.tone]),
+                _paragraphs(answer.faults),
+                _paragraphs(answer.lines[: (sure := _end_of_surety(answer.lines))]),
+                *(box(_worded(warning), CAUTION) for warning in warnings),
+                _paragraphs(answer.lines[sure:]),
+                _paragraph("Next", "") + steps if steps else "",
+                self.buttons(views, in_a_row=True),
+                table((label, in_qgis_words(text)) for label, text in answer.details),
+            ]
+        )
+        self._show()
+
+    def show_failure(self, text: str) -> None:
+        self.answer, self._result = None, box(f"<b>{escape(text)}</b>", BAD)
         self._show()
 
     def show_files(self, files: list[Path]) -> None:
@@ -49,8 +67,31 @@ class Result(Page):
         self._show()
 
     def forget_result(self, *, is_coming: bool = False) -> None:
-        self.headline, self._result = None, box("Checking the plan.", NEUTRAL) * is_coming
+        self.answer, self._result = None, box("Checking the plan.", NEUTRAL) * is_coming
         self._show()
 
     def _show(self) -> None:
         self.setHtml(self._note + (self._differences + self._result if self._result else ""))
+
+
+def _end_of_surety(lines: Sequence[tuple[str, str]]) -> int:
+    """The row at which the last part begins, which is what the plan assumes."""
+    return max((row for row, (label, _) in enumerate(lines) if label), default=0)
+
+
+def _paragraphs(lines: Iterable[tuple[str, str]]) -> str:
+    """One for each label. Two columns would leave the text half of a narrow dock."""
+    parts: list[tuple[str, list[str]]] = []
+    for label, text in lines:
+        parts += [(label, [])] if label or not parts else []
+        parts[-1][1].append(text if text.endswith(".") else f"{text}.")
+    return "".join(_paragraph(label, " ".join(texts)) for label, texts in parts)
+
+
+def _paragraph(label: str, text: str) -> str:
+    lead = f"<b>{_worded(label)}:</b> " if label else ""
+    return f"<p style='margin: 3px 2px'>{lead}{_worded(text)}</p>"
+
+
+def _worded(text: str) -> str:
+    return escape(in_qgis_words(text))

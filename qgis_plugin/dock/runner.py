@@ -17,7 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..layers.legend import MARKS, PLAN_PARTS
+from ..layers.legend import TOP_DOWN
 
 
 @dataclass
@@ -112,7 +112,7 @@ class Runner(QObject):
         outcome = task.log.outcome
         if succeeded and not task.log.isCanceled():
             outcome.results = results
-            made = [part for part in (*PLAN_PARTS, *MARKS) if part.upper() in results]
+            made = [part for part in TOP_DOWN if part.upper() in results]
             outcome.layers = {part: task.context.takeResultLayer(results[part.upper()]) for part in made}
         task.then(outcome)
         self.state_changed.emit()

@@ -22,9 +22,12 @@ from hexgis.options import Settings
 from hexgis.radio.presets import PRESETS
 from hexgis.styles import style_path
 
-PLAN_PARTS = ("nodes", "links", "members", "ranges", "gaps")  # those of a plan's file
+PLAN_PARTS = ("nodes", "links", "members", "ranges", "gaps", "spare_links", "ruled_out")  # of a plan's file
 MARKS = ("hops", "weak_points")
-TOP_DOWN = ("hops", "nodes", "weak_points", "links", "members", "gaps", "ranges", "bands", "coverage")
+TOP_DOWN = (
+    *("hops", "nodes", "weak_points", "links", "spare_links", "members"),
+    *("ruled_out", "where_else", "gaps", "ranges", "bands", "coverage"),
+)
 _ON_REQUEST = ("hops", "spare_links")
 _MOST_MARKS_SHOWN = 200
 _MOST_FEATURES_SORTED = 5000
@@ -41,7 +44,7 @@ def apply_style(layer: QgsMapLayer, part: str) -> None:
         layer.loadNamedStyle(
             str(
                 Path(__file__).with_name(f"{part}.qml")
-                if part in MARKS
+                if part in (*MARKS, "where_else")
                 else style_path(part, QgsWkbTypes.displayString(layer.wkbType()))
             )
         )

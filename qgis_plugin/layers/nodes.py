@@ -10,15 +10,20 @@ from .places import Attributes, read_points, text_of
 from .source import Source
 
 
-def read_nodes(source: Source, record: Record | None, *, with_masts: bool) -> tuple[Nodes, Attributes]:
+def read_nodes(
+    source: Source, record: Record | None, *, with_masts: bool, usual_role: str = "gateway"
+) -> tuple[Nodes, Attributes]:
+    """`usual_role` is that of every point in a layer with no field `role`."""
     lonlat, table = read_points(source)
     layer = table.index_of("layer")
     if layer is not None and "nodes" in table.column(layer):  # a plan's GeoJSON holds its sensors too
         kept = [row for row, name in enumerate(table.column(layer)) if name in ("nodes", None)]
         lonlat, table = lonlat[kept], table.take(kept)
-    nodes = nodes_from(
-        lambda name: texts_of(table, name), lonlat, record, source.label, with_masts=with_masts
-    )
+
+    def texts(name: str) -> list[str] | None:
+        return texts_of(table, name) or ([usual_role] * len(lonlat) if name == "role" else None)
+
+    nodes = nodes_from(texts, lonlat, record, source.label, with_masts=with_masts)
     return nodes, table.without(table.row_id_indices())
 
 

@@ -34,8 +34,11 @@ class Attributes:
     fields: list[QgsField]
     rows: list[list[Any]]
 
+    def names(self) -> list[str]:
+        return [field.name() for field in self.fields]
+
     def index_of(self, name: str) -> int | None:
-        names = [field.name() for field in self.fields]
+        names = self.names()
         alike = [index for index, each in enumerate(names) if each.lower() == name.lower()]
         return names.index(name) if name in names else next(iter(alike), None)
 
@@ -85,7 +88,7 @@ class Listing:
 def read_listing(source: Source, name_field: str | None = None) -> Listing:
     """Without the features that have no fix."""
     lonlat, written, attributes, feature_ids = _read(source)
-    header = [field.name() for field in attributes.fields]
+    header = attributes.names()
     name = _required(attributes, name_field, source) if name_field else _guess_name(attributes, source)
     names = [""] * len(lonlat) if name is None else list(map(text_of, attributes.column(name)))
 

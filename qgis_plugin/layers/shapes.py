@@ -61,6 +61,7 @@ def read_service_area(source: Source, weight_field: str | None) -> ServiceArea:
             return None
         return read_amounts(table, table.column(weight_field, "--serve-weight"), "weight")
 
+    area: ServiceArea
     features = list(source.features(for_zones=True))
     if features and all(each.geometry().type() == POINTS for each in features):
         listing = read_listing(source)
@@ -76,7 +77,8 @@ def read_service_area(source: Source, weight_field: str | None) -> ServiceArea:
 
 def read_roads(source: Source, area: Sequence[Box]) -> Roads:
     """Of a country's roads, only those in the area are fetched, with only the fields that count."""
-    features, vertices, rows = [], [], []
+    features: list[QgsFeature] = []
+    vertices, rows = [], []
     longest = STRAIGHT_M / _unit_m(source)
     for feature in _features_in(source, area):
         for part in parts_of(feature.geometry(), LINES):
@@ -87,7 +89,7 @@ def read_roads(source: Source, area: Sequence[Box]) -> Roads:
             rows.append(len(features))
         feature.clearGeometry()
         features.append(feature)
-    lonlat = np.frombuffer(b"".join(vertices), np.float64).reshape(-1, 2)
+    lonlat: Floats = np.frombuffer(b"".join(vertices), np.float64).reshape(-1, 2)
     if len(lonlat) and source.crs != wgs84():
         lonlat = _to_lonlat(source, lonlat)
     if not (np.abs(lonlat) <= (360, 90)).all():

@@ -20,13 +20,14 @@ from qgis.core import (
 )
 
 from hexgis.common.arrays import Bools, Floats
-from hexgis.engine.network import Network, range_outlines
+from hexgis.engine.network import Network, range_outlines, ruled_out_layer
+from hexgis.engine.record import Record
 from hexgis.geo.outlines import link_outlines, polygon_wkb
 from hexgis.ground.places import Places
 from hexgis.ground.polygons import Rings
 from hexgis.ground.service_area import Gaps
 from hexgis.network.account import Account
-from hexgis.network.fields import WHOLE_WITH_GAPS
+from hexgis.network.fields import WHOLE_WITH_GAPS, spare_link_fields
 from hexgis.network.nodes import Columns
 from hexgis.radio.budget import radio_summary
 
@@ -89,8 +90,8 @@ def network_tables(
     return tables
 
 
-def derived_tables(account: Account, wants: Callable[[str], bool]) -> dict[str, Table]:
-    """The layers that follow from a network. The weak points and the hops come only if they are wanted."""
+def derived_tables(account: Account, record: Record | None, wants: Callable[[str], bool]) -> dict[str, Table]:
+    """The layers that follow from a network. Spare links, weak points and hops come only if wanted."""
     nodes, tables = account.nodes, {}
 
     def table(chosen: Bools, **figures: np.ndarray) -> Table:
@@ -101,6 +102,10 @@ def derived_tables(account: Account, wants: Callable[[str], bool]) -> dict[str, 
 
     if account.service is not None:
         tables["gaps"] = gap_table(account.service.gaps)
+    if record is not None and record.ruled_out:
+        tables["ruled_out"] = range_table(*ruled_out_layer(record))
+    if wants("SPARE_LINKS") and (spare := spare_link_fields(account)) is not None:
+        tables["spare_links"] = link_table(spare, *nodes.lonlat[account.spare_links.T])
     if wants("WEAK_POINTS"):
         lost = account.sites_lost
         shares = (lost / max(nodes.is_gateway.sum(), 1)).round(3)
@@ -108,12 +113,22 @@ def derived_tables(account: Account, wants: Callable[[str], bool]) -> dict[str, 
             ~nodes.is_gateway & (lost > 0), sites_cut_off=lost, share_cut_off=shares
         )
     if wants("HOPS"):
-        hops, carried = account.hops, (radio_summary(account.settings) or {}).get("most_hops")
-        too_many = account.too_many_hops | (hops > (carried or np.inf))
+        hops, too_many = _hops_of(account)
         tables["hops"] = table(
             nodes.is_gateway & account.connected & np.isfinite(hops), hops=hops, too_many=too_many
         )
     return tables
+
+
+def _hops_of(account: Account) -> tuple[Floats, Bools]:
+    """Each site's hops to its hub or else, as the radios see them, to the farthest site; and if too many."""
+    settings = account.settings
+    if account.is_hub is not None and settings.max_hops_between is None:
+        return account.hops, account.too_many_hops
+    hops = account.hops if account.farthest is None else account.farthest.hops
+    return hops, hops > (
+        settings.max_hops_between or (radio_summary(settings) or {}).get("most_hops") or np.inf
+    )
 
 
 def point_table(attributes: Attributes, lonlat: Floats) -> Table:
@@ -124,8 +139,13 @@ def range_table(columns: Columns, outlines: list[bytes]) -> Table:
     return Table(attributes_of(columns), QgsWkbTypes.Type.MultiPolygon, outlines)
 
 
-def area_table(columns: Columns, areas: list[list[Rings]]) -> Table:
-    """Each row has several polygons."""
+def area_table(rows: list[dict[str, Any]], areas: list[list[Rings]]) -> Table:
+    """Each row has several polygons, and fields of text or numbers."""
+    values = {name: [row[name] for row in rows] for name in (rows[0] if rows else ["name"])}
+    columns = {
+        name: np.array(each, object if all(isinstance(v, str) for v in each) else float)
+        for name, each in values.items()
+    }
     head = struct.Struct("<BII")  # of WKB: little-endian, a MultiPolygon, and its count of parts
     return range_table(
         columns, [head.pack(1, 6, len(each)) + b"".join(map(polygon_wkb, each)) for each in areas]

@@ -11,7 +11,6 @@ from hexgis.geo.outlines import circle_outlines
 from hexgis.network.fields import link_fields
 from hexgis.network.findings import findings_of
 from hexgis.network.trials import try_drifts
-from hexgis.network.verdict import verdict_lines
 from hexgis.options import Option
 
 from ..algorithms.inputs import Inputs
@@ -46,11 +45,10 @@ class Checking:
             "nodes": point_table(with_columns(plan.attributes, columns), lonlat),
             "ranges": range_table({name: columns[name] for name in ("node_id", "role")}, outlines),
             "links": link_table(link_fields(account, with_status=True), *lonlat[account.links.T]),
-            **derived_tables(account, outputs.wants),
+            **derived_tables(account, record, outputs.wants),
         }
         outputs.write(tables, group_title("Check", self._plan.source.name, settings), record)
-        outputs.report(verdict_lines(summary), summary["warnings"])
-        outputs.give_summary({**summary, "as_planned": not account.is_edited})
+        outputs.give_answer({**summary, "as_planned": not account.is_edited})
         outputs.results.update(
             HOLDS=account.holds,
             BROKEN_COUNT=int(account.faulty_links.sum()),

@@ -102,11 +102,7 @@ class Mapping:
 
 def _bands(coverage: CoverageMap) -> Table:
     areas = coverage.band_areas()
-    fields = {
-        name: [area.fields[name] for area in areas] for name in (areas[0].fields if areas else ["name"])
-    }
-    columns = {name: np.array(values, object if name == "name" else float) for name, values in fields.items()}
-    return area_table(columns, [area.polygons for area in areas])
+    return area_table([area.fields for area in areas], [area.polygons for area in areas])
 
 
 def _write_geotiff(coverage: CoverageMap, path: Path) -> None:

@@ -41,7 +41,7 @@ from ..layers.recorded import LAYERS_KEY, first_lost, path_to_record, recorded_l
 from ..layers.shapes import drawing_of, read_allowed, read_polygons, read_roads, read_service_area
 from ..layers.source import Source
 from ..network import fetch
-from .kept_relays import PlanOrPoints
+from .earlier_plan import PlanOrPoints
 
 OF_A_PATH = ("dem", "land_cover")
 
@@ -53,6 +53,7 @@ class ReadGround:
     relay_attributes: dict[str, Attributes]  # of the towers, the existing relays and the hubs, by option
     columns: dict[str, str]  # those that gave masts, prices and weights, by their role
     warnings: list[str]
+    measurements: Table | None  # which, in a plan that is made already, name its nodes
 
 
 class GroundLayers:
@@ -108,7 +109,7 @@ class GroundLayers:
         listed = {"sites": sites, **reading.listed} if isinstance(sites, Listed) else reading.listed
         read = places_by_option(listed, mast_field, settings, reading.parts.get("terrain"))
         reading.parts.update({GROUND_FIELDS[name]: read.places[name] for name in reading.listed})
-        if reading.measurements is not None:
+        if reading.measurements is not None and isinstance(sites, Listed):
             reading.parts["measured"] = measured_among(reading.measurements, listed, read, settings)
         layers = [getattr(each, "source", each) for given in self._given.values() for each in given]
         return ReadGround(
@@ -117,6 +118,7 @@ class GroundLayers:
             {name: each.take(read.rows[name].tolist()) for name, each in reading.attributes.items()},
             read.columns,
             [text for each in layers if isinstance(each, Source) for text in each.warnings] + read.warnings,
+            reading.measurements,
         )
 
     def _recorded(self, name: str, inputs: Inputs, record: Record, folder: Path | None) -> list[Any]:
@@ -213,10 +215,10 @@ def _roads(reading: _Reading, source: Source) -> None:
 def _cost_map(reading: _Reading, source: Source | RasterSource | str) -> None:
     if isinstance(source, Source):
         features = list(source.features(for_zones=True))
-        prices = priced_zones(drawing_of(source, features), source.table(features), reading.settings.cost)
+        drawing, table = drawing_of(source, features), source.table(features)
+        reading.parts["cost_map"] = priced_zones(drawing, table, reading.settings.cost)
     else:
-        prices = priced_cells(open_band(source))
-    reading.parts["cost_map"] = prices
+        reading.parts["cost_map"] = priced_cells(open_band(source))
 
 
 # In the order of reading: those that say where the ground is needed come first.

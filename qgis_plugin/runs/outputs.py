@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import (
     QgsFeatureSink,
@@ -21,7 +21,9 @@ from qgis.PyQt import sip
 
 from hexgis.common.progress import Notice, Update
 from hexgis.common.units import counted
+from hexgis.engine.answer import answer_of
 from hexgis.engine.record import Record
+from hexgis.engine.summary import cannot_be_reached, unreached_lines
 from hexgis.errors import Cancelled
 
 from ..labels import in_qgis_words
@@ -71,6 +73,14 @@ class Outputs:
     def give_summary(self, summary: dict[str, Any]) -> None:
         self.results["SUMMARY"] = json.dumps(summary)
 
+    def give_answer(self, summary: dict[str, Any]) -> None:
+        """Of a plan or a check. The sites that are not reached are a warning too, for scripts to see."""
+        answer = answer_of(summary)
+        self._feedback.pushInfo(in_qgis_words(answer.headline))
+        unreached = unreached_lines(cannot_be_reached(summary["unreached"]))
+        self.report([*answer.rows(), *answer.details], unreached + summary["warnings"])
+        self.give_summary(summary)
+
     def write(self, tables: dict[str, Table], title: str, record: Record | None) -> None:
         self.written = Written(title, record)
         for done, (part, table) in enumerate(tables.items()):
@@ -96,9 +106,6 @@ class Outputs:
         if self._feedback.isCanceled():
             raise Cancelled("Cancelled.")
 
-
-if TYPE_CHECKING:
-    from hexgis.engine.record import Record
 
 # A file, or "file|layername=table", or "ogr:dbname='file' table="table" (geom)".
 _GEOPACKAGE = re.compile(

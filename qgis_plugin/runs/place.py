@@ -7,7 +7,7 @@ import dataclasses
 from hexgis.common.progress import Update
 from hexgis.engine.pipeline import plan_network
 from hexgis.engine.resolve_settings import settings_of
-from hexgis.engine.summary import summarise, summary_lines, unreached_lines
+from hexgis.engine.summary import summarise
 from hexgis.errors import InputError
 from hexgis.options.settings import RADIO_OPTIONS
 from hexgis.tables.site_rows import note_on_relays_as_sites
@@ -18,8 +18,8 @@ from ..layers.legend import group_title
 from ..layers.places import Listing, read_listing
 from ..layers.recorded import LAYERS_KEY
 from ..layers.tables import derived_tables, network_tables
+from .earlier_plan import EarlierPlan
 from .ground import GroundLayers
-from .kept_relays import Kept, PlanOrPoints
 from .outputs import Outputs
 
 
@@ -32,8 +32,7 @@ class Planning:
         if not self._given.get("range_m") and self._given.keys().isdisjoint(RADIO_OPTIONS):
             raise InputError("Set --range to the longest link that the radios make, or choose a --radio.")
         self._settings = settings_of(self._given, on_terrain=self._ground.has_terrain)
-        keep = inputs.layers("KEEP")
-        self._keep = PlanOrPoints(inputs.source("KEEP"), keep[0]) if keep else None
+        self._earlier = EarlierPlan(inputs)
 
     def run(self, outputs: Outputs) -> None:
         outputs.progress(Update("Reading", 0))
@@ -42,31 +41,25 @@ class Planning:
             self._settings, listing.listed(), outputs.progress, self._given.get("mast_field")
         )
         ground, sites, attributes = read.ground, read.sites, read.relay_attributes
-        kept = None if self._keep is None else Kept(self._keep, with_masts=self._settings.mast_m is not None)
-        if kept is not None:
-            existing, attributes["existing"] = kept.join(ground.existing, attributes.get("existing"))
-            ground = dataclasses.replace(ground, existing=existing)
+        ground, existing = self._earlier.taken_over(ground, self._settings, attributes.pop("existing", None))
+        attributes.update({} if existing is None else {"existing": existing})
         ground.sources[LAYERS_KEY]["sites"] = self._sites_ids
 
         network = plan_network(sites, self._settings, ground, outputs.progress)
 
         tables = network_tables(network, sites, listing.attributes, attributes)
-        unused: list[str] = []
-        if kept is not None:
-            tables["nodes"], unused = kept.with_unused(tables["nodes"], network, ground)
         record = dataclasses.replace(
             network.record,
-            source=self._sites and self._sites.name,
+            source=None if self._sites is None else self._sites.name,
             columns={**listing.columns, **read.columns},
             warnings=list(dict.fromkeys(warnings + read.warnings + network.record.warnings)),
         )
-        tables.update(derived_tables(network.account, outputs.wants))
+        tables.update(derived_tables(network.account, record, outputs.wants))
         outputs.write(tables, group_title("Plan", record.source or "area", record.settings), record)
         members = None if network.gateway_of_site is None else len(network.gateway_of_site)
         summary = summarise(record, members)
-        outputs.report(summary_lines(summary), unreached_lines(record.unreached) + unused + record.warnings)
+        outputs.give_answer(summary)
         outputs.results.update(RELAY_COUNT=summary["relays"], UNREACHED_COUNT=len(record.unreached))
-        outputs.give_summary(summary)
 
     def _read_sites(self) -> tuple[Listing, list[str]]:
         if self._sites is None:

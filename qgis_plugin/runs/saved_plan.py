@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from qgis.core import QgsFeatureRequest
 
 from hexgis.common.progress import Reporter, Update
 from hexgis.engine.link_ends import End, end_of
+from hexgis.engine.listing import measured_in_plan
 from hexgis.engine.record import Record
 from hexgis.engine.resolve_settings import changed, masts_under, settings_of
 from hexgis.errors import InputError
@@ -22,10 +24,11 @@ from hexgis.network.nodes import Nodes
 from hexgis.options import RECORDED_FILES, Option, Settings
 from hexgis.options.settings import RADIO_OPTIONS
 from hexgis.radio.path import position_text
+from hexgis.tables.table import Table
 
 from ..algorithms.inputs import Inputs
 from ..compat import plain
-from ..layers.nodes import read_nodes
+from ..layers.nodes import read_nodes, texts_of
 from ..layers.places import Attributes
 from ..layers.record import folder_of, record_of
 from .ground import GroundLayers
@@ -90,6 +93,15 @@ class SavedPlan:
         read = self.ground.read(self.settings, nodes.lonlat, outputs.progress)
         links = self.links()
         ground = read.ground if self.record is None else self.record.completed(read.ground)
+        if read.measurements is not None:
+            others = [
+                name
+                for name in attributes.names()
+                if name not in (self.record.node_fields if self.record else ())
+            ]
+            table = Table(self.source.label, others, lambda name: texts_of(attributes, name) or [], str)
+            measured = measured_in_plan(read.measurements, nodes, table, self.settings, ground.measured)
+            ground = dataclasses.replace(ground, measured=measured)
         account = Account(
             nodes,
             self.settings,

@@ -1,5 +1,7 @@
 """`hexgis:checkplan`, and plans passed between the plugin and the command line."""
 
+import json
+
 import pytest
 
 import hexgis
@@ -65,7 +67,7 @@ def test_a_plan_of_the_command_line_remembers_its_settings(qgis, tmp_path, name,
     checked = qgis.algorithms.check(INPUT=f"{tmp_path}/{name}{layer}")
     assert checked["HOLDS"]
     assert len(checked["NODES"]) == len(plan.nodes)
-    assert "Radios: range 20 km, drift 300 m, reach 19.4 km" in checked["infos"]
+    assert json.loads(checked["SUMMARY"])["reach_m"] == 19_400
     assert not qgis.algorithms.check(INPUT=f"{tmp_path}/{name}{layer}", RANGE=15_000)["HOLDS"]
 
 

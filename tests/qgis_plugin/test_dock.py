@@ -18,7 +18,9 @@ from tests.qgis_plugin.scenes import (
 )
 
 PLAN = ["Hops", "Nodes", "Weak points", "Links", "Ranges"]
-ALGORITHMS = [f"hexgis:{name}" for name in ("checkplan", "coverage", "export", "link", "placerelays")]
+ALGORITHMS = [
+    f"hexgis:{name}" for name in ("checkplan", "coverage", "export", "link", "placerelays", "whereelse")
+]
 LOADED = {"docks": [False], "buttons": 1, "algorithms": ALGORITHMS}
 
 
@@ -32,8 +34,8 @@ def cut_off(qgis):
 
 
 def test_planning_again_replaces_the_last_result(qgis, dock, planned):
-    assert dock.settle().startswith("Every site is joined, with 3 relays")
-    assert dock.plan(RANGE=20_000).startswith("Every site is joined, with 1 relay")
+    assert dock.settle().startswith("3 relays join both sites")
+    assert dock.plan(RANGE=20_000).startswith("1 relay joins both sites")
     assert qgis.project.tree() == [{"Plan: sites": PLAN}, "sites"]
     valid_graph(qgis.project.rows("Nodes"), qgis.project.rows("Links"), 19_200)
     assert dock.offered("INPUT") == ["", "sites"]
@@ -46,7 +48,7 @@ def test_sites_can_be_clicked_onto_the_map(qgis, dock):
         dock.click(lonlat)
     dock.click((10.1, 0.05), right=True)
     dock.drag((10.2, 0), (10.15, 0))
-    assert "with 1 relay" in dock.plan()
+    assert "1 relay joins" in dock.plan()
     gateways = qgis.project.rows("Nodes")[:2]
     assert [node["name"] for node in gateways] == ["Site 1", "Site 3"]
     assert list(map(position, gateways)) == [pytest.approx(at, abs=0.002) for at in ((10, 0), (10.15, 0))]
@@ -63,12 +65,12 @@ def test_only_the_selected_sites_are_planned(qgis, dock):
 
 def test_a_dragged_relay_turns_its_links_red_until_it_is_undone(qgis, dock, planned):
     dock.press("adjust_button")
-    assert "BROKEN: 1 site cut off" in dock.drag(planned[1], (10.15, 0.06))
+    assert "BROKEN: 1 site is cut off" in dock.drag(planned[1], (10.15, 0.06))
     assert (red_links(qgis), len(cut_off(qgis))) == (2, 1)
     ranges = shapely.from_wkt([row["wkt"] for row in qgis.project.rows("Ranges")])
     assert shapely.contains_xy(ranges, 10.15, 0.09).sum() == 1
     moved = qgis.project.rows("Nodes")
-    assert "holds" in dock.undo()
+    assert dock.undo().startswith("3 relays join")
     assert sum(now["hcs_y"] != then["hcs_y"] for now, then in zip(qgis.project.rows("Nodes"), moved)) == 1
     assert (red_links(qgis), cut_off(qgis)) == (0, [])
 
@@ -77,7 +79,7 @@ def test_a_deleted_relay_breaks_a_link_and_a_new_one_mends_it(qgis, dock, planne
     dock.press("adjust_button")
     dock.click(planned[1], right=True)
     assert red_links(qgis) == 1
-    assert "holds" in dock.click(planned[1])
+    assert dock.click(planned[1]).startswith("3 relays join")
     dock.press("adjust_button")
     dock.settle()
     valid_graph(qgis.project.rows("Nodes"), qgis.project.rows("Links"), 9600)
@@ -100,7 +102,7 @@ def test_edits_with_the_tools_of_qgis_are_checked_too(qgis, dock, planned):
     dock.edit_node(4, (10.15, 0.3))
     assert red_links(qgis) == 1
     assert (
-        "with 3 relays" in dock.press_and_answer("plan_button", "Discard my edits")["summary"]
+        "3 relays join" in dock.press_and_answer("plan_button", "Discard my edits")["summary"]
     )  # though the old nodes were still being edited
 
 
@@ -111,7 +113,7 @@ def test_the_ground_is_honoured_and_checked(qgis, dock, tmp_path):
         DEM=qgis.project.add(write_ridge(tmp_path / "ridge.tif"), "ridge"),
     )
     summary = dock.plan(INPUT=qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), METHOD=0)
-    assert "Least clearance" in summary
+    assert "every link has line of sight" in summary
     assert "Kept 2 gateways inside a no-go zone" in summary
     (relay,) = relays(qgis.project.rows("Nodes"))
     assert not lake.contains(shapely.Point(position(relay)))
@@ -124,7 +126,7 @@ def test_sites_that_cannot_be_reached_are_named_as_text(qgis, dock):
     sites = qgis.project.add_scratch("Point", [*PAIR, ("POINT(12 0)", "<b>Far</b>")])
     towers = qgis.project.add_scratch("Point", [("POINT(10.15 0)", "Tower")], "towers")
     summary = dock.plan(INPUT=sites, ONLY_AT=towers, RANGE=20_000, METHOD=0)
-    assert summary.startswith("1 relay; 1 site not reached")
+    assert summary.startswith("1 relay joins 2 of the 3 sites")
     assert "Not reached: <b>Far</b>." in summary
     assert cut_off(qgis) == ["<b>Far</b>"]
 
@@ -178,7 +180,7 @@ def test_a_saved_plan_has_its_edits_and_opens_again(qgis, dock, planned, tmp_pat
 def test_a_plan_of_the_command_line_opens_in_any_crs(qgis, dock, tmp_path):
     plan = hexgis.plan(ICELAND, range_m=20_000, method="smt")
     plan.to_file(tmp_path / "plan.gpkg", crs=3057)
-    assert "holds" in dock.open_saved(tmp_path / "plan.gpkg")
+    assert "join all 50 sites" in dock.open_saved(tmp_path / "plan.gpkg")
     assert [*qgis.project.rows("Nodes")[0]][:-1] == [*plan.nodes][:-1]
     assert "BROKEN" in dock.edit_node(len(plan.nodes))
 
@@ -201,7 +203,7 @@ def test_a_project_remembers_its_layers(qgis, dock, tmp_path):
     assert (values["INPUT"], values["NAME_FIELD"], values["CLUSTER_RANGE"]) == (towns, "geonameid", 3000)
     dock.plan(RANGE=30_000)
     assert [each for each in qgis.project.tree() if isinstance(each, dict)] == [
-        {"Plan: towns": [*PLAN[:-1], "Members", "Ranges"]}
+        {"Plan: towns": [*PLAN[:-1], "Spare links", "Members", "Ranges"]}
     ]
 
 

@@ -93,7 +93,7 @@ def test_a_flat_plan_points_to_the_raster_under_it(qgis, dock, tmp_path):
     assert dock.headline()[1] == "amber"
     assert qgis.project.is_shown("Ranges")
     dock.take_offer("Plan on the raster “ridge”")
-    assert dock.headline() == ["Every site is joined, with 1 relay", "green"]
+    assert dock.headline() == ["1 relay joins both sites", "green"]
     assert not qgis.project.is_shown("Ranges")
     assert qgis.project.tree()[-2:] == ["Relief", "ridge"]
 
@@ -124,9 +124,7 @@ def test_relays_on_water_are_in_the_headline(qgis, dock):
         "Point", [("POINT(14.45 35.9)", "Malta"), ("POINT(14.8 36.8)", "Sicily")]
     )
     dock.plan(INPUT=islands, RANGE=40_000)
-    assert dock.headline()[0].startswith(
-        "Every site is joined, with 2 relays. 2 relays would stand on water."
-    )
+    assert dock.headline()[0].startswith("2 relays join both sites. 2 relays would stand on water")
 
 
 def test_several_tiles_are_one_terrain(qgis, dock, tmp_path):
@@ -139,7 +137,7 @@ def test_several_tiles_are_one_terrain(qgis, dock, tmp_path):
             qgis.project.add(tmp_path / f"{name}.tif", name)
     dock.tick_tiles()
     dock.plan(INPUT=qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), METHOD="optimize")
-    assert dock.headline() == ["Every site is joined, with 1 relay", "green"]
+    assert dock.headline() == ["1 relay joins both sites", "green"]
     qgis.project.remove("east")
     assert dock.values()["DEM"] == [qgis.project.id_of("west")]
 
@@ -154,7 +152,7 @@ def test_hubs_prices_and_a_budget_reach_the_plan(qgis, dock):
     summary = dock.plan(
         INPUT=sites, METHOD="optimize", ONLY_AT=towers, COST="rent", HUBS=hub, BUDGET=400, WEIGHT="people"
     )
-    assert summary.startswith("The budget joins 2 of 3 sites, with 3 relays")
+    assert summary.startswith("3 relays join 2 of the 3 sites")
     assert "312 of a budget of 400" in summary
     built = sorted(
         (each["build_order"], each["rent"], each["hops"]) for each in relays(qgis.project.rows("Nodes"))

@@ -33,7 +33,7 @@ def test_kept_relays_stay_through_two_plans_even_if_they_are_not_needed(qgis, do
     for _ in range(2):
         summary = dock.press_and_answer("plan_button", KEEP)["summary"]
         assert places(qgis) == {name: pytest.approx(at, abs=1e-7) for name, at in mine.items()}
-        assert "Kept, but not needed: New relay 6." in summary
+        assert "Kept, but not needed: Relay 4." in summary
     valid_graph(qgis.project.rows("Nodes"), qgis.project.rows("Links"), 17_280)
     assert not any(relay["existing"] for relay in relays(qgis.project.rows("Nodes")))
     dock.press_and_answer("plan_button", DISCARD)
@@ -45,15 +45,14 @@ def test_an_edit_that_was_undone_is_not_asked_about(qgis, dock, planned):
     dock.press("adjust_button")
     dock.drag(planned[1], (10.15, 0.06))
     dock.undo()
-    assert dock.plan().startswith("Every site is joined")
+    assert dock.plan().startswith("3 relays join")
 
 
 def test_edits_that_cannot_be_kept_are_named(qgis, dock, planned):
     dock.edit_node(1, (10, 0.01))
     dock.edit_node(4)
     asked = dock.press_and_answer("plan_button", "Cancel")["dialog"]
-    assert "deleted 1 node and changed 1 site" in asked
-    assert KEEP not in asked
+    assert "changed 1 site on the map" in asked
     assert len(places(qgis)) == 2
 
 
@@ -61,7 +60,7 @@ def test_opening_a_plan_asks_before_it_replaces_an_edited_one(qgis, dock, planne
     dock.save(tmp_path / "plan.gpkg")
     dock.edit_node(4)
     assert "BROKEN" in dock.open_and_answer(tmp_path / "plan.gpkg", "Cancel")["summary"]
-    assert "holds" in dock.open_and_answer(tmp_path / "plan.gpkg", DISCARD)["summary"]
+    assert "3 relays join" in dock.open_and_answer(tmp_path / "plan.gpkg", DISCARD)["summary"]
 
 
 def test_a_saved_plan_remembers_which_relays_are_the_users(qgis, dock, planned, tmp_path):
@@ -85,7 +84,7 @@ def test_a_project_reopens_with_its_plan_and_its_clicked_sites(qgis, dock, tmp_p
         dock.save(tmp_path / "plan.gpkg")
     before = {name: qgis.project.rows(name) for name in ("Clicked sites", "Nodes", "Links", "Ranges")}
     qgis.project.save_and_reopen(tmp_path / "project.qgz")
-    assert "Guarantee holds" in dock.settle()
+    assert "1 relay joins" in dock.settle()
     assert {name: qgis.project.rows(name) for name in before} == before
     if is_saved:
         qgis.project.clear()
@@ -105,7 +104,7 @@ def test_a_project_reopens_with_its_plan_and_its_clicked_sites(qgis, dock, tmp_p
     qgis.project.save_and_reopen(tmp_path / "project.qgz")  # with the edit under way
     assert "BROKEN" in dock.settle()
     assert "marked 1 relay" in dock.press_and_answer("plan_button", DISCARD)["dialog"]
-    assert [node["name"] for node in qgis.project.rows("Nodes")] == ["Site 1", "Site 2", "Relay 1"]
+    assert [node["name"] for node in qgis.project.rows("Nodes")] == ["Site 1", "Site 2", "Relay 2"]
 
 
 def test_a_project_stores_every_kind_of_attribute(qgis, dock, tmp_path):
@@ -132,15 +131,15 @@ def test_open_fills_the_form_from_a_plan_that_was_moved_with_its_files(qgis, doc
     shutil.move(made, moved)
 
     dock.open_saved(moved / "plan.gpkg")
-    assert dock.headline() == ["Guarantee holds", "green"]
+    assert dock.headline() == ["1 relay joins both sites", "green"]
     assert "status" not in qgis.project.rows("Links")[0]  # they are the plan's own
     expected = {"RANGE": 9000, "DRIFT": None, "MAST": 20, "FREQUENCY": 433, "LEEWAY": 10, "SEED": 3}
     expected.update(SHAPE="hexagon", DEM=[str(moved / "ridge.tif")], AVOID=[qgis.project.id_of("lake")])
     assert expected.items() <= dock.values().items()
     opened = qgis.project.rows("Nodes")
-    dock.plan()
+    dock.press_and_answer("plan_button", "Start afresh")
     assert qgis.project.rows("Nodes")[:2] == [pytest.approx(node) for node in opened[:2]]
-    assert "Least clearance" in dock.settle()
+    assert "every link has line of sight" in dock.settle()
 
     qgis.project.clear()
     (moved / "ridge.tif").unlink()

@@ -137,7 +137,7 @@ def test_clustered_sensors_match_the_command_line(qgis, tmp_path, option):
     )
     assert_same_layer(made["NODES"], plan.nodes)
     assert_same_layer(made["MEMBERS"], plan.members)
-    assert "Gateways: 3, for 30 sensors" in made["infos"]
+    assert "Sites: 3, for 30 sensors" in made["infos"]
 
 
 def test_redundancy_leaves_no_single_point_of_failure(qgis):
@@ -152,7 +152,7 @@ def test_a_model_can_place_and_then_check(qgis):
 
 def test_the_parameters_are_as_documented(qgis):
     """Models and scripts store names and the numbers of choices, so these may only be added to."""
-    names = ("placerelays", "checkplan", "link", "coverage", "export")
+    names = ("placerelays", "checkplan", "link", "coverage", "export", "whereelse")
     algorithms = {name: qgis.algorithms.describe(f"hexgis:{name}") for name in names}
     placing = algorithms["placerelays"]
     assert (placing["required"], algorithms["checkplan"]["required"]) == ([], ["INPUT"])

@@ -54,7 +54,7 @@ def test_the_toolbox_s_dialogs_leave_unset_what_the_user_did(qgis, tmp_path):
     assert "142 dB" in qgis.algorithms.run_from_dialog("hexgis:placerelays", INPUT=sites, DEM=dem, **radios)
     assert not qgis.project.is_shown("Ranges")
     nodes = qgis.project.id_of("Nodes")
-    assert "Guarantee: holds" in qgis.algorithms.run_from_dialog("hexgis:checkplan", INPUT=nodes, TRIALS=10)
+    assert "1 relay joins" in qgis.algorithms.run_from_dialog("hexgis:checkplan", INPUT=nodes, TRIALS=10)
     assert "Covered: " in qgis.algorithms.run_from_dialog("hexgis:coverage", INPUT=nodes, RADIUS=1000)
     assert qgis.project.tree()[0] == {"Coverage: Nodes, Meshtastic LongFast": ["Coverage"]}
 

@@ -26,25 +26,29 @@ def middle_of(link, nodes):
 def test_from_villages_to_papers(qgis, tiles, tmp_path):
     dock, project = qgis.dock, qgis.project
     dock.reset_form()
-    dock.fill(TIME=1)
     (tmp_path / "villages.csv").write_text(VILLAGES_CSV)
     project.add(tmp_path / "villages.csv", "villages")  # as a table, with no geometry
 
     dock.choose("RADIO", "Meshtastic LongFast")
     dock.plan()
     text, colour = dock.headline()
-    assert ("with 0 relays" in text, "Terrain was not considered" in text, colour) == (True, True, "amber")
+    assert ("No new relay" in text, "Terrain was not considered" in text, colour) == (True, True, "amber")
     assert project.is_in_view("Nodes")
     assert not tiles.requests
 
-    dock.take_offer("Download for this area")
-    assert dock.headline() == ["Every site is joined, with 2 relays", "green"]
+    dock.take_offer("Download the terrain")
+    assert dock.headline()[0] == "2 relays join all 3 sites"
     assert all("QGIS" in request["agent"] for request in tiles.requests)
     asked = len(tiles.requests)
     assert project.source_of("Relief")["is_valid"]
     assert not project.is_shown("Ranges")
     nodes, links = project.rows("Nodes"), project.rows("Links")
-    ways = dict(nx.shortest_path_length(valid_graph(nodes, links, 48_000)))
+    mesh = valid_graph(nodes, links, 48_000)
+    mesh.add_edges_from((link["from_id"], link["to_id"]) for link in project.rows("Spare links"))
+    ways = dict(nx.shortest_path_length(mesh))
+    assert not (project.is_shown("Hops") or project.is_shown("Spare links"))
+    dock.take_offer("Hops on or off")
+    assert "3 hops" in project.labels()
     assert sorted(row["sites_cut_off"] for row in project.rows("Weak points")) == [1, 1]
     assert [row["hops"] for row in project.rows("Hops")] == [
         max(ways[a][b] for b in (1, 2, 3)) for a in (1, 2, 3)
@@ -60,12 +64,13 @@ def test_from_villages_to_papers(qgis, tiles, tmp_path):
     west, east = sorted(relays(nodes), key=position)
     dock.press("adjust_button")
     dock.click(position(west))  # it is built
-    assert "BROKEN: 1 site cut off" in dock.drag(position(east), (9.52, 45.505))  # into the valley
+    assert "BROKEN: 1 site is cut off" in dock.drag(position(east), (9.52, 45.505))  # into the valley
     moved = position(project.rows("Nodes")[east["node_id"] - 1])
     assert "BROKEN" in dock.press_and_answer("plan_button", "Cancel")["summary"]
     answered = dock.press_and_answer("plan_button", "Keep these, and plan the rest")
     assert "moved, added or marked 2 relays" in answered["dialog"]
-    assert dock.headline()[1] == "green"
+    headline = dock.headline()
+    assert headline[0].startswith("2 new relays join all 3 sites")
     now = {relay["name"]: relay for relay in relays(project.rows("Nodes"))}
     assert len(now) == 3
     assert (position(now[west["name"]]), now[west["name"]]["existing"]) == (position(west), True)
@@ -84,7 +89,7 @@ def test_from_villages_to_papers(qgis, tiles, tmp_path):
     saved, before = tmp_path / "plan.gpkg", project.rows("Nodes")
     dock.press_and_choose_file("save_button", saved)
     project.save_and_reopen(tmp_path / "project.qgz")
-    assert dock.headline() == ["Guarantee holds", "green"]
+    assert dock.headline() == headline
     assert list(map(position, project.rows("Nodes"))) == list(map(position, before))
     assert all(project.source_of(name)["is_valid"] for name in ("Relief", "Coverage"))
     assert dock.values()["DEM"] == ["auto"]

@@ -142,15 +142,33 @@ def settle():
 def headline():
     """Its text, and its colour as red, amber or green."""
     settle()
-    shown, summary = dock().body.result.headline, sys.modules[f"{_PLUGIN}.dock.page"]
-    return [shown.text, {summary.GOOD: "green", summary.CAUTION: "amber", summary.BAD: "red"}[shown.colour]]
+    answer = dock().body.result.answer
+    return [answer.headline, {"good": "green", "caution": "amber", "bad": "red"}[answer.tone]]
 
 
 def take_offer(words):
-    summary = dock().body.tabs.currentWidget()
-    cursor = summary.document().find(words)
-    summary.anchorClicked.emit(QUrl(cursor.charFormat().anchorHref()))
+    """Press the button with these words, on the page that is in view."""
+    page = dock().body.tabs.currentWidget()
+    cursor = page.document().find(words)
+    while not cursor.isNull() and not cursor.charFormat().anchorHref():
+        cursor = page.document().find(words, cursor)
+    if cursor.isNull():
+        raise LookupError(f"No button says {words!r} in: {page.toPlainText()}")
+    page.anchorClicked.emit(QUrl(cursor.charFormat().anchorHref()))
     return settle()
+
+
+def offer_and_answer(words, answer, photograph=None, radius=None):
+    def accept(dialog):
+        if radius:
+            dialog.radius.put(radius)
+        _push(dialog, answer)
+
+    return _through_dialog(lambda: take_offer(words), accept, photograph)
+
+
+def offer_and_choose_file(words, path):
+    return _through_dialog(lambda: take_offer(words), lambda dialog: _choose_file(dialog, path))["summary"]
 
 
 def link_report():
@@ -207,11 +225,12 @@ def open_and_answer(path, answer):
 
 
 def press_and_choose_file(button, path):
-    def choose_file(dialog):
-        dialog.findChild(QLineEdit, "fileNameEdit").setText(path)
-        QMetaObject.invokeMethod(dialog, "accept")
+    return _through_dialog(lambda: press(button), lambda dialog: _choose_file(dialog, path))["summary"]
 
-    return _through_dialog(lambda: press(button), choose_file)["summary"]
+
+def _choose_file(dialog, path):
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(path)
+    QMetaObject.invokeMethod(dialog, "accept")
 
 
 def tick_tiles(photograph=None):
@@ -224,8 +243,10 @@ def tick_tiles(photograph=None):
     _through_dialog(lambda: choose("DEM", "Several tiles…"), tick_all, photograph)
 
 
-def export(folder, photograph=None):
+def export(folder, photograph=None, formats=None):
     def accept(dialog):
+        for extension, box in dialog.formats.items():
+            box.setChecked(formats is None or extension in formats)
         dialog.folder.setFilePath(folder)
         dialog.buttons.buttons()[0].click()
 

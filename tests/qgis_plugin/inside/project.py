@@ -93,6 +93,10 @@ def is_shown(name):
     return QgsProject.instance().layerTreeRoot().findLayer(find(name).id()).isVisible()
 
 
+def hide(name):
+    QgsProject.instance().layerTreeRoot().findLayer(find(name).id()).setItemVisibilityChecked(False)
+
+
 def source_of(name):
     layer = find(name)
     return {"provider": layer.providerType(), "source": layer.source(), "is_valid": layer.isValid()}
