@@ -11,7 +11,7 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 from ..errors import InputError
 from ..ground.raster import Raster
 
@@ -97,6 +97,15 @@ class Grid:
 
     def pixel_to_lonlat(self, pixels: Floats) -> Floats:
         return self.crs.to_lonlat(self._pixel_to_crs(pixels))
+
+    def lattice(self, window: Window, spacing_m: float) -> tuple[Floats, tuple[Ints, ...]]:
+        """Rows of (lon, lat) about so far apart, and the index that gives each cell its nearest."""
+        stride = int(np.clip(spacing_m / self.cell_m, 1, 64))
+        rows, columns = np.arange(window.top, window.bottom), np.arange(window.left, window.right)
+        asked_rows, row_of = np.unique(rows // stride, return_inverse=True)
+        asked_columns, column_of = np.unique(columns // stride, return_inverse=True)
+        pixels = np.stack(np.meshgrid(asked_columns, asked_rows), axis=-1) * stride + (stride - 1) / 2
+        return self.pixel_to_lonlat(pixels.reshape(-1, 2)).reshape(pixels.shape), np.ix_(row_of, column_of)
 
     def pixels_in(self, other: Grid, pixels: Floats, *, as_one: bool = False) -> Floats:
         """These pixels on the other grid. `as_one` keeps them together on the far side of the globe."""

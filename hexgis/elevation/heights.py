@@ -13,8 +13,8 @@ from ..errors import InputError
 from .grid import Band, Grid, GridData, Window
 from .notes import ZEROS, Notes
 from .repair import RING, SHORTEST_SEAM_CELLS
+from .sea import sea_cells
 from .vrt import source_windows
-from .water import sea_cells
 
 _HIGHEST_M, _DEEPEST_M = 9000.0, -11_000.0
 _UNITS_M = {

@@ -23,11 +23,11 @@ from .notes import Notes
 
 _BARE = r"\w*dtm|dgm|mnt|mdt|dmr|be|bare|bareearth|terrain|ground"
 _SURFACE = r"\w*dsm|dom|mns|mds|dmp|hh|surface|first"
-_HEIGHTS = rf"{_BARE}|{_SURFACE}|\w*dem|dhm|mde|mne|elev|elevation|heights?|altitude|hgt|dt|topo"
+_HEIGHTS = rf"{_BARE}|{_SURFACE}|\w*dem|dhm|mde|mne|elev|\w*elevation|heights?|altitude|hgt|dt|topo"
 # Alone, each of these is worth a warning. The others are also the names of places, and of much else.
 _PLAINLY_OTHER = r"\w*chm|ndsm|ndom|mnh|aspect|count|amp|intensity|matchtag"
 _OTHER = (
-    rf"{_PLAINLY_OTHER}|\w*mask|canopy|trees?|veg|vegetation|buildings?|hag|slope|\w*shade|hs|rough|roughness|tri|tpi|"
+    rf"{_PLAINLY_OTHER}|\w*mask|canopy\w*|(tree|veg|building)\w*heights?|trees?|veg|vegetation|buildings?|hag|slope|\w*shade|hs|rough|roughness|tri|tpi|"
     r"twi|curvature|flow|hand|diff|difference|am|cov|com|coh|coherence|lsm|inc|img|sar|backscatter|ortho|"
     r"browse|density|error|std|stdev|mad|(min|max)date|source|src|sid|tid|swb|quality|uncertainty|class|auxfiles"
 )

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..common.arrays import Bools, Floats
 from .grid import GridData, Window
+from .lakes import LakeLevels
 from .notes import LAKE_BED, SEA_BED, SEA_VOID, SEAM, SPIKE, UNTAGGED, Notes
-from .water import LakeLevels, under_the_sea
+from .sea import under_the_sea
 
 RING = np.ones((3, 3), dtype=bool)
 SHORTEST_SEAM_CELLS = 24  # a shorter sliver may be a real void, in a gorge or behind a crest

@@ -380,6 +380,16 @@ def a_lakes_bed(folder, bed):
     return Case([path], land[sure], says="lake's bed", lonlat=centres(land.shape, corner)[sure.ravel()])
 
 
+@case()
+def a_great_lakes_bed_far_from_its_shores(folder):
+    """Across the Caspian, whose bed is lower than any land."""
+    lon = 48.6 + (np.arange(2400) + 0.5) / 400
+    heights = np.tile(-28 - 700 * np.maximum(1 - ((lon - 51) / 1.8) ** 2, 0), (40, 1))
+    path = write(folder / "dem.tif", heights, (48.6, 41.55), cell=(1 / 400, 1 / 400))
+    lonlat = np.column_stack([[49.7, 50.5, 51.5, 52.3], np.full(4, 41.5)])
+    return Case([path], np.full(4, -28), says="lake's bed", lonlat=lonlat)
+
+
 @case((0, 0), (9, 0), (-12, 0), (6, 4))
 def a_lakes_surface_among_steep_hills(folder, outline_error_cells, noise_m):
     corner, inside, outside = lake_geneva(outline_error_cells)
