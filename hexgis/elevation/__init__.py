@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .download import OPEN_SEA, cached_files, downloaded_files, is_download, is_request
+from .download import OPEN_SEA, cached_files, is_download, is_request
 from .download.cache import cache_folder, using_cache
 from .download.tiles import Adapter
 from .download.transfer import CertificateError, Fetch, Head
@@ -26,7 +26,6 @@ __all__ = [
     "assemble_terrain",
     "cache_folder",
     "cached_files",
-    "downloaded_files",
     "file_on_disk",
     "height_files",
     "is_download",

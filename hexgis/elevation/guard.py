@@ -55,7 +55,7 @@ class _Reference(NamedTuple):
     location_field: str | None = None  # if it is a tile index
 
 
-def refuse_remote(name: str, label: str, read_index: ReadIndex | None = None) -> list[str]:
+def refuse_remote(name: str, label: str, read_index: ReadIndex) -> list[str]:
     """Returns the files that were looked into: the raster, and every one that it leads GDAL to."""
     seen: set[tuple[str, str | None]] = set()
 
@@ -73,8 +73,6 @@ def refuse_remote(name: str, label: str, read_index: ReadIndex | None = None) ->
         files.append(name)
         follow([*_named_in(name, head, label), *_named_beside(name)], name, depth)
         if location_field is not None:  # only now is it known to be safe to open
-            if read_index is None:
-                raise InputError(f"{label} is an index of tiles, which cannot be read here.")
             follow(_named_in_index(name, location_field, read_index), name, depth)
         for suffix in _SIDECARS:
             look_into(name + suffix, depth + 1)

@@ -115,7 +115,7 @@ class _Lakes:
         """Points well out on a lake, on it near its outline, and on the land beside it."""
         is_offshore = self._offshore == lake
         parts = (is_offshore, (self._numbers == lake) & ~is_offshore, self._ashore == lake)
-        return [self._grid.pixel_to_lonlat(np.argwhere(cells)[:, ::-1]) for cells in parts]
+        return [self._grid.pixel_to_lonlat(np.argwhere(cells)[:, ::-1].astype(float)) for cells in parts]
 
 
 def _level_over_bed_m(offshore_m: Floats, inshore_m: Floats, ashore_m: Floats) -> float:

@@ -40,9 +40,9 @@ def open_terrain(
     cover: CoverRequest | None = None,
     reporter: Reporter | None = None,
 ) -> Terrain:
-    """A source is a file, a folder, auto, glo30, glo90, or an entry of `Terrain.sources`.
+    """A source is a file, a folder, auto, glo30, glo90, or an entry that a plan records.
 
-    Only the three words download, and only they need the points and the range.
+    Only those words download, and only they need the points and the range.
     """
     from .raster import band_opener, read_index  # rasterio is slow to load
 
@@ -63,9 +63,8 @@ def raster_files(source: str) -> list[Path]:
 
     names = []
     for found in rasters_in(source):
-        for name in refuse_remote(found.name, found.label, read_index) or [
-            found.name
-        ]:  # an Esri grid is a folder
+        looked_into = refuse_remote(found.name, found.label, read_index)
+        for name in looked_into or [found.name]:  # an Esri grid is a folder
             names.append(name)
             with contextlib.suppress(InputError):  # a mosaic may name a file that is no raster by itself
                 names += companions_of(name, found.label)

@@ -33,8 +33,3 @@ def cached_files(sources: Iterable[str]) -> list[Path]:
         product = copernicus if entry.startswith(copernicus.PREFIX) else worldcover
         paths += product.Area.parsed(entry).cached_files()
     return paths
-
-
-def downloaded_files(sources: Iterable[str]) -> list[Path]:
-    """The GeoTIFFs behind those of the sources that were downloaded."""
-    return [path for path in cached_files(sources) if path.suffix == ".tif" and path.stat().st_size]
