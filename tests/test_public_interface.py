@@ -30,6 +30,16 @@ ARGUMENTS = {
         **{"sites_repeat": None, "site_mast_m": None, "use_nodes": "working"},
         **dict.fromkeys(["existing", "hubs", "cost", "hub_cost", "max_hops", "budget", "weight"]),
     },
+    "replan": {
+        "plan": REQUIRED,
+        "not_here": (),
+        "radius_m": 250,
+        "allow": (),
+        "keep": (),
+        "progress": None,
+        "options": REQUIRED,
+    },
+    "where_else": {"plan": REQUIRED, "relay": REQUIRED, "progress": None},
     "read_plan": {"path": REQUIRED},
     "check": {
         "plan": REQUIRED,
@@ -47,6 +57,7 @@ ARGUMENTS = {
     "Plan.to_networkx": {"self": REQUIRED},
 }
 PLANNING_FLAGS = """
+    --max-hops-between --measured
     -o --output --json --to-crs --range --drift --shape --redundancy --method --seed --time --lattice
     --crs --layer --x --y --name --cluster-by --cluster-range --avoid --only-at --dem --mast --frequency
     --radio --power --gain --sensitivity --fade-margin --max-loss --leeway --sea --dem-unit --mast-field
@@ -65,15 +76,20 @@ FLAGS = {
     "link": RADIO_FLAGS + "-o --output --radio --sensitivity --max-loss --from-mast --to-mast --range --dem",
     "coverage": RADIO_FLAGS + "-o --output --radio --sensitivity --max-loss --receiver --radius --cell --dem",
     "radios": RADIO_FLAGS,
+    "replan": "-o --output --json --to-crs --not-here --radius --allow --keep --range --budget --measured",
+    "where-else": "-o --output --json",
     "reproduce": "-o --output --quick --jobs",
 }
 PLAN_KEYS = """
+    hops_between_sites hops_are_exact farthest_sites hop_advice spare_links sites_relied_on depends_on_sites
+    chance_joined survey_first measured_links model_error_db ruled_out
     gateways relays links members longest_link_m least_margin_m least_clearance_m smt_relays relays_saved
     unreached unknown_ground_share range_m drift_m reach_m shape method redundancy seed stopped_early
     columns warnings new_relays relays_at_sea hubs most_hops cost lower_bound budget weight_served
     weight_total least_margin_db least_leeway_m over_budget on_terrain leeway_m sea radio credits
 """
 CHECK_KEYS = """
+    most_hops hops_between_sites too_far_apart chance_joined model_error_db on_ruled_out_spot
     holds too_long blocked cut_off at_risk in_no_go_zone off_allowed_places single_points unreached
     stray_relays survival weak_points at_sea too_many_hops past_budget cost files
     too_far_to_walk too_steep

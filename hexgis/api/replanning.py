@@ -24,9 +24,8 @@ from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
 from ..ground.ruled_out import DEFAULT_RADIUS_M, RuledOut, is_ruled_out
 from ..ground.sources import locate, locate_each
-from ..options import OPTIONS, Inputs, Settings, as_list, positive
+from ..options import CHANGEABLE_OPTIONS, OPTIONS, Inputs, Settings, as_list, positive
 from ..options.kinds import File
-from ..options.option import READING
 from ..planfile.as_it_stands import with_measurements
 from ..planfile.existing import relays_of_plan
 from ..planfile.layers import network_to_layers
@@ -35,8 +34,6 @@ from ..read.sites import Sites
 from .result import Plan, input_paths
 from .saved_radios import OpenedPlan
 
-# How the sites were read cannot change, since they now come from the plan.
-OPTIONS_TO_CHANGE = tuple(name for name, each in OPTIONS.items() if each.group != READING)
 _AMONG_THE_NODES = ("existing", "hubs")
 
 
@@ -57,7 +54,7 @@ def replan(
     they are not needed. Each takes one value or a list. `options` are those of `hexgis.plan` to change.
     """
     Reporter(progress).step("Reading")
-    unknown = options.keys() - OPTIONS_TO_CHANGE
+    unknown = options.keys() - CHANGEABLE_OPTIONS
     if unknown:
         raise InputError(
             f"replan cannot change {listed(sorted(unknown))}. Use hexgis.plan for a fresh start."

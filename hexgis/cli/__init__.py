@@ -19,6 +19,7 @@ from .export import export
 from .link import CONTEXT, link
 from .plan import plan
 from .radios import radios
+from .replan import replan
 from .reproduce import reproduce
 from .where_else import where_else
 
@@ -30,7 +31,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (plan, check, export, where_else, link, coverage, radios, batch, reproduce):
+for command in (plan, check, export, replan, where_else, link, coverage, radios, batch, reproduce):
     app.command(context_settings=CONTEXT if command in (link, coverage) else None)(exits_cleanly(command))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
@@ -34,8 +35,6 @@ def plan(
     with progress_bar(said) as progress:
         from ..api import planning
         from ..api.result import input_paths
-        from ..engine.answer import answer_of
-        from ..engine.summary import cannot_be_reached, is_incomplete, unreached_lines
         from ..write.export import Export
 
         inputs = input_paths(sites, *Inputs.of(options).files().values())
@@ -44,7 +43,14 @@ def plan(
         progress(Update("Writing", 0.0))
         files = [str(file) for file in export.write(result)]
 
-    summary = result.summary()
+    report(result.summary(), files, said, as_json=as_json)
+
+
+def report(summary: dict[str, Any], files: list[str], said: Sequence[str] = (), *, as_json: bool) -> None:
+    """Print a new plan, less the warnings that were `said` already, and exit as it calls for."""
+    from ..engine.answer import answer_of
+    from ..engine.summary import cannot_be_reached, is_incomplete, unreached_lines
+
     for text in summary["warnings"]:
         if f"Warning: {text}" not in said:
             warn(text)

@@ -14,6 +14,7 @@ from ..ground.places import Places
 from ..options import MAX_RELAYS, MAX_SITES, Settings
 from ..radio.choice import link_test_of
 from ..radio.regions import radio_warnings
+from .idle_options import idle_option_warnings
 
 MAX_FROM_CENTRE_M = 5_000_000
 COSTLY_FROM_CENTRE_M = 1_500_000
@@ -107,7 +108,9 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
         inside
     )
     warnings += radio_warnings(settings) + _check_service_area(ground, settings)
-    warnings += _idle_options(sites, ground, settings)
+    warnings += idle_option_warnings(settings, ground, len(sites.lonlat)) + _check_cost_map(
+        sites, ground, settings
+    )
     if any(zones is not None and zones.goes_the_long_way for zones in (ground.avoid, ground.only_inside)):
         warnings.append(
             "A zone has an edge of over 180° of longitude, which runs the long way round the globe. "
@@ -116,27 +119,14 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
     return warnings
 
 
-def _idle_options(sites: Places, ground: Ground, settings: Settings) -> list[str]:
-    """A warning for each option that was given, and that has nothing to act on."""
-    needs = (  # what the options need, whether it is there, and their names
-        ("--serve", ground.service_area, ("serve_share", "serve_weight", "receiver_m")),
-        ("--roads", ground.roads, ("max_walk_m", "walk_cost")),
-        ("--dem", ground.terrain, ("max_slope_deg",)),
-        ("a radio or --dem", settings.mast_m, ("site_mast_m",)),
-        ("--existing or --hubs", ground.existing or ground.hubs, ("use_nodes",)),
-    )
-    warnings = [
-        f"{flag} has no effect without {what}."
-        for what, present, names in needs
-        if present is None
-        for flag in settings.given_flags(*names)
-    ]
-    area = boxes_around(sites.lonlat, settings.range_m) if len(sites.lonlat) else None
-    if ground.cost_map is not None and area is not None and not ground.cost_map.meets(area):
-        warnings.append(
-            "--cost-map lies out of the sites' range, so it may have no effect. Is its CRS right?"
-        )
-    return warnings
+def _check_cost_map(sites: Places, ground: Ground, settings: Settings) -> list[str]:
+    """Returns any warning."""
+    if ground.cost_map is None or not len(sites.lonlat):
+        return []
+    is_elsewhere = not ground.cost_map.meets(boxes_around(sites.lonlat, settings.range_m))
+    return [
+        "--cost-map lies out of the sites' range, so it may have no effect. Is its CRS right?"
+    ] * is_elsewhere
 
 
 def _check_service_area(ground: Ground, settings: Settings) -> list[str]:

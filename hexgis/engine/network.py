@@ -26,6 +26,7 @@ _RESERVED = {
     *("from_id", "to_id", "length_m", "margin_m", "azimuth_deg", "clearance_m"),
     *("layer", "fid", "ogc_fid", "geom", "geometry"),
 }
+_HOP_WARNING_OF_FORMAT_2 = "The longest way over the planned links"  # which radios do not keep to
 _RESERVED_FOR_MEMBERS = {"gateway_id", "distance_m"}
 
 
@@ -127,7 +128,7 @@ def node_columns(account: Account, record: Record | None) -> Columns:
 def described(record: Record, account: Account) -> Record:
     """The record, with all that it says of the network taken from this account."""
     nodes, figures = account.nodes, figures_of(account)
-    if account.unread and not account.is_edited:
+    if (account.unread or nodes.weights is None) and not account.is_edited:
         figures.update({name: saved for name, saved in record.figures.items() if figures.get(name) is None})
     rows = np.flatnonzero(account.unreached).tolist()
     unreached = [
@@ -154,7 +155,8 @@ def as_it_stands(record: Record, account: Account) -> Record:
     if account.is_edited:
         record = dataclasses.replace(record, lower_bound=None, warnings=said)
     else:
-        record = dataclasses.replace(record, warnings=list(dict.fromkeys([*record.warnings, *said])))
+        still_true = [text for text in record.warnings if not text.startswith(_HOP_WARNING_OF_FORMAT_2)]
+        record = dataclasses.replace(record, warnings=list(dict.fromkeys([*still_true, *said])))
     return dataclasses.replace(described(record, account), hexgis_version=__version__)
 
 

@@ -82,6 +82,7 @@ def nodes_from(texts: Texts, lonlat: Floats, record: Record | None, label: str, 
         mast_m=None if masts is None else parse_masts_m([masts[i] for i in rows.tolist()], kept_names, label),
         reasons={node: site["reason"] for node, site in sites.items()},
         saved=_SavedFields(texts, own, rows),
+        is_of_earlier_model=record is not None and record.digest is None,
         warnings=warnings,
     )
     if record is None or record.digest is None:

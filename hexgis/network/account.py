@@ -16,6 +16,7 @@ from ..ground.constraints import Ground, SitingRule
 from ..options import Settings
 from ..radio.choice import link_test_of
 from ..radio.leeway import leeways_m
+from ..radio.link_test import LinkTest
 from ..radio.presets import is_star
 from .building import Building, order_building
 from .chance import Chance, ChanceTrials, heard_within_db
@@ -68,19 +69,21 @@ class Account:
     @property
     def is_star(self) -> bool:
         """Whether it was planned as one. Format 2 knew no stars."""
-        return is_star(self.settings) and self.nodes.is_hub is not None and self.settings.max_hops == 1
+        return is_star(self.settings) and self.nodes.is_hub is not None and not self.nodes.is_of_earlier_model
 
     @cached_property
     def is_hub(self) -> Bools | None:
-        """None in a plan with no hubs. Every relay of a star that is to be built is a gateway."""
+        """None in a plan with no hubs. Every relay of a star is a gateway."""
         if self.nodes.is_hub is not None and self.is_star:
-            return self.nodes.is_hub | self.nodes.is_new_relay
+            return self.nodes.is_hub | ~self.nodes.is_gateway
         return self.nodes.is_hub
 
     @cached_property
     def repeats(self) -> Bools:
-        """A hub takes packets from others, whatever else is said of it."""
-        return self.nodes.repeats if self.is_hub is None else self.nodes.repeats | self.is_hub
+        """A hub takes packets from others, whatever else is said of it. In a star nothing else does."""
+        if self.is_hub is None:
+            return self.nodes.repeats
+        return self.is_hub if self.is_star else self.nodes.repeats | self.is_hub
 
     @cached_property
     def is_free(self) -> Bools:
@@ -118,12 +121,24 @@ class Account:
     # The links
 
     @cached_property
-    def reach(self) -> Reach:
+    def link_test(self) -> LinkTest | None:
         """With its raster unread, a plan is tested for length alone: a smooth Earth would be another test."""
+        return None if "dem" in self.unread else link_test_of(self.settings, self.ground.terrain)
+
+    def with_link_test(self, link_test: LinkTest) -> Account:
+        """The account of the same nodes under another."""
+        other = Account(
+            self.nodes, self.settings, self.ground, self._planned, unread=self.unread, reporter=self.reporter
+        )
+        other.link_test = link_test
+        return other
+
+    @cached_property
+    def reach(self) -> Reach:
         terrain, measured = self.ground.terrain, self.ground.measured
         return Reach(
             self.nodes.lonlat,
-            None if "dem" in self.unread else link_test_of(self.settings, terrain),
+            self.link_test,
             self.mast_m,
             self.reporter,
             is_hub=self.is_hub,
@@ -296,7 +311,7 @@ class Account:
 
     @property
     def is_too_far_apart(self) -> bool:
-        limit = self.settings.max_hops_between
+        limit = None if self.is_star else self.settings.max_hops_between
         return limit is not None and self.farthest is not None and self.farthest.most > limit
 
     @cached_property
@@ -392,7 +407,7 @@ class Account:
     def is_bought_hub(self) -> Bools:
         if self.is_hub is None:
             return np.zeros(self._count, dtype=bool)
-        return self.is_hub & ~self.nodes.is_given_hub & ~(self.nodes.is_new_relay & self.is_star)
+        return self.is_hub & ~self.nodes.is_given_hub & ~(~self.nodes.is_gateway & self.is_star)
 
     @cached_property
     def node_costs(self) -> Floats:

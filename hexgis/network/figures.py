@@ -16,6 +16,7 @@ from ..common.wording import listed
 from ..radio.choice import loss_test_of
 from .account import Account
 from .costs import exact_sum
+from .earlier_model import change_of_verdict
 from .hop_advice import hop_advice
 
 _MOST_SITES_NAMED = 200
@@ -137,6 +138,8 @@ def _of_the_measurements(account: Account) -> dict[str, Any]:
 def advice_on(account: Account) -> Iterator[str]:
     """The warnings that follow from where the nodes stand."""
     names = np.array(account.nodes.names, dtype=object)
+    if (change := change_of_verdict(account)) is not None:
+        yield change
     at_sea = names[account.nodes.is_new_relay & ~account.on_land].tolist()
     if at_sea:
         stand = "stands" if len(at_sea) == 1 else "stand"

@@ -36,6 +36,7 @@ class Nodes:
         default_factory=dict
     )  # the plan's own fields, as its file has them
     is_edited: bool = False  # whether they are known to differ from those that the file's record describes
+    is_of_earlier_model: bool = False  # whether they were saved before the loss model was corrected
     warnings: Sequence[str] = ()
 
     @classmethod

@@ -139,7 +139,9 @@ class Reach:
                     [link_test.spare(self.lonlat, self.mast_m, pairs), np.full(len(pairs), np.nan)]
                 )
             losses = link_test.losses(self.lonlat, self.mast_m, pairs)
-            return np.array([losses.spare_db(link_test.max_loss_db), losses.total_db])
+            return np.array(
+                [losses.spare_db(link_test.max_loss_db, link_test.max_obstruction_db), losses.total_db]
+            )
 
         if link_test.terrain is None:
             return test(pairs)

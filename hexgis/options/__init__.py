@@ -5,7 +5,7 @@ Nothing here imports numpy, so that `hexgis --help` is instant.
 
 from .inputs import Inputs, as_list
 from .kinds import File, positive, whole
-from .option import Option, options_of
+from .option import READING, Option, options_of
 from .settings import (
     DEFAULT_LATTICE,
     DEFAULT_LEEWAY_M,
@@ -24,7 +24,11 @@ RECORDED_FILES = tuple(
     name for name, each in OPTIONS.items() if isinstance(each.kind, File) and name not in ("existing", "hubs")
 )
 
+# What a saved plan can be planned again with. Its sites come from the plan, and so are not read again.
+CHANGEABLE_OPTIONS = tuple(name for name, each in OPTIONS.items() if each.group != READING)
+
 __all__ = [
+    "CHANGEABLE_OPTIONS",
     "DEFAULT_LATTICE",
     "DEFAULT_LEEWAY_M",
     "LATTICE_METHODS",

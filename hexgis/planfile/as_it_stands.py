@@ -26,6 +26,7 @@ from ..network.nodes import Nodes
 from ..read.ground import recorded
 from ..read.sites import read_links
 from ..tables.table import Table
+from ..version import __version__
 from .layers import PlanLayers, gap_layer, line_layer, point_layer, spare_link_layer
 from .nodes import nodes_of, texts_of
 
@@ -78,10 +79,18 @@ def _readable_ground(
 
 def record_of(plan: PlanLayers) -> Record:
     """With figures that are true of the nodes as they now are. Only an edited plan has its files opened."""
-    record, nodes = plan.record, nodes_of(plan)
-    if record.digest is not None and not nodes.is_edited:
+    record = plan.record
+    try:
+        nodes = nodes_of(plan)
+    except InputError as error:
+        if record.digest is None:
+            raise
+        return dataclasses.replace(
+            record, warnings=[f"The figures are as planned. {error}", *record.warnings]
+        )
+    if record.digest is not None and record.hexgis_version == __version__ and not nodes.is_edited:
         return record
-    if record.digest is None:  # an older format's figures are in its layers
+    if not nodes.is_edited:  # an older release recorded fewer figures, and its layers hold most of the rest
         as_saved = _as_saved(plan, nodes)
         if not as_saved.is_edited:
             return described(record, as_saved)
@@ -131,7 +140,7 @@ def _account(
 
 def _as_saved(plan: PlanLayers, nodes: Nodes) -> Account:
     unread = [*plan.record.ground_sources, *["dem"] * (plan.settings.mast_m is not None)]
-    return _account(plan, nodes, Ground(), unread, None)
+    return _account(plan, nodes, plan.record.completed(Ground()), unread, None)
 
 
 def with_measurements(plan: PlanLayers, nodes: Nodes, ground: Ground, source: Any) -> tuple[Ground, Nodes]:

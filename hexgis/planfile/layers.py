@@ -21,7 +21,7 @@ from ..ground.places import Places
 from ..network.account import Account
 from ..network.fields import WHOLE_WITH_GAPS, spare_link_fields
 from ..network.nodes import Columns
-from ..options import Settings
+from ..options import Settings, as_list
 from ..read.ground import reopen_ground
 
 WGS84 = "EPSG:4326"
@@ -96,6 +96,14 @@ class PlanLayers:
     def record_in(self, folder: Path) -> Record:
         """The record to save in this folder: it says the way from there to the files of the ground."""
         return self.record.saved_in(folder, self.folder)
+
+    def files(self, path: Path) -> list[Path]:
+        """Those of the plan that is saved at this path, and those that it was made from."""
+        folder = path.resolve().parent
+        record = self.record_in(folder)
+        ground = [Path(entry) for entries in record.ground_sources.values() for entry in as_list(entries)]
+        sites = [] if record.source is None else [folder / record.source, Path(record.source)]
+        return [*(path.glob("*.geojson") if path.is_dir() else [path]), *ground, *sites]
 
     def __getstate__(self) -> dict[str, Any]:
         """An open raster cannot be pickled; it is opened again from the record."""

@@ -52,7 +52,7 @@ MESHTASTIC = Family(
     "the link budgets at 22 dBm in docs/about/overview/radio-settings.mdx of meshtastic/meshtastic "
     "(11e7090); at most 7 relays by src/mesh/MeshTypes.h of meshtastic/firmware (7754068).",
     4,
-    "As shipped, Meshtastic carries a packet over 4: set lora.hop_limit to {relays} on every node.",
+    "As shipped, Meshtastic carries a packet over 4 hops: set lora.hop_limit to {relays} on every node.",
 )
 MESHCORE = Family(
     "MeshCore",
@@ -61,7 +61,7 @@ MESHCORE = Family(
     "the modulations and the 64 hops in platformio.ini and docs/faq.md of meshcore-dev/MeshCore (d929643), "
     "with Meshtastic's power and its sensitivity for the same modulation.",
     8,
-    "As shipped, MeshCore's adverts stop after 8: set flood.max.advert to {hops} on every repeater.",
+    "As shipped, MeshCore's adverts stop after 8 hops: set flood.max.advert to {hops} on every repeater.",
 )
 LORAWAN = Family(
     "LoRaWAN",

@@ -87,9 +87,9 @@ def test_two_leaves_in_range_need_a_node_that_repeats():
     assert account_at(lonlat[:1], is_site[:1], SETTINGS, repeats=~is_site[:1]).holds
 
 
-def test_in_a_star_each_new_relay_is_a_hub_at_no_further_price():
+def test_in_a_star_each_new_relay_is_a_hub_and_pays_for_one_backhaul():
     radio = {"radio": "lorawan-sf12", "max_loss_db": 150, "frequency_mhz": 868, "mast_m": 10}
-    settings = Settings(range_m=1000, drift_m=0, max_hops=1, hub_cost=5, **radio)
+    settings = Settings(range_m=1000, drift_m=0, hub_cost=5, **radio)
     lonlat, is_site = moved((20, 10), 90, [-900, 1700, 0, 900]), np.arange(4) < 2
     account = account_at(lonlat, is_site, settings, repeats=~is_site, is_hub=np.zeros(4, bool))
-    assert (account.holds, account.cost, account.links.tolist()) == (True, 2, [[0, 2], [1, 3]])
+    assert (account.holds, account.cost, account.links.tolist()) == (True, 12, [[0, 2], [1, 3]])

@@ -1,10 +1,15 @@
 """Files saved by each format version, which every later release must open whole. Never rewrite them."""
 
+import json
+import warnings
 from pathlib import Path
 
 import pytest
+from geopandas.testing import assert_geodataframe_equal
+from typer.testing import CliRunner
 
 import hexgis
+from hexgis.cli import app
 from tests.oracles import assert_guarantee
 
 FORMATS = Path(__file__).parent / "formats"
@@ -58,3 +63,27 @@ def test_version_2(name):
     # Its raster lies beside it, and no longer where it was made.
     check = hexgis.check(FORMATS / "2" / name, trials=5).summary()
     assert (check["holds"], check["cost"], check["most_hops"]) == (True, 250, 2)
+
+
+@pytest.mark.parametrize("mast_m, holds, has_changed", [(3, False, False), (4, True, True), (8, True, False)])
+def test_a_plan_of_version_2_says_if_the_corrected_loss_model_changes_its_verdict(mast_m, holds, has_changed):
+    plan = hexgis.read_plan(FORMATS / "2" / "plan.gpkg")
+    plan.nodes["mast_m"] = float(mast_m)
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        assert hexgis.check(plan, trials=0).holds == holds
+    assert any("verdict has changed" in str(each.message) for each in said) == has_changed
+
+
+def test_an_export_brings_version_2_up_to_date(tmp_path):
+    run = CliRunner().invoke(
+        app, ["export", str(FORMATS / "2" / "plan.gpkg"), "-o", str(tmp_path / "new.gpkg"), "--json"]
+    )
+    old, new = (hexgis.read_plan(path) for path in (FORMATS / "2" / "plan.gpkg", tmp_path / "new.gpkg"))
+    assert not json.loads(run.stdout)["edited"]
+    assert_geodataframe_equal(new.nodes[old.nodes.columns], old.nodes)
+    assert (old.summary()["hops_between_sites"], new.summary()["hops_between_sites"]) == (None, 4)
+    assert all(
+        new.summary()[key] == old.summary()[key]
+        for key in ("cost", "weight_served", "unreached", "most_hops")
+    )
