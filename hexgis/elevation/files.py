@@ -23,6 +23,7 @@ _RASTER = re.compile(
 )
 # What Copernicus, ASTER, ALOS and others pack beside the heights: masks, counts, errors and previews.
 _NOT_HEIGHTS = re.compile(r"_(num|msk|stk|edm|flm|hem|wbm|acm|ql|ql_abs|ql_rel|qa|err|att)\.", re.IGNORECASE)
+_DIMAP = re.compile(r"metadata\.dim|dim_.*\.xml", re.IGNORECASE)
 _HIDDEN = (".", "__MACOSX")
 _MOST_ZIPS_DEEP = 2
 
@@ -56,7 +57,13 @@ def _in_folder(folder: Path) -> list[Found]:
         folders[:] = sorted(name for name in folders if not name.startswith(_HIDDEN))
         if "hdr.adf" in map(str.lower, files):  # an Esri grid is a folder
             found.append(Found(str(Path(parent).resolve()), parent))
-        for path in (Path(parent, name) for name in sorted(files) if _may_be_heights(name)):
+        if {".zgroup", ".zarray", "zarr.json"} & {*files}:  # and so is a Zarr, with all its subfolders
+            found.append(Found(str(Path(parent).resolve()), parent))
+            folders.clear()
+        labels = [
+            name for name in files if _DIMAP.fullmatch(name)
+        ]  # it may hold its images' place on the Earth
+        for path in (Path(parent, name) for name in sorted(labels or filter(_may_be_heights, files))):
             found += _unpacked(str(path.parent.resolve() / path.name), str(path), 0)
     return found
 

@@ -196,7 +196,7 @@ def _open_land_cover(job: _Job, request: CoverRequest, heights: Georeferenced) -
                 )
             source = worldcover.download(job.lonlat, job.margin_m, heights, job.adapter, job.reporter)
         if is_download(source):
-            tiles += _downloaded_covers(job, str(source))
+            tiles += _downloaded_covers(job, str(source), heights)
             labels[str(source)] = worldcover.LABEL
         else:
             bands, own_labels = job.bands_of(source, "land_cover")
@@ -228,9 +228,14 @@ def _maps_among(bands: list[Band], job: _Job) -> list[Band]:
     return bands
 
 
-def _downloaded_covers(job: _Job, entry: str) -> list[GridData]:
+def _downloaded_covers(job: _Job, entry: str, heights: Georeferenced) -> list[GridData]:
     """There may be thousands of blocks, so each is opened only when it is read."""
-    blocks, note = worldcover.Area.parsed(entry).blocks()
+    area = worldcover.Area.parsed(entry)
+    blocks, note = area.blocks()
+    beyond = np.empty((0, 2)) if job.lonlat is None else job.lonlat[~area.bounds.holds(job.lonlat)]
+    if heights.covers(heights.lonlat_to_pixel(beyond)).any():
+        text = "the plan's download ends short of some of these places, so the ground there counts as open."
+        job.notes.add(worldcover.LABEL, f"{text} Give --land-cover auto to fetch it.")
     if note is not None:
         job.notes.add(worldcover.LABEL, note)
     job.credits.update(dict.fromkeys([worldcover.CREDIT] if blocks else []))

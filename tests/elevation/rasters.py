@@ -398,10 +398,10 @@ def a_lakes_surface_among_steep_hills(folder, outline_error_cells, noise_m):
     return Case([write(folder / "dem.tif", heights, corner)], heights, corner)
 
 
-@case("MRF", "PDS4")
+@case("MRF", "PDS4", "Zarr")
 def a_description_of_local_cells(folder, driver):
-    path = folder / f"dem.{'mrf' if driver == 'MRF' else 'xml'}"
-    options = {"COMPRESS": "DEFLATE"} if driver == "MRF" else {"VAR_TARGET": "Earth"}
+    path = folder / f"dem.{'xml' if driver == 'PDS4' else driver.lower()}"
+    options = {"MRF": {"COMPRESS": "DEFLATE"}, "PDS4": {"VAR_TARGET": "Earth"}}.get(driver, {})
     rasterio.shutil.copy(write(folder / "source.tif", slope()), path, driver=driver, **options)
     return Case([path], slope())
 
@@ -420,9 +420,11 @@ def dimap(folder, cells):
     return folder / "METADATA.DIM"
 
 
-@case()
-def a_dimap_product(folder):
-    return Case([dimap(folder, write(folder / "IMAGERY.TIF", slope()).name)], slope())
+@case("label", "folder")
+def a_dimap_product(folder, given):
+    write(folder / "ICON.TIF", np.ones((9, 9)), crs=None)
+    label = dimap(folder, write(folder / "IMAGERY.TIF", slope()).name)
+    return Case([label if given == "label" else folder], slope())
 
 
 def tile_index(path, names, field="location", **options):

@@ -164,6 +164,12 @@ def test_a_tile_that_lacks_beyond_the_sites_counts_as_open_ground(server, wide_d
     assert server.paths.count("/cover/N45E105.tif") == 1
 
 
+def test_a_place_beyond_a_plans_download_is_told_of(server, wide_dem):
+    (entry,) = covered(wide_dem, "auto", lonlat=WIDE).land_cover.sources
+    assert covered(wide_dem, entry, lonlat=WIDE).notes() == []
+    assert "--land-cover auto" in covered(wide_dem, entry, lonlat=[[104, 46.5]]).notes()[0]
+
+
 def test_across_the_antimeridian(server, tmp_path):
     lonlat = np.array([[179.97, 66.51], [-179.97, 66.53]])
     dem = write(tmp_path / "dem.tif", np.full((30, 30), 900), (179, 67), cell=(0.1, 0.1))

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Bools, Floats
 from ...common.progress import Reporter
 from ...common.wording import listed
 from ...errors import InputError
@@ -48,6 +48,10 @@ class Bounds(NamedTuple):
     south: float
     east: float
     north: float
+
+    def holds(self, lonlat: Floats) -> Bools:
+        lon, lat = lonlat.T
+        return ((lon - self.west) % 360 <= self.east - self.west) & (lat >= self.south) & (lat <= self.north)
 
     def squares(self, side_deg: int = 1) -> list[Square]:
         """Those that it touches, from the south-west."""
