@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -62,11 +63,11 @@ class Plan(PlanLayers):
             graph.add_edges_from([(link.pop("from_id"), link.pop("to_id"), link)])
         return graph
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the map with matplotlib."""
+    def plot(self, ax: Axes | None = None, *, show: str | Iterable[str] = ()) -> Axes:
+        """Draw the map with matplotlib. `show` may ask for "hops" and "spare-links"."""
         from ..write.report.picture import plot
 
-        return plot(briefing_from(self), ax)
+        return plot(briefing_from(self, show=show), ax)
 
     def __repr__(self) -> str:
         return as_text(answer_of(self.summary()), "hexgis.Plan")

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from ..common.progress import Update
 from ..options import as_list
@@ -13,12 +15,20 @@ from .options import AsJson, Outputs, SavedPlan, ToCrs, takes_moved_files
 if TYPE_CHECKING:
     from ..planfile.layers import PlanLayers
 
+_SHOW = typer.Option(
+    "--show",
+    metavar="WHAT",
+    show_default=False,
+    help="Draw hops or spare-links on the picture, and switch them on in the report. It can be repeated.",
+)
+
 
 @takes_moved_files
 def export(
     plan: SavedPlan,
     outputs: Outputs,
     options: dict[str, Any],
+    show: Annotated[list[str] | None, _SHOW] = None,
     to_crs: ToCrs = None,
     as_json: AsJson = False,
 ) -> None:
@@ -36,7 +46,7 @@ def export(
         saved = read_plan(plan)
         inputs = input_paths(_files_of(saved, Path(plan)), *options.values())
         checked = Export.to(outputs, to_crs, inputs)
-        briefing = briefing_from(saved, progress, **options)
+        briefing = briefing_from(saved, progress, show=show or (), **options)
         progress(Update("Writing", 0.0))
         files = [str(file) for file in checked.write(redrawn(saved, briefing.account), briefing)]
 

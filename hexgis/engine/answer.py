@@ -21,7 +21,7 @@ Summary = Mapping[str, Any]
 Lines = list[tuple[str, str]]  # a label and a plain text. A list goes on under empty labels
 
 _CHANCES = ((0.95, "Very likely"), (LIKELY, "Likely"), (0.5, "Doubtful"), (0.0, "Unlikely"))
-_SITES_NAMED = 5
+_SITES_NAMED, _DOUBTS_IN_THE_HEADLINE = 5, 2
 _SERVED = {"area": "the area", "length": "the length", "count": "the places", "weight": "the weight"}
 
 
@@ -44,7 +44,7 @@ def answer_of(summary: Summary) -> Answer:
     is_bad = broken or summary.get("falls_short") or cannot_be_reached(summary["unreached"])
     is_doubtful = doubts or summary["warnings"] or summary["unreached"]
     return Answer(
-        headline=broken or ". ".join([_outcome(summary), *doubts[:1]]),
+        headline=broken or ". ".join([_outcome(summary), *doubts[:_DOUBTS_IN_THE_HEADLINE]]),
         tone="bad" if is_bad else "caution" if is_doubtful else "good",
         faults=[*(fault_lines(summary) if "holds" in summary else []), *_unreached(summary)],
         lines=[
@@ -102,6 +102,8 @@ def _doubts(summary: Summary) -> Iterator[str]:
         yield "Terrain was not considered"
     elif summary.get("chance_joined") is not None and summary["chance_joined"] < LIKELY:
         yield "Survey the weakest links before you build"
+    if summary.get("hop_advice"):
+        yield "The radios' hop limit must be raised"
 
 
 def _unreached(summary: Summary) -> Lines:
@@ -156,7 +158,8 @@ def _how_surely(summary: Summary) -> Iterator[str]:
         yield "Not known: terrain was not considered, so a hill may block any link."
     if summary.get("chance_joined") is not None and summary["links"]:
         chance = summary["chance_joined"]
-        estimate = f"the chance that every site is joined is estimated at {_percent(chance)}."
+        noun = "site" if summary["gateways"] else "relay"
+        estimate = f"the chance that every {noun} is joined is estimated at {_percent(chance)}."
         if not summary["on_terrain"]:
             yield f"On level ground, {estimate}"
         else:
@@ -210,7 +213,7 @@ def _assumptions(summary: Summary) -> Iterator[str]:
     if summary["on_terrain"] and summary.get("with_land_cover") is False:
         yield "Trees and buildings count only as far as the raster has them."
     if summary.get("served_share") is not None and summary.get("receiver_m"):
-        yield f"A handheld is {format_length(summary['receiver_m'])} above the ground."
+        yield f"A handheld is {summary['receiver_m']:g} m above the ground."
 
 
 # The rest
@@ -219,7 +222,8 @@ def _assumptions(summary: Summary) -> Iterator[str]:
 def _details(summary: Summary) -> Iterator[tuple[str, str]]:
     if summary.get("holds"):
         yield "Guarantee", "holds" + " for the sites that the plan reached" * bool(summary["unreached"])
-    yield "Sites", _sites(summary)
+    if summary["gateways"]:
+        yield "Sites", _sites(summary)
     yield f"{_mast_noun(summary).capitalize()}s", _relays(summary)
     longest = summary["longest_link_m"]
     yield (
@@ -271,7 +275,7 @@ def _sites(summary: Summary) -> str:
     counts = {
         "not reached": apart,
         "left out by the budget": len(summary["unreached"]) - apart,
-        "not repeating": summary.get("leaves"),
+        "not repeating": not summary.get("is_star") and summary.get("leaves"),
     }
     return (
         f"{summary['gateways']:,}{sensors}{_in_brackets([f'{n:,} {how}' for how, n in counts.items() if n])}"

@@ -16,9 +16,11 @@ from ..engine.answer import Answer, answer_of
 from ..engine.network import as_it_stands, node_columns
 from ..engine.record import Record
 from ..engine.summary import summarise
+from ..errors import InputError
 from ..geo.geodesics import azimuth_and_length
 from ..ground.constraints import Ground
 from ..network.account import Account
+from ..network.fields import link_fields
 from ..network.findings import findings_of
 from ..network.nodes import Columns, Nodes
 from ..options import OPTIONS
@@ -29,12 +31,15 @@ from .fields import Fields, file_names
 if TYPE_CHECKING:
     from ..coverage_map.margins import CoverageMap
 
+ON_REQUEST = ("hops", "spare-links")  # what a map leaves out unless it is asked
 _LAYER_FIELDS = ("fid", "layer")
 _UNTESTED_WITHOUT = {
     "avoid": "The no-go zones are not drawn or tested",
     "only_at": "The allowed places are not drawn or tested",
     "dem": "There is no relief or profile, and line of sight is not tested",
     "roads": "The walks are not tested",
+    "land_cover": "Trees and buildings are not drawn or counted",
+    "serve": "The area to serve is not drawn or measured",
     "cost_map": "The prices of its places are not worked out afresh",
 }
 
@@ -61,6 +66,11 @@ class Briefing:
     saved_fields: Fields  # of the nodes' layer
     sensors: Sensors | None = None
     coverage: CoverageMap | None = None
+    shown: frozenset[str] = frozenset()  # of `ON_REQUEST`
+
+    def __post_init__(self) -> None:
+        if unknown := sorted(self.shown.difference(ON_REQUEST)):
+            raise InputError(f"A map cannot show {unknown[0]!r}. Choose from {', '.join(ON_REQUEST)}.")
 
     @cached_property
     def record(self) -> Record:
@@ -118,6 +128,29 @@ class Briefing:
         return np.where(self.nodes.is_gateway, "gateway", "relay").tolist()
 
     @cached_property
+    def nouns(self) -> list[str]:
+        """Each node's role, in a planner's words."""
+        built = np.where(self.nodes.is_new_relay & self.account.is_star, "gateway", "relay")
+        return np.where(self.nodes.is_gateway, "site", built).tolist()
+
+    @cached_property
+    def is_relied_on(self) -> Bools:
+        """With a radio: the sites that must repeat."""
+        return self.node_figures.get("relied_on", np.zeros(len(self.nodes.ids))) == 1
+
+    @cached_property
+    def links_to_survey(self) -> Ints:
+        """As rows of the links, the riskiest first."""
+        ends, wanted = self.nodes.ids[self.links], self.verdict["survey_first"] or []
+        found = (np.flatnonzero((ends == [link["from_id"], link["to_id"]]).all(axis=1)) for link in wanted)
+        return np.concatenate([np.empty(0, dtype=np.int64), *found])
+
+    @cached_property
+    def is_measured(self) -> Bools:
+        """For each link."""
+        return link_fields(self.account).get("measured", np.zeros(len(self.links), dtype=bool))
+
+    @cached_property
     def reasons(self) -> dict[int, str]:
         """Why each site that the plan gave up, and that is still apart, was left so."""
         unreached = self.account.unreached
@@ -165,7 +198,13 @@ class Briefing:
         """The plan's, with a check's findings and all that is to be said of the files."""
         of_the_plan = summarise(self.record, None if self.sensors is None else len(self.sensors.names))
         warnings = list(dict.fromkeys([*self.caveats, *of_the_plan["warnings"]]))
-        return {**self.verdict, **of_the_plan, "warnings": warnings}
+        is_untested = self.is_edited and "dem" in self.lost_ground
+        return {
+            **self.verdict,
+            **of_the_plan,
+            "warnings": warnings,
+            **({"on_terrain": False} if is_untested else {}),
+        }
 
     @cached_property
     def answer(self) -> Answer:

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Ints
-from ..common.units import counted, format_amount, format_length
+from ..common.arrays import Floats, Ints
+from ..common.units import counted, format_amount, format_length, format_share
 from ..ground.land import CREDIT
-from ..network.promises import promise_lines, promise_of
-from ..network.verdict import fault_lines
 from .briefing import Briefing
+from .symbology import NODES, node_kinds
 
 EDITED = "The plan has been edited, so its links were worked out afresh from where the nodes now stand."
 STRAIGHT_WALKS = "A walk is a straight line from the nearest road: look at a map for the way."
+SURVEY_FIRST = "survey first"
 _ROADSIDE_M = 5.0
 
 
@@ -51,14 +51,6 @@ def walks_of(briefing: Briefing) -> dict[int, Walk]:
     }
 
 
-def promises(briefing: Briefing) -> list[tuple[str, str]]:
-    record = briefing.record
-    lines = dict(promise_lines(promise_of(record.settings, on_terrain=record.on_terrain)))
-    if briefing.is_edited and "dem" in briefing.lost_ground:
-        lines["Sight"] = "not tested since the plan was edited"
-    return list(lines.items())
-
-
 def credits_of(briefing: Briefing) -> list[str]:
     terrain = briefing.ground.terrain
     return list(
@@ -67,11 +59,25 @@ def credits_of(briefing: Briefing) -> list[str]:
 
 
 def plan_notes(briefing: Briefing) -> list[str]:
-    """For the head of a file that has no other place for them."""
-    faults = [f"{label}: {text}" if label else text for label, text in fault_lines(briefing.verdict)]
-    promised = [f"{label}: {text}." for label, text in promises(briefing)]
-    promised += [STRAIGHT_WALKS] * ("walk_m" in briefing.node_figures)
-    return [*briefing.warnings, *faults, *[EDITED] * briefing.is_edited, *promised, *credits_of(briefing)]
+    """The answer, for the head of a file that has no other place for it."""
+    answer = briefing.answer
+    rows = [*answer.rows(), *(row for row in answer.details if row[0] in ("Length", "Sight"))]
+    return [
+        f"{answer.headline}.",
+        *briefing.summary["warnings"],
+        *(f"{label}: {text}" if label else text for label, text in rows),
+        *[EDITED] * briefing.is_edited,
+        *[STRAIGHT_WALKS] * ("walk_m" in briefing.node_figures),
+        *credits_of(briefing),
+    ]
+
+
+def shares_after(briefing: Briefing) -> Floats | None:
+    """With an area to serve: for each node to build, the share that is served once it stands."""
+    shares = {step["order"]: step.get("served_share") for step in briefing.build_steps}
+    if shares.get(0) is None or "build_order" not in briefing.node_figures:
+        return None
+    return np.array([shares.get(order, math.nan) for order in briefing.node_figures["build_order"].tolist()])
 
 
 def hub_of_each(briefing: Briefing) -> Ints | None:
@@ -83,7 +89,11 @@ def hub_of_each(briefing: Briefing) -> Ints | None:
 def node_facts(briefing: Briefing) -> Iterator[list[str]]:
     """For each node, a few words on each thing that a crew must know, the most pressing first."""
     nodes, hubs, walks = briefing.nodes, hub_of_each(briefing), walks_of(briefing)
-    covers = briefing.node_figures.get("cover")
+    covers, shares, is_star = (
+        briefing.node_figures.get("cover"),
+        shares_after(briefing),
+        briefing.account.is_star,
+    )
     figures = {name: each.tolist() for name, each in briefing.node_figures.items() if each.dtype != object}
     for node, (is_gateway, is_existing) in enumerate(
         zip(nodes.is_gateway.tolist(), nodes.is_existing.tolist())
@@ -94,15 +104,29 @@ def node_facts(briefing: Briefing) -> Iterator[list[str]]:
             facts.append(f"leeway {format_length(own['leeway_m'])}" if own["leeway_m"] else "no leeway")
         if "mast_m" in own:
             facts.append(f"mast {round(own['mast_m'], 2):g} m")
+        if own.get("relied_on"):
+            facts.append("must repeat")
+        elif not own.get("repeats", True) and not is_star:
+            facts.append("does not repeat")
         if node in walks:
             facts.append(walks[node].in_words())
         if covers is not None and covers[node] and not is_gateway:
             facts.append(f"cover: {covers[node]}")
         if "hops" in own and hubs is not None:
             hops = int(own["hops"])
-            facts.append(f"{counted(hops, 'hop')} to {nodes.names[hubs[node]]}" if hops else "hub")
+            facts.append(
+                f"{counted(hops, 'hop')} to {nodes.names[hubs[node]]}"
+                if hops
+                else "needs a backhaul"
+                if is_star
+                else "hub"
+            )
         if "build_order" in own:
             facts.append(f"build step {own['build_order']:.0f}")
+        if shares is not None and math.isfinite(shares[node]):
+            facts.append(f"{format_share(shares[node])} served by then")
+        if own.get("serves_alone") or ("serves_alone" in own and not is_gateway):
+            facts.append(f"alone serves {format_share(own['serves_alone'])}")
         if own.get("node_cost"):
             facts.append(f"price {format_amount(own['node_cost'])}")
         yield facts
@@ -111,7 +135,7 @@ def node_facts(briefing: Briefing) -> Iterator[list[str]]:
 def link_facts(briefing: Briefing) -> list[list[str]]:
     """For each link, what it has to spare beside its length, and its fault if it has one."""
     figures = {name: values.tolist() for name, values in briefing.link_figures.items()}
-    found = []
+    found, is_measured, to_survey = [], briefing.is_measured.tolist(), briefing.links_to_survey.tolist()
     for link, fault in enumerate(link_faults(briefing)):
         own = {name: values[link] for name, values in figures.items() if math.isfinite(values[link])}
         facts = [fault] if fault else []
@@ -126,9 +150,29 @@ def link_facts(briefing: Briefing) -> list[list[str]]:
             )
         elif fault == "blocked":
             facts = ["over ground of unknown height"]
-        found.append(facts)
+        found.append(facts + ["measured"] * is_measured[link] + [SURVEY_FIRST] * (link in to_survey))
     return found
 
 
 def link_faults(briefing: Briefing) -> list[str]:
     return np.select([briefing.is_blocked, briefing.is_too_long], ["blocked", "too long"], "").tolist()
+
+
+def node_notes(briefing: Briefing) -> Iterator[list[str]]:
+    """For each node, some lines of plain text for a waypoint."""
+    nodes, kinds, walks = briefing.nodes, node_kinds(briefing).tolist(), walks_of(briefing)
+    faults = [f" ({fault})" if fault else "" for fault in link_faults(briefing)]
+    for link in briefing.links_to_survey.tolist():
+        faults[link] = f" ({SURVEY_FIRST})"
+    for node, (facts, neighbours) in enumerate(zip(node_facts(briefing), briefing.neighbours())):
+        notes = [", ".join([f"Node {nodes.ids[node]}", briefing.nouns[node], *facts])]
+        if kinds[node] in ("unreached", "left_out", "cut_off"):
+            label = "Left out" if kinds[node] == "left_out" else NODES[kinds[node]].label
+            notes.append(f"{label}. {briefing.reasons.get(node, '')}".strip())
+        if node in walks:
+            lon, lat = walks[node].start_lonlat
+            notes.append(f"Leave the road at {lat:.6f}, {lon:.6f}")
+        for other, bearing_deg, distance_m, link in neighbours:
+            way = f"{bearing_deg:05.1f}° true, {format_length(distance_m)}"
+            notes.append(f"{way} to {nodes.names[other]}{faults[link]}")
+        yield notes

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -15,7 +16,9 @@ from .briefing import Briefing, Sensors
 from .fields import Fields, texts_of
 
 
-def briefing_from(plan: PlanLayers, progress: Progress | None = None, **moved_files: Any) -> Briefing:
+def briefing_from(
+    plan: PlanLayers, progress: Progress | None = None, *, show: str | Iterable[str] = (), **moved_files: Any
+) -> Briefing:
     """`moved_files` replace those that the plan records, as in `hexgis check`."""
     given = {name: files for name, files in moved_files.items() if files}
     if "dem" in given and not plan.record.on_terrain:
@@ -23,7 +26,13 @@ def briefing_from(plan: PlanLayers, progress: Progress | None = None, **moved_fi
             "The plan was not made on terrain, so --dem has no raster to replace. Plan again with it."
         )
     account = account_without_lost_files(plan, progress, **given)
-    return Briefing(account, plan.record, _fields(plan.nodes), _sensors(plan))
+    return Briefing(
+        account,
+        plan.record,
+        _fields(plan.nodes),
+        _sensors(plan),
+        shown=frozenset([show] if isinstance(show, str) else show),
+    )
 
 
 def _fields(layer: pd.DataFrame) -> Fields:

@@ -5,17 +5,19 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
+from ..common.units import format_length
 from ..common.wording import xml_text
 from ..version import __version__
 from .briefing import Briefing
-from .facts import plan_notes, walks_of
-from .marks import node_kinds
-from .waypoints import node_notes
+from .facts import node_notes, plan_notes, walks_of
+from .symbology import node_kinds
 
 # Garmin's names, which most other devices know too.
 _SYMBOLS = {
     "site": "Flag, Blue",
+    "leaf": "Flag, Blue",
     "relay": "Radio Beacon",
+    "gateway": "Radio Beacon",
     "existing": "Tall Tower",
     "afloat": "Anchor",
     "unreached": "Flag, Red",
@@ -45,6 +47,13 @@ def write(briefing: Briefing, path: Path) -> None:
                 f"<wpt {_position(lon, lat)}>{elevation}"
                 f"<name>{xml_text(nodes.names[node])}</name><cmt>{note}</cmt><desc>{note}</desc>"
                 f"<sym>{_SYMBOLS[kinds[node]]}</sym><type>{briefing.roles[node]}</type></wpt>\n"
+            )
+        for spot in briefing.ground.ruled_out:
+            name = xml_text(f"Not here: {spot.name}" if spot.name else "Not here")
+            file.write(
+                f"<wpt {_position(spot.lon, spot.lat)}><name>{name}</name>"
+                f"<desc>No relay within {format_length(spot.radius_m)}</desc>"
+                "<sym>Restricted Area</sym><type>ruled_out</type></wpt>\n"
             )
         for node, walk in walks_of(briefing).items():
             name = xml_text(nodes.names[node])

@@ -12,12 +12,13 @@ import numpy as np
 
 from ..common.units import format_length
 from ..common.wording import xml_text
+from ..geo.geodesics import travel
 from ..geo.outlines import link_outlines
+from ..network.fields import spare_link_fields
 from .briefing import Briefing, Sensors
-from .facts import link_facts, plan_notes, walks_of
+from .facts import link_facts, node_notes, plan_notes, walks_of
 from .fields import texts_of
-from .marks import link_kinds, node_kinds
-from .waypoints import node_notes
+from .symbology import link_kinds, node_kinds
 
 _ICONS = "https://maps.google.com/mapfiles/kml/shapes"
 # The default balloon would show a name as HTML. This one shows the description, where the name is escaped.
@@ -35,14 +36,17 @@ class _PointStyle(NamedTuple):
 # The colours are bright, for imagery.
 _POINT_STYLES = {
     "site": _PointStyle("Sites", "ffffc864", "placemark_square", 1.2, 0.9),
+    "leaf": _PointStyle("Sites", "ffffc864", "placemark_circle", 1.0, 0.9),
     "cut_off": _PointStyle("Sites", "ff3c3cff", "placemark_square", 1.3, 0.9),
     "site_hub": _PointStyle("Sites", "ff32cdff", "star", 1.4, 0.9),
     "relay": _PointStyle("Relays", "ff2376ee", "triangle", 0.8, 0.6),
     "existing": _PointStyle("Relays", "ffdcdcdc", "triangle", 0.8, 0.6),
     "afloat": _PointStyle("Relays", "ffffe600", "open-diamond", 1.1, 0.6),
     "relay_hub": _PointStyle("Relays", "ff32cdff", "star", 1.4, 0.9),
+    "gateway": _PointStyle("Gateways", "ff32cdff", "triangle", 1.1, 0.9),
     "unreached": _PointStyle("Not reached", "ff3c3cff", "cross-hairs", 1.3, 0.9),
     "left_out": _PointStyle("Left out by the budget", "ffb4b4b4", "placemark_square", 0.9, 0.6),
+    "gap_point": _PointStyle("Not served", "ff3c3cff", "placemark_circle", 0.8, 0),
     "sensor": _PointStyle("Sensors", "ffffc864", "placemark_circle", 0.6, 0),
 }
 _LINE_COLOURS = {
@@ -53,7 +57,13 @@ _LINE_COLOURS = {
     "too_long": "ff3c3cff",
     "blocked": "ff3c3cff",
     "walk": "ffffffff",
+    "spare": "90e6e6e6",
+    "gap": "ff2e10c8",
+    "ruled_out": "ff5b49b5",
 }
+_LINE_WIDTHS = {"spare": 1.0, "gap": 5.0}
+_HIDDEN_AT_FIRST, _HIDDEN = "Spare links", "<visibility>0</visibility>"
+_CIRCLE_DEG = np.arange(360.0, -1, -10)
 _WKB_HEAD, _WKB_LINE = struct.Struct("<BII"), 2  # byte order, kind and count
 
 
@@ -61,10 +71,16 @@ def write(briefing: Briefing, path: Path) -> None:
     folders: dict[str, list[str]] = {style.folder: [] for style in _POINT_STYLES.values()}
     for style, placemark in _nodes(briefing):
         folders[_POINT_STYLES[style].folder].append(placemark)
-    del folders["Sensors"]  # they go last
-    folders.update(
-        Links=list(_links(briefing)), Walks=list(_walks(briefing)), Sensors=list(_sensors(briefing.sensors))
-    )
+    del folders["Not served"], folders["Sensors"]  # they go later
+    others = {
+        "Links": _links(briefing),
+        "Walks": _walks(briefing),
+        "Not served": _gaps(briefing),
+        "Ruled out": _ruled_out(briefing),
+        _HIDDEN_AT_FIRST: _spare_links(briefing),
+        "Sensors": _sensors(briefing.sensors),
+    }
+    folders.update({name: list(placemarks) for name, placemarks in others.items()})
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n')
         file.write(f"<Document><name>{xml_text(briefing.title)}</name><open>1</open>\n")
@@ -72,7 +88,8 @@ def write(briefing: Briefing, path: Path) -> None:
         file.writelines(_styles())
         for name, placemarks in folders.items():
             if placemarks:
-                file.writelines([f"<Folder><name>{name}</name>\n", *placemarks, "</Folder>\n"])
+                hidden = _HIDDEN * (name == _HIDDEN_AT_FIRST)
+                file.writelines([f"<Folder><name>{name}</name>{hidden}\n", *placemarks, "</Folder>\n"])
         file.write("</Document>\n</kml>\n")
 
 
@@ -84,8 +101,9 @@ def _styles() -> Iterator[str]:
             f"<LabelStyle><scale>{label_scale}</scale></LabelStyle>{_BALLOON}</Style>\n"
         )
     for style, colour in _LINE_COLOURS.items():
-        line = f"<LineStyle><color>{colour}</color><width>2.5</width></LineStyle>"
-        yield f'<Style id="{style}">{line}{_BALLOON}</Style>\n'
+        line = f"<LineStyle><color>{colour}</color><width>{_LINE_WIDTHS.get(style, 2.5)}</width></LineStyle>"
+        fill = f"<PolyStyle><color>70{colour[2:]}</color><outline>0</outline></PolyStyle>"
+        yield f'<Style id="{style}">{line}{fill * (style in ("gap", "ruled_out"))}{_BALLOON}</Style>\n'
 
 
 def _nodes(briefing: Briefing) -> Iterator[tuple[str, str]]:
@@ -93,7 +111,7 @@ def _nodes(briefing: Briefing) -> Iterator[tuple[str, str]]:
     kinds, is_hub = node_kinds(briefing).tolist(), briefing.nodes.is_hub
     for node, (lonlat, notes) in enumerate(zip(briefing.nodes.lonlat.tolist(), node_notes(briefing))):
         style = kinds[node]
-        if is_hub is not None and is_hub[node] and style != "afloat":
+        if is_hub is not None and is_hub[node] and style not in ("afloat", "gateway"):
             style = "site_hub" if briefing.nodes.is_gateway[node] else "relay_hub"
         notes += [f"{field}: {values[node]}" for field, values in own.items() if values[node]]
         yield style, _placemark(briefing.nodes.names[node], notes, style, _point(lonlat))
@@ -134,8 +152,54 @@ def _links(briefing: Briefing) -> Iterator[str]:
 def _walks(briefing: Briefing) -> Iterator[str]:
     for node, walk in walks_of(briefing).items():
         ends = [walk.start_lonlat, briefing.nodes.lonlat[node].tolist()]
-        line = f"<LineString><tessellate>1</tessellate>{_coordinates(ends)}</LineString>"
-        yield _placemark(f"To {briefing.nodes.names[node]}", [walk.in_words()], "walk", line)
+        yield _placemark(f"To {briefing.nodes.names[node]}", [walk.in_words()], "walk", _line(ends))
+
+
+def _spare_links(briefing: Briefing) -> Iterator[str]:
+    pairs, names, fields = (
+        briefing.account.spare_links,
+        briefing.nodes.names,
+        spare_link_fields(briefing.account),
+    )
+    if fields is None or not len(pairs):
+        return
+    for link, outline in enumerate(link_outlines(*briefing.nodes.lonlat[pairs.T])):
+        margin = f", margin {fields['margin_db'][link]:.1f} dB" if "margin_db" in fields else ""
+        notes = [
+            f"{format_length(fields['length_m'][link])}{margin}",
+            "It works, but the plan does not need it.",
+        ]
+        lines = "".join(map(_line, _lines_in(outline)))
+        name = " – ".join(names[end] for end in pairs[link].tolist())
+        yield _placemark(name, notes, "spare", f"<MultiGeometry>{lines}</MultiGeometry>")
+
+
+def _gaps(briefing: Briefing) -> Iterator[str]:
+    service = briefing.account.service
+    if service is None:
+        return
+    kind, columns = service.gaps.kind, service.gaps.columns()
+    for row, parts in enumerate([[part.tolist() for part in shape] for shape in service.gaps.shapes]):
+        name = f"Gap {columns['gap_id'][row]}"
+        if kind == "polygons":
+            yield _placemark(
+                name, [f"{columns['area_km2'][row]:g} km² is not served"], "gap", _polygon(parts)
+            )
+        elif kind == "lines":
+            yield _placemark(
+                name, [f"{format_length(columns['length_m'][row])} is not served"], "gap", _line(parts[0])
+            )
+        else:
+            yield _placemark(name, ["This place is not served"], "gap_point", _point(parts[0][0]))
+
+
+def _ruled_out(briefing: Briefing) -> Iterator[str]:
+    for spot in briefing.ground.ruled_out:
+        rim = travel(np.array([spot.lon, spot.lat]), _CIRCLE_DEG % 360, spot.radius_m).tolist()
+        notes = [f"No relay within {format_length(spot.radius_m)}"]
+        yield _placemark(
+            f"Not here: {spot.name}" if spot.name else "Not here", notes, "ruled_out", _polygon([rim])
+        )
 
 
 def _lines_in(wkb: bytes) -> Iterator[list[list[float]]]:
@@ -150,7 +214,7 @@ def _lines_in(wkb: bytes) -> Iterator[list[list[float]]]:
 def _placemark(name: str, notes: list[str], style: str, geometry: str) -> str:
     description = f"&lt;b&gt;{_html([name])}&lt;/b&gt;&lt;br&gt;{_html(notes)}"
     return (
-        f'<Placemark><name>{xml_text(name)}</name><Snippet maxLines="0"/>'
+        f'<Placemark><name>{xml_text(name)}</name>{_HIDDEN * (style == "spare")}<Snippet maxLines="0"/>'
         f"<description>{description}</description><styleUrl>#{style}</styleUrl>{geometry}</Placemark>\n"
     )
 
@@ -162,6 +226,20 @@ def _html(lines: list[str]) -> str:
 
 def _point(lonlat: list[float]) -> str:
     return f"<Point>{_coordinates([lonlat])}</Point>"
+
+
+def _line(points: list[list[float]]) -> str:
+    return f"<LineString><tessellate>1</tessellate>{_coordinates(points)}</LineString>"
+
+
+def _polygon(rings: list[list[list[float]]]) -> str:
+    """The shell comes first."""
+    sides = ["outer", *["inner"] * (len(rings) - 1)]
+    boundaries = (
+        f"<{side}BoundaryIs><LinearRing>{_coordinates(ring)}</LinearRing></{side}BoundaryIs>"
+        for side, ring in zip(sides, rings)
+    )
+    return f"<Polygon><tessellate>1</tessellate>{''.join(boundaries)}</Polygon>"
 
 
 def _coordinates(points: list[list[float]]) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import InputError
 from ..radio.link_test import Profile
 from ..radio.path import PathReport, path_lines, verdict_of
-from .marks import without_math
+from .symbology import without_math
 from .targets import check_replaceable, faults_named, staged
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..common.arrays import Bools, Floats
 from ..ground.land import CREDIT
 from .briefing import Briefing
-from .facts import credits_of, hub_of_each, link_faults
+from .facts import credits_of, hub_of_each, link_faults, shares_after
 from .fields import is_numeric, texts_of
 from .spreadsheet import as_text
 
@@ -21,6 +21,7 @@ _OF_THE_SPOT = {
     **{"elevation_m": 2, "mast_m": 2, "leeway_m": 2, "cover": None, "slope_deg": 1},
     **{"walk_m": 0, "climb_m": 0, "road": None, "road_lat": 6, "road_lon": 6},
 }
+_OF_THE_NETWORK = {"hops": 0, "hops_to_farthest": 0, "build_order": 0, "serves_alone": 4}
 
 
 class GridPositions(NamedTuple):
@@ -70,14 +71,15 @@ def _node_columns(briefing: Briefing, grid: GridPositions | None) -> Columns:
                 [as_text(each or "") for each in values] if decimals is None else _figures(values, decimals)
             )
     columns.update(on_land=_flags(figures["on_land"]), existing=_flags(nodes.is_existing))
-    if "repeats" in figures:
-        columns["repeats"] = _flags(figures["repeats"])
-    hubs = hub_of_each(briefing)
-    if hubs is not None and nodes.is_hub is not None:
-        columns.update(
-            hub=_flags(nodes.is_hub), hub_id=[str(nodes.ids[hub]) if hub >= 0 else "" for hub in hubs]
-        )
-        columns.update({name: _figures(figures[name], 0) for name in ("hops", "build_order")})
+    columns.update({name: _flags(figures[name] == 1) for name in ("repeats", "relied_on") if name in figures})
+    hubs, is_hub = hub_of_each(briefing), briefing.account.is_hub
+    if hubs is not None and is_hub is not None:
+        columns.update(hub=_flags(is_hub), hub_id=[str(nodes.ids[hub]) if hub >= 0 else "" for hub in hubs])
+    columns.update(
+        {name: _figures(figures[name], n) for name, n in _OF_THE_NETWORK.items() if name in figures}
+    )
+    if (shares := shares_after(briefing)) is not None:
+        columns["served_share_after"] = _figures(shares, 4)
     if "node_cost" in figures:
         columns["node_cost"] = [
             f"{price:.12g}" if math.isfinite(price) else "" for price in figures["node_cost"]
@@ -100,6 +102,11 @@ def _neighbour_columns(briefing: Briefing) -> Columns:
     faults = link_faults(briefing)
     if any(faults):
         of_links["fault"] = faults
+    if briefing.ground.measured is not None:
+        of_links["measured"] = _flags(briefing.is_measured)
+    if len(briefing.links_to_survey):
+        ranks = {link: str(rank) for rank, link in enumerate(briefing.links_to_survey.tolist(), start=1)}
+        of_links["survey_order"] = [ranks.get(link, "") for link in range(len(briefing.links))]
     for node, neighbours in enumerate(briefing.neighbours()):
         for number, (other, bearing_deg, distance_m, link) in enumerate(neighbours, start=1):
             cells = {

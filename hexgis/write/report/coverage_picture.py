@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-import textwrap
 from pathlib import Path
-from typing import Any
 
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from ...common.units import counted
 from ...coverage_map.margins import CoverageMap, coverage_lines
 from ...geo.projection import Projection
-from ..marks import COLOURS, without_math
-from .backdrop import hillshade
-from .coverage import KEY, coverage_frame, coverage_image
+from ..symbology import COLOURS, NODES, without_math
+from .basemap import COVERAGE_KEY, coverage_frame, coverage_image, hillshade
 from .frame import Frame
-from .margins import draw_graticule, draw_key, draw_scale_bar
+from .marginalia import Text, draw_graticule, draw_key, draw_scale_bar, draw_text, style_of, wrapped
 
 _DPI, _PIXELS = 170, 1500
 _WIDTH_IN, _HEIGHTS_IN = 9.0, (5.0, 9.0)
 _MARGINS_IN = (0.7, 0.9, 0.3, 0.95)  # left, bottom, right and top
 _KEY_IN = 0.5
-_MOST_NAMED, _NAME_LETTERS, _NOTE_LETTERS = 30, 40, 170
+_MOST_NAMED, _NAME_LETTERS = 30, 40
+_NODE = NODES["relay"]._replace(label="Node")
 
 
 def write(coverage: CoverageMap, path: Path) -> None:
@@ -56,9 +53,7 @@ def _draw_map(ax: Axes, coverage: CoverageMap, frame: Frame, metres_per_pt: floa
         ax.imshow(hillshade(coverage.terrain, frame, 900), extent=extent, interpolation="bilinear", zorder=0)
     ax.imshow(coverage_image(coverage, frame, _PIXELS), extent=extent, interpolation="nearest", zorder=0.8)
     nodes_m = frame.projection.lonlat_to_metres(coverage.nodes.lonlat)
-    (marks,) = ax.plot(
-        *nodes_m.T, "^", ms=8, mfc=COLOURS["relay"], mec=COLOURS["ink"], label="Node", zorder=5
-    )
+    ax.plot(*nodes_m.T, zorder=5, **style_of(_NODE, 10))
     backing = {"fc": "white", "lw": 0, "pad": 1.2, "alpha": 0.8}
     for name, point_m in zip(coverage.nodes.names, nodes_m if len(nodes_m) <= _MOST_NAMED else []):
         text = without_math(name[:_NAME_LETTERS])
@@ -66,22 +61,15 @@ def _draw_map(ax: Axes, coverage: CoverageMap, frame: Frame, metres_per_pt: floa
     ax.set(xlim=extent[:2], ylim=extent[2:], aspect="equal")
     draw_graticule(ax, frame, metres_per_pt)
     draw_scale_bar(ax, frame, metres_per_pt)
-    draw_key(ax, [marks, *(Patch(label=label, fc=colour) for label, colour in KEY)], 72 * _WIDTH_IN)
+    draw_key(ax, [_NODE, *COVERAGE_KEY], 72 * _WIDTH_IN)
 
 
 def _draw_words(ax: Axes, coverage: CoverageMap) -> None:
     said = dict(coverage_lines(coverage.summary()))
     notes = [said["Radio"] + ". A prediction: a survey still decides.", *coverage.credits]
-    for text, corner, offset_pt, size_pt, colour in (
-        (f"Coverage of {counted(len(coverage.nodes.lonlat), 'node')}", 1, 30, 15, "ink"),
-        (f"{said['Covered']}, for a receiver {said['Receiver']}", 1, 12, 9.5, "faint"),
-        (textwrap.fill(" ".join(notes), _NOTE_LETTERS), 0, -24, 7, "faint"),
-    ):
-        place: dict[str, Any] = {
-            "xycoords": "axes fraction",
-            "textcoords": "offset points",
-            "va": "bottom" if corner else "top",
-        }
-        ax.annotate(
-            without_math(text), (0, corner), (0, offset_pt), size=size_pt, color=COLOURS[colour], **place
-        )
+    heading = [
+        Text(f"Coverage of {counted(len(coverage.nodes.lonlat), 'node')}", 15, "ink", is_bold=True),
+        Text(f"{said['Covered']}, for a receiver {said['Receiver']}", 9.5, "faint"),
+    ]
+    draw_text(ax, wrapped(heading, 72 * _WIDTH_IN), above=True)
+    draw_text(ax, wrapped([Text(" ".join(notes), 7, "faint")], 72 * _WIDTH_IN, most_lines=4), above=False)

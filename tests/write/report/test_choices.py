@@ -6,7 +6,7 @@ from hexgis.options import OPTIONS, Settings, options_of
 from hexgis.options.kinds import LENGTH
 from hexgis.options.option import GROUND, option
 from hexgis.write.from_layers import briefing_from
-from hexgis.write.report.choices import choices
+from hexgis.write.report.tables import settings_rows
 
 
 def test_an_option_that_the_report_never_heard_of_is_listed(hilly_plan, monkeypatch):
@@ -17,5 +17,5 @@ def test_an_option_that_the_report_never_heard_of_is_listed(hilly_plan, monkeypa
     monkeypatch.setitem(OPTIONS, "trees_m", options_of(LaterSettings)["trees_m"])
     settings = LaterSettings(**dataclasses.asdict(hilly_plan.settings), trees_m=18)
     hilly_plan.record = dataclasses.replace(hilly_plan.record, settings=settings)
-    rows = {row.label: row.text for row in choices(briefing_from(hilly_plan))}
+    rows = {row.label: row.text for row in settings_rows(briefing_from(hilly_plan))}
     assert (rows["Tree height"], rows["Range"], rows["Elevation"]) == ("18 m", "8 km", "dem.tif")

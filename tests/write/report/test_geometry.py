@@ -6,8 +6,7 @@ import shapely
 
 from hexgis.geo.geodesics import length_m
 from hexgis.geo.projection import Projection
-from hexgis.write.report.frame import Frame
-from hexgis.write.report.rings import clipped, simplified
+from hexgis.write.report.frame import Frame, clipped, simplified
 
 
 def star(seed):

@@ -93,7 +93,7 @@ def test_a_click_shows_details_and_names_stay_text(open_page, awkward_plan):
     for node, name in enumerate(awkward_plan.nodes.name[:4]):
         page.find("canvas").send_keys("\ue00c")  # Escape
         page.click(page.pixel_of(node))
-        assert page.find("#details h3").text == f"{name} gateway"
+        assert page.find("#details h3").text == f"{name} site"
         assert "<i>Ann</i>" in page.find("#details").text
         assert name in page.find("#schedule").text
     assert (page.count("img"), page.count("script")) == (0, 2)
@@ -137,16 +137,16 @@ def test_a_long_schedule_is_paged_searched_and_printed(open_page):
 def test_terrain_brings_relief_profiles_and_reasons(open_page, hilly_plan):
     page = open_page(hilly_plan)
     assert page.count("#profiles svg") == len(hilly_plan.links) == 2
-    assert page.run("return relief.naturalWidth") > 0
+    assert page.run("return images.relief.naturalWidth") > 0
     assert hilly_plan.summary()["unreached"][0]["reason"] in page.find("#unreached").text
-    assert "clears the terrain" in page.find("#summary").text
+    assert "every link has line of sight" in page.find("#summary").text
     assert page.find("#weak-points tbody").text == "Relay 1 1"
 
 
 def test_a_lost_dem_is_owned_up_to(open_page, plan_without_its_dem):
     page = open_page(plan_without_its_dem)
     summary = page.find("#summary").text
-    assert ("gone.tif, which could not be read" in summary, "clears the terrain" in summary) == (True, False)
+    assert ("gone.tif, which could not be read" in summary, page.count(".answer.good")) == (True, 0)
     assert (page.count("#profiles svg"), page.find("#weak-points tbody").text) == (0, "Relay 1 1")
 
 
@@ -166,7 +166,10 @@ def test_one_site_makes_a_page(open_page):
 
 def test_a_plan_with_no_raster_says_so_and_lists_its_tightest_link_first(open_page, strait_plan):
     page = open_page(strait_plan)
-    assert ("Terrain was not considered" in page.find("#summary").text, page.count(".holds")) == (True, 0)
+    assert ("Terrain was not considered" in page.find("#summary").text, page.count(".answer.good")) == (
+        True,
+        0,
+    )
     assert "Relay on water" in page.find(".key").text
     assert "OpenStreetMap" in page.find(".credits").text
     assert f"margin {strait_plan.links.margin_db.min():.1f} dB" in page.find("#profiles figure").text

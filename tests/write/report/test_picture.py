@@ -12,9 +12,9 @@ from pyproj import Geod
 
 import hexgis
 from hexgis.write.from_layers import briefing_from
-from hexgis.write.marks import COLOURS
 from hexgis.write.report import picture
 from hexgis.write.report.scene import Scene
+from hexgis.write.symbology import COLOURS
 
 GEOD = Geod(ellps="WGS84")
 
@@ -26,15 +26,15 @@ def plan_of(lon, lat, names=None, **options):
     return hexgis.plan(sites, **{"range_m": 9100, "method": "smt", **options})
 
 
-def drawn(plan):
+def drawn(plan, **more):
     figure = Figure(figsize=(9, 7))
-    ax = plan.plot(figure.add_subplot())
+    ax = plan.plot(figure.add_subplot(), **more)
     FigureCanvasAgg(figure).draw()
     return ax
 
 
 def texts(artists):
-    return [artist.get_text() for artist in artists]
+    return [artist.get_text().replace(r"\$", "$") for artist in artists]
 
 
 def colour_at(ax, plan, lonlat):
@@ -110,7 +110,7 @@ def test_water_is_drawn_and_credited_and_a_relay_on_it_marked(strait_plan):
     assert land[0] > sea[0] + 20  # both lie in Dover's range
     assert {"Relay on water", "Fair link", "Ample link"} <= set(texts(ax.get_legend().texts))
     words = " ".join(texts(ax.texts))
-    assert ("OpenStreetMap" in words, "terrain was not considered" in words) == (True, True)
+    assert ("OpenStreetMap" in words, "Terrain was not considered" in words) == (True, True)
     assert f"{strait_plan.links.margin_db.min():.1f} dB" in texts(ax.texts)
 
 
@@ -119,13 +119,14 @@ def test_a_few_relays_are_named_in_full_and_many_in_short(awkward_plan):
     plan = plan_of([20, 21.5, 20, 21.5], [20, 20, 21.5, 21.5])
     written = texts(drawn(plan).texts)
     assert {name.replace("Relay ", "R") for name in plan.nodes.name} <= set(written)
-    assert "R1 is Relay 1 of the schedule." in written
+    assert "R1 is Relay 1 of the schedule." in " ".join(written)
 
 
 def test_hubs_hops_prices_and_the_build_order_are_drawn(budget_plan):
     ax = drawn(budget_plan)
     assert {"Hub", "Existing relay", "Left out by the budget"} <= set(texts(ax.get_legend().texts))
-    assert {"Mill (4 hops)", "A (300) #1", "Old mast"} <= set(texts(ax.texts))
+    assert {"Mill", "A (300) #1", "Old mast"} <= set(texts(ax.texts))
+    assert "Mill (4 hops)" in texts(drawn(budget_plan, show="hops").texts)
     assert "cost 650 of 700" in " ".join(texts(ax.texts))
 
 

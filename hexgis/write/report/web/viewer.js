@@ -12,7 +12,7 @@ function redraw() {
   });
 }
 
-const fittedScale = () => Math.min((0.84 * view.width) / (east - west), (0.9 * view.height) / (north - south));
+const fittedScale = () => Math.min((0.88 * view.width) / (east - west), (0.9 * view.height) / (north - south));
 
 function fit() {
   Object.assign(view, { x: (west + east) / 2, y: (south + north) / 2, scale: fittedScale() });
@@ -22,7 +22,7 @@ function fit() {
 
 // Zoom about a pixel, then pan by some pixels. The plan never quite leaves the map.
 function move(factor, [x, y] = [view.width / 2, view.height / 2], [right, below] = [0, 0]) {
-  const scale = clamp(view.scale * factor, fittedScale() / 2, Math.max(20000 / plan.reach, 8 * fittedScale()));
+  const scale = clamp(view.scale * factor, fittedScale() / 2, Math.max(20000 / plan.reach, 8 * fittedScale(), 1));
   const shift = 1 / view.scale - 1 / scale;
   view.x = clamp(view.x + (x - view.width / 2) * shift - right / scale, west - plan.reach, east + plan.reach);
   view.y = clamp(view.y - (y - view.height / 2) * shift + below / scale, south - plan.reach, north + plan.reach);
@@ -58,7 +58,7 @@ function linkDetails(link) {
     element("h3", "", names.join(" – ")),
     pairs([
       ["Length", formatLength(length)],
-      ["Range to spare", formatLength(Math.round(plan.range - length))],
+      ...(plan.range ? [["Range to spare", formatLength(Math.round(plan.range - length))]] : []),
       ...names.map((name, end) => [`From ${name}`, bearing(end)]),
     ]),
     profileFigures.get(link)?.cloneNode(true) ?? (plan.linkFacts[link] ?? []).join(", "),
@@ -152,7 +152,7 @@ document.addEventListener("click", (event) => {
   if (Number.isNaN(node)) return;
   event.preventDefault();
   Object.assign(view, { x: plan.points[2 * node], y: plan.points[2 * node + 1] });
-  move(Math.max(1, 70 / plan.reach / view.scale));
+  move(Math.max(1, 70 / plan.reach / view.scale, (2 * fittedScale()) / view.scale));
   choose({ node });
   document.getElementById("map").scrollIntoView();
 });
@@ -181,7 +181,15 @@ addEventListener("afterprint", () => {
 document.getElementById("viewer").hidden = false;
 measure();
 new ResizeObserver(measure).observe(canvas);
-for (const [image, layer] of [[relief, plan.relief], [coverage, plan.coverage]]) {
-  if (layer) Object.assign(image, { onload: redraw, src: layer.source });
+for (const [name, image] of Object.entries(images)) Object.assign(image, { onload: redraw, src: plan.images[name].source });
+
+function applySwitches() {
+  switchedOff.clear();
+  for (const box of document.querySelectorAll(".switches input:not(:checked)")) {
+    for (const kind of box.dataset.kinds.split(" ")) switchedOff.add(kind);
+  }
+  for (const entry of document.querySelectorAll(".key [data-kind]")) entry.hidden = switchedOff.has(entry.dataset.kind);
+  redraw();
 }
-coverageSwitch?.addEventListener("change", redraw);
+document.querySelector(".switches").onchange = applySwitches;
+applySwitches();
