@@ -28,7 +28,8 @@ class Page:
         self.browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
 
     def pixel_of(self, node):
-        """In the window."""
+        """In the window, once the map is in view."""
+        self.run("canvas.scrollIntoView({block: 'nearest'})")
         self.settle()
         corner = "const box = canvas.getBoundingClientRect(); return [box.left, box.top]"
         return np.add(self.run("return pixelOf(arguments[0])", node), self.run(corner))
