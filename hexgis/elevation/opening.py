@@ -82,6 +82,8 @@ def assemble_terrain(
             "it is taken for a surface, which has the trees and buildings in it, so none are added. "
             "Give --dem-kind bare if it is the bare earth, or --dem-kind surface to confirm.",
         )
+    if cover.dem_kind is not None and not cover.sources and parts.keeps_all:
+        job.notes.add(raster.label, "--dem-kind has no effect on trees and buildings without --land-cover.")
     is_surface = cover.dem_kind != "bare"
     return Terrain(raster, list(parts.labels), list(job.credits), job.notes.texts, land_cover, is_surface)
 
@@ -137,6 +139,7 @@ class _Heights:
             for tile in self._tiles_of(source)
         }
         self.tiles = [found[each] for each in heights_among(list(found), dem_kind, job.lonlat, job.notes)]
+        self.keeps_all = len(self.tiles) == len(found)
 
     def joined(self, *, fills_lakes: bool) -> GridData:
         notes = self._job.notes

@@ -88,6 +88,8 @@ def test_options_that_cannot_be_honoured_are_named(tmp_path, dem):
         hexgis.plan(sites, **RADIO, dem=dem, land_cover=cover_file(tmp_path, 30, "far.tif", corner=(9, 9)))
     with pytest.warns(hexgis.HexgisWarning, match="taken for a surface.*--dem-kind bare"):
         hexgis.link(*SITES, mast_m=30, frequency_mhz=868, dem=dem, land_cover=cover)
+    with pytest.warns(hexgis.HexgisWarning, match="--dem-kind has no effect"):
+        hexgis.link(*SITES, mast_m=30, frequency_mhz=868, dem=dem, dem_kind="bare")
 
 
 def test_a_relay_keeps_off_water_and_is_named_and_checked(tmp_path, dem):
