@@ -145,7 +145,6 @@ def advice_on(account: Account) -> Iterator[str]:
         stand = "stands" if len(at_sea) == 1 else "stand"
         where = "on water, or too near it for the land mask to tell"
         yield f"{counted(len(at_sea), 'relay')} {stand} {where}: {listed(at_sea)}."
-    yield from _changed_verdict(account)
     if account.service is not None and account.is_underserved:
         yield (
             f"The plan serves {format_share(account.service.share)} of the area, short of the "
@@ -183,22 +182,6 @@ def _new_masts(account: Account) -> list[dict[str, Any]] | None:
 def _longest_walk_m(account: Account) -> float | None:
     roads, lonlat = account.ground.roads, account.nodes.lonlat[account.nodes.is_new_relay]
     return None if roads is None or not len(lonlat) else float(roads.walk_m(lonlat).max().round())
-
-
-def _changed_verdict(account: Account) -> Iterator[str]:
-    """Of a saved plan that is not known to be edited. Release 1.1's loss model refused more links."""
-    nodes = account.nodes
-    if not account.settings.has_radio or not nodes.saved or nodes.is_edited:
-        return
-    gained = [
-        site["name"] for site in nodes.named(nodes.was_unreached & ~nodes.over_budget & account.connected)
-    ]
-    if gained:
-        yield (
-            f"The verdict has changed: the network now joins {listed(gained)}, which the plan gave up. "
-            "Unless it was edited, that is because the loss model has been corrected. Planning again may "
-            "save relays."
-        )
 
 
 def _least(values: Floats | None) -> float | None:

@@ -125,13 +125,12 @@ def test_two_nodes_on_one_spot_masts_of_no_height_and_no_paths(tmp_path, on_terr
     assert test.spare(lonlat, masts_m, np.empty((0, 2), int)).shape == (0,)
 
 
-def test_a_plan_that_a_stricter_model_made_says_that_its_verdict_has_changed(tmp_path, monkeypatch):
+def test_a_site_that_a_stricter_model_gave_up_is_joined_and_mapped(tmp_path, monkeypatch):
     terrain_of(tmp_path, ridge_m(25))
     options = {**LONGFAST, "dem": tmp_path / "dem.tif", "only_at": tmp_path / "towers.geojson"}
     sites_at(moved(CENTRE, 270, 1100)).to_file(options["only_at"])
     with monkeypatch.context() as patch, pytest.warns(hexgis.HexgisWarning, match="not reached"):
         patch.setattr(Losses, "spare_db", lambda losses, *_: 15 - losses.obstruction_db)
         hexgis.plan(sites_at(moved(CENTRE, [90, 270], 1000)), **options).to_file(tmp_path / "plan.gpkg")
-    with pytest.warns(hexgis.HexgisWarning, match="verdict has changed: the network now joins Site"):
-        assert not hexgis.check(tmp_path / "plan.gpkg", trials=0).summary()["unreached"]
+    assert not hexgis.check(tmp_path / "plan.gpkg", trials=0).summary()["unreached"]
     assert hexgis.coverage(tmp_path / "plan.gpkg", radius_m=300).summary()["nodes"] == 2
