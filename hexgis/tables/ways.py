@@ -18,6 +18,7 @@ from ..ground.roads import Roads
 from .table import Table
 
 STRAIGHT_M = 500.0  # a front end cuts a grid's lines this short, so that they are straight in degrees too
+UNNAMED_TRACK = "unnamed track"
 OSM_CREDIT = "Roads: © OpenStreetMap contributors, under the ODbL."
 
 _ROAD_LAYERS = (
@@ -82,8 +83,17 @@ def roads_in(table: Table, count: int, lines: Lines, area: Sequence[Box]) -> Roa
             f"left out {table.describe(untagged)}, with no {quoted(str(column))}. For a road, write track."
         )
     kept = (is_road & is_near)[lines.line_of]
-    names = np.array(_road_names(table, count), dtype=object)[lines.rows].tolist()
-    return Roads(lines.lonlat[kept], lines.line_of[kept], names, [OSM_CREDIT] * (column is not None))
+    names = np.array(_road_names(table, count), dtype=object)
+    is_track = _where(
+        classes or [""] * count, lambda values: any(each.startswith("track") for each in values)
+    )
+    names[is_track & (names == "")] = UNNAMED_TRACK  # for which a crew may need another vehicle
+    return Roads(
+        lines.lonlat[kept],
+        lines.line_of[kept],
+        names[lines.rows].tolist(),
+        [OSM_CREDIT] * (column is not None),
+    )
 
 
 def columns_of_ways(header: Sequence[str]) -> list[str]:

@@ -11,6 +11,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..common.units import counted, format_amount, format_length, format_share
 from ..ground.land import CREDIT
+from ..tables.ways import UNNAMED_TRACK
 from .briefing import Briefing
 from .symbology import NODES, node_kinds
 
@@ -30,7 +31,7 @@ class Walk(NamedTuple):
 
     def in_words(self) -> str:
         """walk 450 m from Main Street, 80 m up"""
-        road = self.road or "an unnamed road"
+        road = f"an {self.road or 'unnamed road'}" if self.road in ("", UNNAMED_TRACK) else self.road
         if self.length_m < _ROADSIDE_M:
             return f"beside {road}"
         climb = f", {abs(self.climb_m):,.0f} m {'up' if self.climb_m > 0 else 'down'}"

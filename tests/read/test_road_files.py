@@ -164,6 +164,11 @@ def test_a_line_that_was_drawn_in_with_no_tag_is_named():
     assert "row 31 ('New track'), with no 'highway'" in warning and roads.walk_m(MIDDLES[7:8]) > 1
 
 
+def test_a_track_with_no_name_is_still_called_one():
+    roads, _ = read_roads(ways(highway=["track", "service"] * 5), AREA)
+    assert roads.names[:2] == ["unnamed track", ""]
+
+
 def test_a_break_in_a_gpx_track_is_no_road(save):
     parts = ("".join(f'<trkpt lon="{x}" lat="{y}"/>' for x, y in line) for line in (LINES[0], LINES[2]))
     track = "".join(f"<trkseg>{part}</trkseg>" for part in parts)
