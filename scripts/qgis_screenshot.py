@@ -13,28 +13,30 @@ from tests.qgis_plugin.scenes import position, relays
 
 _WIDTH, _HEIGHT = 1366, 768
 _IMAGES = PROJECT / "docs" / "img"
-_VALLEY = PROJECT / "sample_data" / "made_up_valley"
 
 
 def photograph(qgis: Qgis) -> None:
+    dock, project = qgis.dock, qgis.project
     qgis.window.arrange(_WIDTH, _HEIGHT)
-    qgis.project.add(_VALLEY / "villages.csv", "villages")
-    qgis.dock.choose("RADIO", "Meshtastic LongFast")
-    qgis.dock.plan(DEM=[str(_VALLEY / "dem.tif")])
-    qgis.project.look_at("Nodes", margin=1.3)
+    dock.take_offer("Try the sample")
+    dock.plan()
+    project.look_at("Nodes", margin=1.3)
     qgis.window.photograph(_IMAGES / "qgis.png")
 
-    nodes = qgis.project.rows("Nodes")
+    nodes = project.rows("Nodes")
     at = {node["node_id"]: position(node) for node in nodes}
-    longest = max(qgis.project.rows("Links"), key=lambda link: link["length_m"])
-    qgis.dock.map_coverage()
-    qgis.dock.click(np.mean([at[longest["from_id"]], at[longest["to_id"]]], axis=0).tolist())
+    longest = max(project.rows("Links"), key=lambda link: link["length_m"])
+    dock.map_coverage()
+    dock.click(np.mean([at[longest["from_id"]], at[longest["to_id"]]], axis=0).tolist())
     qgis.window.photograph(_IMAGES / "qgis-link.png")
 
-    lon, lat = position(relays(nodes)[0])
-    qgis.dock.press("adjust_button")
-    qgis.dock.drag((lon, lat), (lon + 0.025, lat - 0.015))
-    qgis.window.photograph(_IMAGES / "qgis-broken.png")
+    project.remove("Coverage")
+    dock.click(position(relays(nodes)[0]))
+    qgis.window.photograph(_IMAGES / "qgis-where-else.png")
+
+    project.look_at("Nodes", margin=1.3)
+    dock.offer_and_answer("Not here", "Rule out, and mend", radius=800)
+    qgis.window.photograph(_IMAGES / "qgis-not-here.png")
 
 
 if __name__ == "__main__":

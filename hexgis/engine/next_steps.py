@@ -24,6 +24,7 @@ class Advice(NamedTuple):
     text: str
     button: str | None = None  # a short label, where it has changes
     changes: Mapping[str, Any] = {}  # by the option's name, in the units of `hexgis.plan`. None unsets one
+    is_remedy: bool = True  # for a doubt that the headline can name; else it only refines the plan
 
     @property
     def flags(self) -> str:
@@ -59,7 +60,7 @@ def next_steps(summary: Mapping[str, Any]) -> Iterator[Advice]:
     yield from _for_the_radios(summary)
     if _circles_may_pay(summary):
         text = "Count the full range in every direction, which often needs fewer relays."
-        yield Advice(text, "Plan with circles", {"shape": "circle"})
+        yield Advice(text, "Plan with circles", {"shape": "circle"}, is_remedy=False)
 
 
 def _for_what_is_missing(summary: Mapping[str, Any]) -> Iterator[Advice]:
@@ -111,9 +112,11 @@ def _for_the_radios(summary: Mapping[str, Any]) -> Iterator[Advice]:
         yield Advice(text, "Plan stronger links", {"fade_margin_db": radio["fade_margin_db"] + _SAFER_DB})
     if summary.get("sites_relied_on"):
         text = "If the sites cannot repeat day and night, plan a network that does without them."
-        yield Advice(text, "Sites do not repeat", {"sites_repeat": "no"})
+        yield Advice(text, "Sites do not repeat", {"sites_repeat": "no"}, is_remedy=False)
     if summary.get("with_land_cover") is False:
-        yield Advice("Count the trees and buildings.", "Download land cover", {"land_cover": "auto"})
+        yield Advice(
+            "Count the trees and buildings.", "Download land cover", {"land_cover": "auto"}, is_remedy=False
+        )
 
 
 def _circles_may_pay(summary: Mapping[str, Any]) -> bool:

@@ -125,27 +125,27 @@
             <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
           </text-style>
           <text-format/>
-          <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="8"/>
+          <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="6"/>
           <rendering drawLabels="1" obstacle="1" obstacleFactor="2"/>
         </settings>
       </rule>
       <rule key="tower-names" filter="role IS NOT 'gateway' AND name NOT LIKE 'Relay %'">
         <settings>
-          <text-style fieldName="name || coalesce(' #' || attribute($currentfeature, 'build_order'), '')" isExpression="1" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
+          <text-style fieldName="name || coalesce(' (step ' || attribute($currentfeature, 'build_order') || ')', '')" isExpression="1" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
             <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
           </text-style>
           <text-format/>
-          <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="4"/>
+          <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="9"/>
           <rendering drawLabels="1" obstacle="1" obstacleFactor="2"/>
         </settings>
       </rule>
       <rule key="relay-numbers" filter="role IS NOT 'gateway' AND name LIKE 'Relay %'" scalemaxdenom="400000">
         <settings>
-          <text-style fieldName="name || coalesce(' #' || attribute($currentfeature, 'build_order'), '')" isExpression="1" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
+          <text-style fieldName="name || coalesce(' (step ' || attribute($currentfeature, 'build_order') || ')', '')" isExpression="1" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="110,60,0,255" textOpacity="1">
             <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
           </text-style>
           <text-format/>
-          <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="2"/>
+          <placement placement="6" offsetType="1" dist="0.5" distUnits="MM" priority="9"/>
           <rendering drawLabels="1" obstacle="1" obstacleFactor="2"/>
         </settings>
       </rule>

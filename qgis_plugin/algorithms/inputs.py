@@ -92,6 +92,9 @@ class Inputs:
             raise InputError(f"Name a node as {name}.")
         return int(value) if isinstance(value, (int, float)) else str(value)
 
+    def is_on(self, name: str) -> bool:
+        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+
     def whole(self, name: str) -> int:
         return self.algorithm.parameterAsInt(self.parameters, name, self.context)
 

@@ -26,6 +26,7 @@ from hexgis.write.field_files import FORMATS
 
 from ..icons import plugin_icon
 from ..labels import DOWNLOADS, ESSENTIALS, EXPORTS, FILE_OPTIONS, LABELS, NOT_HERE_RADIUS, PARAMETERS
+from ..layers.legend import ON_REQUEST, name_of
 from .base import About, Algorithm, Job
 from .inputs import Inputs
 from .parameters import (
@@ -314,6 +315,11 @@ include both.""",
             *overrides(FILE_OPTIONS[name] for name in RECORDED_FILES),
         ):
             self.addParameter(parameter)
+        for part in ON_REQUEST:
+            switch = QgsProcessingParameterBoolean(
+                f"SHOW_{part.upper()}", f"Show {name_of(part).lower()}", False
+            )
+            self.addParameter(advanced(explained(switch, "On the picture, and on the report's map.")))
         for name, extension in EXPORTS.items():
             kind = f"{FORMATS[extension]} (*{extension})"
             file = QgsProcessingParameterFileDestination(name, FORMATS[extension], kind, None, True, False)

@@ -9,6 +9,8 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsVectorLayer
 
+from hexgis.common.units import counted
+from hexgis.common.wording import listed
 from hexgis.options import as_list
 
 from ..compat import plain
@@ -102,6 +104,21 @@ def edits_of(nodes: QgsVectorLayer | None) -> Edits:
     edits.changed_site_count += gone.count(None)
     edits.is_changed |= bool(gone)
     return edits
+
+
+def relay_names(nodes: QgsVectorLayer) -> list[str]:
+    return [_name_of(relay) for relay in nodes.getFeatures("role IS NOT 'gateway'")]
+
+
+def what_changed(before: list[str], after: list[str]) -> str:
+    """From one plan's relays to the next one's, in words."""
+    old, new = set(before), set(after)
+    changes = {
+        "New": [name for name in after if name not in old],
+        "Gone": [name for name in before if name not in new],
+    }
+    said = [f"{label}: {listed(names, 5)}." for label, names in changes.items() if names]
+    return " ".join([*said, f"{counted(len(old & new), 'relay')} stayed."])
 
 
 def spots_of(nodes: QgsVectorLayer) -> list[dict[str, Any]]:

@@ -90,7 +90,7 @@ class Choice(QComboBox):
 
 class Redundancy(QCheckBox):
     def __init__(self) -> None:
-        super().__init__("Survive any one failure")
+        super().__init__("Survive a failure")
         self.changed = self.toggled
 
     def get(self) -> int:

@@ -30,6 +30,7 @@ from .plan_layers import add_part, fold_legends, last_file, plan_layers, remove_
 from .runner import Outcome, Runner
 
 _OF_A_RADIO = ("RADIO", "REGION", "FREQUENCY", "MAST")
+_LEAST_PIXELS_SHADED = 50
 _FACTS = {
     "mast_m": ("Mast", format_length),
     "elevation_m": ("Ground", lambda height_m: f"{height_m:,.0f} m above the sea"),
@@ -52,10 +53,9 @@ class Inspector(QObject):
         self.pick_runner = Runner(self)
         self._shaded_id: int | None = None  # the feature of the relay whose other places are on the map
         self._highlight = QgsRubberBand(self._canvas)
-        self._highlight.setColor(QColor(255, 225, 0, 150))
-        self._highlight.setWidth(9)
-        self._highlight.setIconSize(16)
+        self._highlight.setColor(QColor(255, 215, 0, 170))
         self._highlight.setFillColor(QColor(0, 0, 0, 0))
+        self._highlight.setIconSize(26)
         body.inspect_button.clicked.connect(self._take_tool)
         body.coverage_button.clicked.connect(self._ask_for_coverage)
         tools.picked.connect(self._follow_pick)
@@ -91,6 +91,7 @@ class Inspector(QObject):
 
     def _follow_pick(self, part: str, picked: Any) -> None:
         self.forget_pick()
+        self._highlight.setWidth(9 if part.endswith("links") else 3)
         if part == "spot":
             self._highlight.setToGeometry(QgsGeometry.fromPointXY(picked), wgs84())
             self._show_spot(picked)
@@ -125,22 +126,37 @@ class Inspector(QObject):
             return
         actions["Not here: rule it out, and mend…"] = functools.partial(self.ruled_out.emit, [spot_of(node)])
         self._body.details.show_place(name, facts, actions, "Looking for where else it could stand.")
-        feature_id = node.id()
+        feature_id, view = node.id(), self._canvas.extent()
 
         def show(outcome: Outcome) -> None:
             if not outcome.results:
                 self._body.details.show_place(name, facts, actions, " ".join(outcome.errors[:1]), BAD)
                 return
-            offers = {}
+            offers: dict[str, Any] = {}
             if outcome.layers["where_else"].featureCount():
                 add_part(outcome.layers["where_else"], "where_else")
                 self._shaded_id = feature_id
+                if self._zoom_in_on(plan_layers()["where_else"]):
+                    offers["Zoom back out"] = functools.partial(self._zoom_to, view)
                 offers["Save these places for the crew…"] = functools.partial(
                     self._save_places, node_id, name
                 )
             self._body.details.show_place(name, facts, {**offers, **actions}, outcome.lines[0][1])
 
         self.pick_runner.start("whereelse", {**copies_of_plan("links"), "RELAY": node_id}, [], show)
+
+    def _zoom_in_on(self, layer: QgsVectorLayer) -> bool:
+        """Only where a relay's own mark would hide it. Returns whether it did."""
+        area = self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+        if max(area.width(), area.height()) > _LEAST_PIXELS_SHADED * self._canvas.mapUnitsPerPixel():
+            return False
+        area.scale(4)
+        self._zoom_to(area)
+        return True
+
+    def _zoom_to(self, extent: Any) -> None:
+        self._canvas.setExtent(extent)
+        self._canvas.refresh()
 
     def _save_places(self, node_id: int, name: str) -> None:
         suggested, formats = beside(last_file(), f"{name}.kml"), "Google Earth (*.kml);;GeoJSON (*.geojson)"

@@ -22,7 +22,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..layers.source import wgs84
 from .edits import is_relay
-from .plan_layers import plan_layers
+from .plan_layers import is_shown, plan_layers
 
 GRAB_PIXELS = 10
 CLICK_PIXELS = 3  # a hand moves this much in a click
@@ -143,10 +143,8 @@ class PickTool(QgsMapToolPan):
         return (event.pixelPoint() - self._pressed_at).manhattanLength() <= CLICK_PIXELS
 
     def _pick(self, at: Any) -> tuple[str, Any]:
-        layers, root = plan_layers(), QgsProject.instance().layerTreeRoot()
-        for part in filter(layers.get, ("nodes", "links", "spare_links", "ruled_out")):
-            is_shown = root.findLayer(layers[part].id()).isVisible()
-            if is_shown and (near := _features_near(self, layers[part], at)):
+        for part in filter(is_shown, ("nodes", "links", "spare_links", "ruled_out")):
+            if near := _features_near(self, plan_layers()[part], at):
                 return part, near[0]
         crs = self.canvas().mapSettings().destinationCrs()
         return "spot", QgsCoordinateTransform(crs, wgs84(), QgsProject.instance()).transform(at)
@@ -198,6 +196,11 @@ class Tools(QObject):
             if self._iface.mapCanvas().mapTool() is tool:
                 self._iface.actionPan().trigger()
             tool.deleteLater()
+
+    def stop_editing(self) -> None:
+        """Which saves the edits into their layer. The tool that picks stays in hand."""
+        if self._layer_id:
+            self.put_down()
 
     def let_go_of(self, layer_id: str) -> None:
         if layer_id == self._layer_id:

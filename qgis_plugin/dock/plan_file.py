@@ -29,6 +29,7 @@ from ..layers.legend import PLAN_PARTS
 from ..layers.record import attach_record, copy_record, file_of, folder_of, record_of, write_record
 from ..layers.recorded import first_lost, layers_in_project, recorded_layers
 from .edits import edits_of
+from .layer_inputs import held_by
 from .plan_layers import mark_plan_as_saved, plan_layers, remember_file
 from .relief import row_under_vectors
 from .scratch import is_scratch, keep_in_project, scratch_copy
@@ -142,6 +143,8 @@ def form_values(record: Record, layers: dict[str, QgsVectorLayer]) -> tuple[dict
 def _value_for(found: QgsMapLayer | str) -> str:
     if isinstance(found, str):
         return found.split(":")[1] if is_download(found) else found  # the sites may be others next time
+    if QgsProject.instance().mapLayer(found.id()) is None and held_by(found) == "polygons":
+        found.setOpacity(0.25)  # or a zone would hide the relief
     _add_at_bottom(found)
     return found.id()
 

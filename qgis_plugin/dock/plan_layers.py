@@ -76,6 +76,11 @@ def add_part(layer: Any, part: str) -> None:
     _add(layer, part, _new_group(name_of(part)) if nodes is None else root.findLayer(nodes.id()).parent())
 
 
+def is_shown(part: str) -> bool:
+    layer = plan_layers().get(part)
+    return layer is not None and QgsProject.instance().layerTreeRoot().findLayer(layer.id()).isVisible()
+
+
 def toggle_part(part: str) -> None:
     if part in plan_layers():
         node = QgsProject.instance().layerTreeRoot().findLayer(plan_layers()[part].id())

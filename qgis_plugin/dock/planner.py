@@ -15,18 +15,27 @@ from hexgis.options import OPTIONS
 
 from ..compat import missing_packages_advice
 from ..labels import LABELS, in_qgis_words
-from ..layers.legend import name_of
+from ..layers.legend import ON_REQUEST, name_of
 from ..layers.record import attach_record, folder_of, record_of
 from . import dialogs
 from .body import Body
-from .edits import edits_of, set_spots, spots_of
+from .edits import edits_of, relay_names, set_spots, spots_of, what_changed
 from .first_steps import heights_under
 from .form import changed_settings, keep_snapshot, snapshot_of
 from .inspector import Inspector
 from .live_plan import MARK_OUTPUTS, LivePlan, copies_of_plan
 from .map_tools import Tools
 from .page import BAD, CAUTION, Actions
-from .plan_layers import View, is_handed_out, last_file, plan_layers, remember_file, replace_plan, toggle_part
+from .plan_layers import (
+    View,
+    is_handed_out,
+    is_shown,
+    last_file,
+    plan_layers,
+    remember_file,
+    replace_plan,
+    toggle_part,
+)
 from .runner import Outcome, Runner
 from .scratch import saved_as
 
@@ -50,7 +59,7 @@ class Planner(QObject):
 
     def start_planning(self) -> None:
         """A plan that the user has worked on, or handed out, is not replaced unasked."""
-        self.tools.put_down()
+        self.tools.stop_editing()
         self.form.clear_marks()
         if self.form.inputs["INPUT"].get() is None and self.form.inputs["SERVE"].get() is None:
             self.body.refuse("Choose a layer for “Sites”, or click some onto the map.")
@@ -69,7 +78,7 @@ class Planner(QObject):
     def rule_out_and_mend(self, relays: list[dict[str, Any]]) -> None:
         """Each relay is its name, lon and lat."""
         if "nodes" in plan_layers() and (radius_m := dialogs.ask_for_radius_m(self.body, relays)):
-            self.tools.put_down()
+            self.tools.stop_editing()
             self._rule_out(relays, radius_m)
             self._plan(self._from_the_last(is_afresh=False))
 
@@ -103,6 +112,7 @@ class Planner(QObject):
         self.form.remember_in_project()
         self.body.say("Planning. You can go on working meanwhile.")
         made_with, edit_count = snapshot_of(self.form), self.plan.edit_count
+        before = relay_names(earlier["PREVIOUS"]) if earlier and not earlier["AFRESH"] else []
 
         def show(outcome: Outcome) -> None:
             if outcome.errors or not outcome.results:
@@ -110,7 +120,7 @@ class Planner(QObject):
             elif self.plan.edit_count == edit_count or dialogs.ask_to_discard(self.body):
                 self._take_plan(outcome.layers, made_with)
                 self._show_answer(outcome)
-                self.body.say("")
+                self.body.say(what_changed(before, relay_names(outcome.layers["nodes"])) if before else "")
 
         self.runner.start(
             "placerelays", {**self.form.parameters(), **MARK_OUTPUTS, **earlier}, self.form.layers(), show
@@ -145,7 +155,7 @@ class Planner(QObject):
     def save_plan(self, path: Path) -> None:
         from .plan_file import save_plan
 
-        self.tools.put_down()
+        self.tools.stop_editing()
         self.plan.settle()
         try:
             save_plan(path, self.plan.checked_nodes)
@@ -169,8 +179,9 @@ class Planner(QObject):
         self.plan.settle()
         if files := dialogs.ExportDialog(self.body, last_file()).answer():
             self.body.say("Writing the crew's papers.")
+            shown = {f"SHOW_{part.upper()}": is_shown(part) for part in ON_REQUEST}
             self.runner.start(
-                "export", {**copies_of_plan("links", "members"), **files}, [], self._show_export
+                "export", {**copies_of_plan("links", "members"), **files, **shown}, [], self._show_export
             )
 
     def _show_export(self, outcome: Outcome) -> None:
@@ -224,10 +235,10 @@ class Planner(QObject):
         from hexgis.engine.answer import answer_of
 
         answer, layers = answer_of(outcome.summary), plan_layers()
-        advice = [(each.text, self._buttons_for(each)) for each in answer.advice]
-        shown = [part for part in ("hops", "spare_links") if part in layers and layers[part].featureCount()]
+        buttons = list(map(self._buttons_for, answer.advice))
+        shown = [part for part in ON_REQUEST if part in layers and layers[part].featureCount()]
         views = {f"{name_of(part)} on or off": functools.partial(toggle_part, part) for part in shown}
-        self.body.result.show_answer(answer, dict.fromkeys(outcome.summary["warnings"]), advice, views)
+        self.body.result.show_answer(answer, dict.fromkeys(outcome.summary["warnings"]), buttons, views)
 
     def _buttons_for(self, advice: Advice) -> Actions:
         """Before a download of the terrain come the rasters that are loaded already."""
@@ -238,6 +249,7 @@ class Planner(QObject):
                 offers = {f"Plan on the {len(under)} loaded rasters": {"DEM": [each.id() for each in under]}}
         if advice.button is not None:
             offers[advice.button] = {
-                str(OPTIONS[name].parameter): each for name, each in advice.changes.items()
+                str(OPTIONS[name].parameter): OPTIONS[name].default if each is None else each
+                for name, each in advice.changes.items()
             }
         return {text: functools.partial(self.take_advice, values) for text, values in offers.items()}

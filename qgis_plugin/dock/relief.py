@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import zlib
 from pathlib import Path
 from typing import Any
@@ -81,7 +82,11 @@ def _mosaic_of(sources: list[str], dem_kind: str | None) -> Path | None:
     path = cache_folder() / "maps" / f"terrain-{zlib.crc32(repr(files).encode()):08x}.vrt"
     path.parent.mkdir(parents=True, exist_ok=True)
     is_written = gdal.BuildVRT(str(path), files, resolution="highest") is not None
-    return path if is_written else None
+    if not is_written:
+        return None
+    # Whole metres would be resampled into terraces.
+    path.write_bytes(re.sub(rb'(<VRTRasterBand dataType=")\w+', rb"\1Float32", path.read_bytes()))
+    return path
 
 
 def _shade(layer: QgsRasterLayer, *, is_opaque: bool) -> None:
@@ -91,7 +96,7 @@ def _shade(layer: QgsRasterLayer, *, is_opaque: bool) -> None:
     relief.setOpacity(1 if is_opaque else 0.55)
     layer.setRenderer(relief)
     if is_opaque:  # as pale as the other is over white
-        layer.brightnessFilter().setContrast(-25)
-        layer.brightnessFilter().setBrightness(75)
+        layer.brightnessFilter().setContrast(-30)
+        layer.brightnessFilter().setBrightness(60)
     layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)  # shaded afterwards, cells show as a grid
-    provider.setZoomedInResamplingMethod(QgsRasterDataProvider.ResamplingMethod.Bilinear)
+    provider.setZoomedInResamplingMethod(QgsRasterDataProvider.ResamplingMethod.Cubic)

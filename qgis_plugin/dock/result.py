@@ -34,14 +34,15 @@ class Result(Page):
             self._show()
 
     def show_answer(
-        self, answer: Answer, warnings: Iterable[str], advice: Sequence[tuple[str, Actions]], views: Actions
+        self, answer: Answer, warnings: Iterable[str], buttons: Sequence[Actions], views: Actions
     ) -> None:
-        """`advice` has each step's words and buttons. Unless all is well, the first stand by the headline."""
+        """`buttons` has those of each advice. The first remedy's also stand by the headline."""
         self.answer = answer
-        pressing = (
-            next((actions for _, actions in advice if actions), None) if answer.tone != "good" else None
+        remedies = (actions for each, actions in zip(answer.advice, buttons) if each.is_remedy and actions)
+        pressing = None if answer.tone == "good" else next(remedies, None)
+        steps = "".join(
+            _paragraph("", each.text) + self.buttons(own) for each, own in zip(answer.advice, buttons)
         )
-        steps = "".join(_paragraph("", text) + self.buttons(actions) for text, actions in advice)
         self._result = "".join(
             [
                 box(f"<b>{_worded(answer.headline)}</b>{self.buttons(pressing)}", _COLOURS[answer.tone]),

@@ -25,10 +25,10 @@ from hexgis.styles import style_path
 PLAN_PARTS = ("nodes", "links", "members", "ranges", "gaps", "spare_links", "ruled_out")  # of a plan's file
 MARKS = ("hops", "weak_points")
 TOP_DOWN = (
-    *("hops", "nodes", "weak_points", "links", "spare_links", "members"),
+    *("nodes", "hops", "weak_points", "links", "spare_links", "members"),
     *("ruled_out", "where_else", "gaps", "ranges", "bands", "coverage"),
 )
-_ON_REQUEST = ("hops", "spare_links")
+ON_REQUEST = ("hops", "spare_links")
 _MOST_MARKS_SHOWN = 200
 _MOST_FEATURES_SORTED = 5000
 _PART = "hexgis/part"
@@ -85,11 +85,9 @@ def put_in_group(
     above = TOP_DOWN[: TOP_DOWN.index(part)]
     rows = [row + 1 for row, each in enumerate(group.findLayers()) if part_of(each.layer()) in above]
     node = group.insertLayer(max(rows, default=0), layer)
-    node.setExpanded(part not in ("members", "ranges", *_ON_REQUEST))
+    node.setExpanded(part not in ("members", "ranges", *ON_REQUEST))
     is_clutter = part in MARKS and layer.featureCount() > _MOST_MARKS_SHOWN
-    node.setItemVisibilityChecked(
-        not (is_clutter or part in _ON_REQUEST or (on_terrain and part == "ranges"))
-    )
+    node.setItemVisibilityChecked(not (is_clutter or part in ON_REQUEST or (on_terrain and part == "ranges")))
     trim_legend(layer)
     if before is not None:
         before.parent().removeChildNode(before)

@@ -39,6 +39,8 @@ class Checking:
             relative_sources={},
             on_terrain=ground.terrain is not None,
         )
+        if record is not None and not plan.changes:  # what the papers say of it
+            summary["warnings"] = list(dict.fromkeys([*record.warnings, *summary["warnings"]]))
         columns = node_columns(account, record)
         outlines = range_outlines(lonlat, record) if record else circle_outlines(lonlat, settings.reach_m)
         tables = {

@@ -71,7 +71,7 @@ class EarlierPlan:
 
     def __init__(self, inputs: Inputs) -> None:
         self._previous, self._keep = (_layer_of(inputs, name) for name in ("PREVIOUS", "KEEP"))
-        self._is_afresh = inputs.algorithm.parameterAsBoolean(inputs.parameters, "AFRESH", inputs.context)
+        self._is_afresh = inputs.is_on("AFRESH")
         self._not_here = [
             each.strip() for each in str(inputs.value("NOT_HERE") or "").split(";") if each.strip()
         ]

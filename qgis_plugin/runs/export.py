@@ -6,7 +6,7 @@ from typing import Any
 
 from hexgis.common.progress import Update
 from hexgis.errors import InputError
-from hexgis.write.briefing import Briefing, Sensors
+from hexgis.write.briefing import ON_REQUEST, Briefing, Sensors
 from hexgis.write.field_files import write_field_files
 
 from ..algorithms.inputs import Inputs
@@ -25,6 +25,9 @@ class Exporting:
             raise InputError(f"Name a file to write, as one of {', '.join(EXPORTS)}.")
         self._plan = SavedPlan(inputs, [], needs_record=True)
         self._members = None if inputs.value("PLANNED_MEMBERS") is None else inputs.source("PLANNED_MEMBERS")
+        self._shown = frozenset(
+            each for each in ON_REQUEST if inputs.is_on(f"SHOW_{each.upper().replace('-', '_')}")
+        )
         for name, file in self._files.items():
             if file.suffix.lower() != EXPORTS[name]:
                 raise InputError(f"End the name {file} with {EXPORTS[name]}.")
@@ -33,7 +36,9 @@ class Exporting:
 
     def run(self, outputs: Outputs) -> None:
         plan, sensors = self._plan.read(outputs), self._members and _sensors(self._members)
-        briefing = Briefing(plan.account, self._plan.record, _plain_fields(plan.attributes), sensors)  # type: ignore[arg-type]
+        briefing = Briefing(
+            plan.account, self._plan.record, _plain_fields(plan.attributes), sensors, shown=self._shown
+        )  # type: ignore[arg-type]
         outputs.progress(Update("Writing", 0))
         written = write_field_files(briefing, self._files.values())
         outputs.report([("Wrote", str(file)) for file in written], plan.warnings + briefing.warnings)

@@ -20,7 +20,7 @@ class Reporting:
         self._plan = SavedPlan(inputs, OF_PATHS, OF_A_PATH)
         self._plan.ground.refuse_lost()
         self._ends = [inputs.node(name) for name in ("FROM", "TO")]
-        self._with_profile = inputs.algorithm.parameterAsBoolean(inputs.parameters, "PROFILE", inputs.context)
+        self._with_profile = inputs.is_on("PROFILE")
 
     def run(self, outputs: Outputs) -> None:
         plan = self._plan.read(outputs)

@@ -17,7 +17,7 @@ from tests.qgis_plugin.scenes import (
     write_ridge,
 )
 
-PLAN = ["Hops", "Nodes", "Weak points", "Links", "Ranges"]
+PLAN = ["Nodes", "Hops", "Weak points", "Links", "Ranges"]
 ALGORITHMS = [
     f"hexgis:{name}" for name in ("checkplan", "coverage", "export", "link", "placerelays", "whereelse")
 ]

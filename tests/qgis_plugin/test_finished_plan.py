@@ -1,6 +1,7 @@
 """`hexgis:link`, `hexgis:coverage` and `hexgis:export` give what the command line gives."""
 
 import json
+import zipfile
 
 import geopandas as gpd
 import numpy as np
@@ -9,7 +10,7 @@ import rasterio
 import shapely
 
 import hexgis
-from tests.qgis_plugin.scenes import ACROSS_THE_RIDGE, PAIR, write_ridge
+from tests.qgis_plugin.scenes import ACROSS_THE_RIDGE, PAIR, RIDGE_UTM, write_ridge
 
 RADIO = {"radio": "meshtastic-longfast", "frequency_mhz": 868, "mast_m": 15}
 
@@ -63,6 +64,31 @@ def test_a_plan_by_range_is_asked_for_a_radio_to_map_coverage(qgis, dock, planne
     assert qgis.project.tree()[0]["Plan: sites"][-1] == "Coverage"
     dock.edit_node(4)
     assert "Coverage" not in qgis.project.tree()[0]["Plan: sites"]
+
+
+def test_a_click_maps_the_coverage_of_any_spot_with_no_plan(qgis, dock, tmp_path):
+    qgis.project.look_at(qgis.project.add(write_ridge(tmp_path / "ridge.tif"), "ridge"))
+    dock.choose("RADIO", "Meshtastic LongFast")
+    dock.press("inspect_button")
+    dock.click((8.96, 45.2))
+    assert "of 1 node" in dock.take_offer("Map the coverage of a mast here")
+    with rasterio.open(qgis.project.source_of("Coverage")["source"]) as coverage:
+        near_db, behind_db = (each[0] for each in coverage.sample([(8.97, 45.2), (9.02, 45.2)]))
+    assert near_db > 20
+    assert not behind_db >= 0  # the ridge
+
+
+def test_one_nodes_coverage_comes_as_polygons_and_for_a_phone(qgis, saved, tmp_path):
+    files = {"OUTPUT": tmp_path / "a.tif", "BANDS": tmp_path / "a.gpkg", "COPY": tmp_path / "a.kmz"}
+    made = qgis.algorithms.run(
+        "coverage", INPUT=f"{saved}|layername=nodes", FROM="West", RADIUS=2000, **files
+    )
+    summary, bands = json.loads(made["SUMMARY"]), gpd.read_file(files["BANDS"]).to_crs(RIDGE_UTM)
+    assert summary["nodes"] == 1
+    assert bands[bands["min_margin_db"] >= 0].area.sum() / 1e6 == pytest.approx(
+        summary["covered_km2"], rel=0.01
+    )
+    assert zipfile.is_zipfile(files["COPY"])
 
 
 def test_the_papers_are_the_command_lines(qgis, saved, tmp_path):

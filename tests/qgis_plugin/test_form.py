@@ -98,6 +98,12 @@ def test_a_flat_plan_points_to_the_raster_under_it(qgis, dock, tmp_path):
     assert qgis.project.tree()[-2:] == ["Relief", "ridge"]
 
 
+def test_the_legend_lists_only_what_the_map_shows(qgis, dock, planned):
+    assert qgis.project.legend("Nodes") == ["Site", "Relay"]
+    dock.edit_node(4)
+    assert "Site, not joined" in qgis.project.legend("Nodes")
+
+
 def test_the_frequency_follows_the_region(dock):
     dock.fill(FREQUENCY=868)
     dock.choose("RADIO", PRESETS["meshcore-us"].label)

@@ -208,3 +208,15 @@ def test_a_cost_map_prices_the_relays(qgis, tmp_path, is_raster):
     qgis.algorithms.place(INPUT=sites, NODES=nodes, **ground, **RADIOS, **MASTS)
     assert [relay["node_cost"] for relay in relays(rows_of(nodes))] == [3]
     assert json.loads(qgis.algorithms.check(INPUT=nodes, TRIALS=0)["SUMMARY"])["cost"] == 3
+
+
+LONGFAST = {"RADIO": "meshtastic-longfast", "REGION": "EU_868", "SEA": "allow"}
+
+
+def test_a_measured_link_overrules_the_model_in_a_plan_and_in_a_check(qgis, tmp_path):
+    (tmp_path / "tried.csv").write_text("from,to,works\nWest,East,no\n")
+    common = {"INPUT": qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), "MAST": 10, **LONGFAST}
+    assert qgis.algorithms.place(NODES=tmp_path / "nodes.gpkg", **common)["RELAY_COUNT"] == 0
+    assert qgis.algorithms.place(MEASURED=tmp_path / "tried.csv", **common)["RELAY_COUNT"] == 1
+    checked = qgis.algorithms.check(INPUT=tmp_path / "nodes.gpkg", MEASURED=tmp_path / "tried.csv", TRIALS=0)
+    assert not checked["HOLDS"]

@@ -31,7 +31,8 @@ def places(qgis):
 def test_a_deleted_relay_stays_away_until_its_spot_is_allowed_again(qgis, dock, fork, tmp_path):
     dock.press("adjust_button")
     assert "You have deleted Relay 1" in dock.click(fork["Relay 1"], right=True)
-    dock.offer_and_answer(NOT_HERE, "Rule out, and mend", radius=1500)
+    said = dock.offer_and_answer(NOT_HERE, "Rule out, and mend", radius=1500)["summary"]
+    assert said.startswith(f"New: Relay {len(fork) + 1}")
     mended = places(qgis)
     valid_graph(qgis.project.rows("Nodes"), qgis.project.rows("Links"), 9600)
     assert min(GEOD.inv(*fork["Relay 1"], *at)[2] for at in mended.values()) > 1500

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEvent, QVariant
+from qgis.PyQt.QtCore import QEvent, Qt, QVariant
 from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface
 
@@ -95,6 +95,14 @@ def is_shown(name):
 
 def hide(name):
     QgsProject.instance().layerTreeRoot().findLayer(find(name).id()).setItemVisibilityChecked(False)
+
+
+def legend(name):
+    node = QgsProject.instance().layerTreeRoot().findLayer(find(name).id())
+    return [
+        row.data(Qt.ItemDataRole.DisplayRole)
+        for row in iface.layerTreeView().layerTreeModel().layerLegendNodes(node)
+    ]
 
 
 def source_of(name):
