@@ -90,7 +90,7 @@ def replan(
     network = plan_network(sites, settings, ground, progress)
 
     said = list(dict.fromkeys([*nodes.warnings, *said, *lost, *loaded.warnings, *network.record.warnings]))
-    carried = {
+    carried: dict[str, Any] = {
         "source": record.source,
         "columns": {**record.columns, **loaded.columns},
         "read_with": record.read_with,
@@ -114,7 +114,8 @@ def _filled(attributes: pd.DataFrame) -> pd.DataFrame:
 
 def _inputs(plan: Plan, options: dict[str, Any]) -> tuple[Inputs, list[str]]:
     """And a warning for each list of nodes that is gone, for which those in the plan stand in."""
-    record, files, lost = plan.record, {}, []
+    record, lost = plan.record, []
+    files: dict[str, Any] = {}
     where = (record.ground_sources, record.relative_sources, plan.folder)
     for name, option in OPTIONS.items():
         if not isinstance(option.kind, File) or name == "measured":

@@ -41,7 +41,7 @@ def replan(
 
     Example: hexgis replan plan.gpkg --not-here "Relay 3" --radius 500m -o plan2.gpkg
     """
-    asked = {
+    asked: dict[str, Any] = {
         "not_here": not_here,
         "radius_m": parse_length_m(radius, "--radius"),
         "allow": allow,

@@ -106,7 +106,8 @@ def measured_among(
 ) -> MeasuredLinks:
     """Their ends are sites, existing relays or hubs; or else towers, or nodes that were left out."""
     nouns = {"sites": "Site", "existing": "Existing", "hubs": "Hub", "only_at": "Tower"}
-    nodes, others = [], []
+    nodes: list[Directory] = []
+    others: list[Directory] = []
     for name, places in found.places.items():
         table, rows = listed[name].table.with_members(), found.rows[name]
         numbers = rows + 1 if name == "sites" and not settings.is_clustered else None

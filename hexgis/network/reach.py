@@ -163,7 +163,8 @@ class Reach:
         for rows in (slice(start, start + step) for start in range(0, len(pairs), step)):
             self.reporter.pulse()
             path = rank[rows], self.mast_m[pairs[rows].T], shares
-            above_ray_m = probed_above_ray_m(test.terrain, *pixels[pairs[rows].T], *path)
+            starts, ends = pixels[pairs[rows].T]
+            above_ray_m = probed_above_ray_m(test.terrain, starts, ends, *path)
             if isinstance(test, LossTest):
                 losses = least_losses(test.model, above_ray_m, *path)
                 may_work[rows], rank[rows] = losses.spare_db(test.max_loss_db) >= 0, losses.total_db

@@ -141,7 +141,8 @@ class _Batch:
         reach, tried = self._of.reach, (firsts[:, None, None] + pairs).reshape(-1, 2)
         works = self._work(tried).reshape(len(firsts), len(pairs))
         needed = self._of.needed
-        return joined_in_trials(pairs, works, reach.repeats, needed, reach.is_hub)[:, needed].all(axis=1)
+        is_joined = joined_in_trials(pairs, works, reach.repeats, needed, reach.is_hub)
+        return is_joined[:, needed].sum(axis=1) == needed.sum()
 
     def _ways_out(self, labels: Ints) -> Ints | None:
         """The pairs out of the smallest needed part, shortest first; None if the needed nodes are joined."""
