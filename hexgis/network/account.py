@@ -17,6 +17,7 @@ from ..options import Settings
 from ..radio.choice import link_test_of
 from ..radio.leeway import leeways_m
 from ..radio.link_test import LinkTest
+from ..radio.loss_test import LossTest
 from ..radio.presets import is_star
 from .building import Building, order_building
 from .chance import Chance, ChanceTrials, heard_within_db
@@ -141,6 +142,7 @@ class Account:
             self.link_test,
             self.mast_m,
             self.reporter,
+            range_m=self.settings.range_m,
             is_hub=self.is_hub,
             repeats=self.repeats,
             measured=None if measured is None else measured.among(self.nodes.lonlat),
@@ -189,11 +191,22 @@ class Account:
     @cached_property
     def past_reach(self) -> Bools:
         """The links that a drift may break, or that are too long already."""
-        return (self.length_m > self.settings.reach_m) & ~self.reach.is_proven(self.links)
+        past_reach = self.length_m > self.settings.reach_m
+        if self.link_test is not None and self.link_test.terrain is None:
+            past_reach |= ~self.blocked & ~self.reach.can_link(self.links, self.settings.reach_m)
+        return past_reach & ~self.reach.is_proven(self.links)
 
     @cached_property
     def past_range(self) -> Bools:
-        return self.past_reach & (self.length_m > self.settings.range_m)
+        return (self.length_m > self.settings.range_m) & ~self.reach.is_proven(self.links)
+
+    def reach_of_m(self, link: int) -> float:
+        """The plan's reach, or less where a radio with no raster has low masts at this link's ends."""
+        test, settings = self.link_test, self.settings
+        if not isinstance(test, LossTest) or test.terrain is not None:
+            return settings.reach_m
+        range_m = float(test.smooth_range_m(self.mast_m[self.links[link], None])[0])
+        return min(range_m, settings.range_m) - 2 * settings.drift_m
 
     @cached_property
     def blocked(self) -> Bools:

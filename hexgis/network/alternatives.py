@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
-from ..common.units import format_length
+from ..common.units import counted, format_length
+from ..common.wording import listed
 from ..errors import InputError
 from ..geo.cell_outlines import cell_polygons
 from ..geo.geodesics import EARTH_RADIUS_M, wrap_degrees
@@ -21,6 +23,7 @@ from .vacancy import Vacancy
 _FIRST_CELLS, _MOST_CELLS_A_SIDE, _FINEST_CELL_M = 16_000, 2_200, 10.0
 _EFFORT = {False: 240_000.0, True: 12_000.0}  # open cells over all rounds, by whether paths are traced
 _REACHES_SEARCHED, _BEYOND_THE_NODES_M = 3, 5_000.0
+_TOWER_CELL_M = 50.0  # large enough to see
 _METRES_A_DEGREE = math.radians(EARTH_RADIUS_M)
 
 
@@ -44,6 +47,7 @@ class Alternatives:
     geotransform: tuple[float, ...]
     cell_m: float
     is_needed: bool
+    towers: Sequence[str] | None  # where relays stand only on towers: those that would do, the best first
 
     def bands(self) -> list[Band]:
         """Those that hold any cell, the best first."""
@@ -67,6 +71,7 @@ class Alternatives:
             "is_needed": self.is_needed,
             "area_km2": round(float(is_open.sum()) * (self.cell_m / 1000) ** 2, 4),
             "best_margin": round(float(self.margin[is_open].max()), 1) if is_open.any() else None,
+            "towers": None if self.towers is None else list(self.towers),
             "unit": self.unit,
             "cell_m": round(self.cell_m, 1),
         }
@@ -76,6 +81,8 @@ class Alternatives:
         if summary["best_margin"] is None:
             return f"No other place was found where {self.name} keeps the network whole. {tested}."
         idle = "" if self.is_needed else ", though the network is whole without it"
+        if self.towers is not None:
+            return f"{self.name} could stand on {counted(len(self.towers), 'tower')}{idle}: {listed(self.towers)}."
         return (
             f"{self.name} could stand anywhere in {summary['area_km2']:,.3g} km², with up to "
             f"{self._shown(summary['best_margin'])} to spare{idle}. "
@@ -101,15 +108,25 @@ def where_else(account: Account, relay: int) -> Alternatives:
     )
     if account.ground.towers is not None:
         towers = account.ground.towers
-        while max(grid.shape) * 2 <= _MOST_CELLS_A_SIDE:
+        while grid.cell_m > 2 * _TOWER_CELL_M and max(grid.shape) * 2 <= _MOST_CELLS_A_SIDE:
             grid = grid.halved()
         margin, (cells, is_inside) = np.full(grid.shape, np.nan), grid.cells_at(towers.lonlat)
         masts_m = towers.masts_or(account.settings.mast_m or 0.0)[is_inside]
-        np.fmax.at(margin, cells, vacancy.margins(towers.lonlat[is_inside], masts_m))
+        margins = vacancy.margins(towers.lonlat[is_inside], masts_m)
+        np.fmax.at(margin, cells, margins)
+        rows = np.flatnonzero(is_inside)[np.argsort(-margins)[: np.isfinite(margins).sum()]]
+        names = towers.take(rows, "Tower").names
     else:
-        grid, margin = _refined(vacancy, grid, finest_m)
+        (grid, margin), names = _refined(vacancy, grid, finest_m), None
     return Alternatives(
-        nodes.names[relay], centre, margin, *vacancy.scale, grid.geotransform, grid.cell_m, vacancy.is_needed
+        nodes.names[relay],
+        centre,
+        margin,
+        *vacancy.scale,
+        grid.geotransform,
+        grid.cell_m,
+        vacancy.is_needed,
+        names,
     )
 
 

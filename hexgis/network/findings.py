@@ -89,7 +89,7 @@ def _links(account: Account, chosen: Bools, spare: Floats) -> list[dict[str, Any
             {
                 **account.nodes.ends_named(start, end),
                 "length_m": round(length_m, 3),
-                "past_reach_m": round(max(length_m - settings.reach_m, 0.0), 3),
+                "past_reach_m": round(max(length_m - account.reach_of_m(row), 0.0), 3),
                 "past_range_m": round(max(length_m - settings.range_m, 0.0), 3),
                 "measured": bool(account.reach.is_dead(account.links[[row]])[0]),
                 "clearance_m": None,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 
 import numpy as np
@@ -24,6 +25,7 @@ from .space import Space, chord_m
 # A steady link works with each end anywhere within its leeway. An ample one has a wide margin as well.
 WORKING, STEADY, AMPLE = range(3)
 
+_ROUNDING_M = 0.01
 _PATHS_AT_ONCE = 5_000
 _SCREENED_FROM_NODES = 120  # fewer have so few pairs that each is traced
 _ROUGH_PROBES, _FINE_PROBES = ((1 - np.cos(np.pi * (np.arange(n) + 0.7) / (n + 0.4))) / 2 for n in (7, 40))
@@ -48,8 +50,12 @@ class Reach:
         repeats: Bools | None = None,
         leeway_m: Floats | None = None,
         measured: tuple[Ints, Bools] | None = None,
+        range_m: float = 0.0,
     ) -> None:
-        """`measured` has pairs that were tried in the field, and whether each worked."""
+        """`measured` has pairs that were tried in the field, and whether each worked.
+
+        Over a smooth Earth, low masts reach less far than `range_m`, so a lower limit is lower for them too.
+        """
         self.lonlat, self.link_test, self.mast_m, self.is_hub = lonlat, link_test, mast_m, is_hub
         self.repeats = np.ones(len(lonlat), dtype=bool) if repeats is None else repeats
         self.core, self.leaves = np.flatnonzero(self.repeats), np.flatnonzero(~self.repeats)
@@ -57,7 +63,7 @@ class Reach:
         self.backhaul = np.column_stack([self.hubs[:-1], self.hubs[1:]])  # stands for whatever joins them
         # How many pairs are worth listing outright: a path over terrain costs far more than a distance.
         self.most_pairs = 3 * len(lonlat) + (1_000_000 if link_test is None else 5_000)
-        self.reporter, self._leeway_m = reporter, leeway_m
+        self.reporter, self._leeway_m, self._range_m = reporter, leeway_m, range_m
         pairs, works = measured or (no_pairs(), np.empty(0, dtype=bool))
         self.proven, self._dead = unique_pairs(pairs[works]), unique_pairs(pairs[~works])
         self.is_on_terrain = link_test is not None and link_test.terrain is not None
@@ -197,6 +203,11 @@ class Reach:
         usable = chords_m <= chord_m(limit_m) * (1 - 1e-4)
         is_doubtful = ~usable & (chords_m <= padded(limit_m))
         usable[is_doubtful] = self.length_m(pairs[is_doubtful]) <= limit_m
+        if isinstance(self.link_test, LossTest) and not self.is_on_terrain and limit_m < self._range_m:
+            drifted = dataclasses.replace(
+                self.link_test, added_length_m=self._range_m - limit_m - _ROUNDING_M
+            )
+            usable[usable] = drifted.spare(self.lonlat, self.mast_m, pairs[usable]) >= 0
         usable[usable] = self.is_clear(pairs[usable])
         if grade >= AMPLE and isinstance(self.link_test, LossTest):
             margin_db = self.link_test.max_loss_db - self.loss_db(pairs[usable])

@@ -44,11 +44,13 @@ def try_drifts(account: Account, trials: int = DEFAULT_TRIALS, drift_m: float | 
     leeway_m = settings.leeway_m if on_terrain and drift_m is None else None
     needed = account.needed if reach.is_hub is None else account.needed | reach.is_hub
     needed = needed if needed.any() else account.connected
+    # Over a smooth Earth the range says all, unless the masts differ from those that it was worked out for.
+    is_retraced = on_terrain or (settings.has_radio and bool((account.mast_m != settings.mast_m).any()))
     if reach.is_hub is not None and not reach.is_hub.any():
         survival = Survival(0, trials)
-    elif on_terrain or len(reach.leaves) or len(reach.proven):
+    elif is_retraced or len(reach.leaves) or len(reach.proven):
         shift_m = (
-            np.full(len(needed), tried_m * on_terrain) if leeway_m is None else account.is_free * leeway_m
+            np.full(len(needed), tried_m * is_retraced) if leeway_m is None else account.is_free * leeway_m
         )
         moves = Moves(tried_m, shift_m, is_anywhere_within=leeway_m is not None)
         survival = Retracing(reach, settings.range_m, moves, needed).repeat(

@@ -54,6 +54,7 @@ class Vacancy:
             account.reach.link_test,
             np.concatenate([account.mast_m, mast_m]),
             account.reporter,
+            range_m=account.settings.range_m,
         )
         margins, rows = np.full(len(lonlat), np.inf), np.flatnonzero(self._may_stand(lonlat, mast_m))
         heard = [no_pairs()]

@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import hexgis
 from hexgis.cli import app
 from hexgis.ground.constraints import Ground
+from hexgis.ground.places import Places
 from hexgis.ground.zones import Zones
 from hexgis.network.account import Account
 from hexgis.network.alternatives import where_else
@@ -85,6 +86,12 @@ def test_on_terrain_every_open_place_holds_and_few_are_missed(tmp_path):
         at((-2000, 0), (2000, 300), (0, 0)), np.arange(3) < 2, Settings(drift_m=0, **RADIO), ground
     )
     assert assert_as_checks_say(account, 2, most_missed=0.1).unit == "dB"
+
+
+def test_on_towers_only_towers_are_offered():
+    towers = Places(at((0, 0), (0, 500), (0, 900), (250, 0)), ["Here", "Silo", "Far", "Barn"])
+    account = account_at(at((-700, 0), (700, 0), (0, 0)), np.arange(3) < 2, PLAIN, Ground(towers=towers))
+    assert where_else(account, 2).towers == ["Here", "Silo", "Barn"]
 
 
 def test_the_command_writes_polygons_for_the_crew(tmp_path):

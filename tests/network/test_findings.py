@@ -187,3 +187,12 @@ def test_trials_can_be_cancelled():
     reporter = Reporter(lambda update: update.stage == "Trying drifts")
     with pytest.raises(Cancelled):
         try_drifts(Account(Nodes.at(*chain(0, 950)), SETTINGS, reporter=reporter))
+
+
+def test_with_no_raster_a_low_masts_link_must_survive_the_drift_too():
+    settings = Settings(24_000, 400, mast_m=10, frequency_mhz=869.525, max_loss_db=142)
+    low = {"mast_m": np.array([5.0, 5.0])}  # which reach 13.2 km
+    safe, risky, lost = (account_at(*chain(0, far), settings, **low) for far in (12_300, 13_000, 13_400))
+    assert (safe.holds, risky.holds, risky.at_risk.sum(), lost.cut_off.sum()) == (True, False, 1, 1)
+    assert risky.reach_of_m(0) == pytest.approx(12_400, abs=60)
+    assert 0.5 < try_drifts(risky).survival.probability < 0.9
