@@ -17,13 +17,14 @@ from ..network.account import Account
 from ..network.hop_advice import HEXAGON_SHARE
 from ..network.nodes import Nodes
 from ..problem import ExistingNodes, Problem, Siting
+from ..radio.presets import is_star
 from .existing_nodes import Sourced, row_at
 from .network import Network, described
 from .record import Record
 
 OVER_BUDGET = "The budget does not stretch to it."
 _MOST_NODES_RELINKED = 120
-_NUMBERED = re.compile(r"relay (\d{1,9})", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:relay|gateway) (\d{1,9})", re.IGNORECASE)
 
 
 def assemble(problem: Problem, siting: Siting, sourced: Sourced | None) -> Network:
@@ -172,10 +173,11 @@ def _relay_names(problem: Problem, relays: Places, standing: Ints) -> list[str]:
     """A new relay takes no name of one that stands already, in this plan or not, nor a retired one."""
     standing_names = [] if problem.existing is None else problem.existing.relays.names
     taken = {name.casefold() for name in standing_names}
+    noun = "Gateway" if is_star(problem.settings) else "Relay"
     numbered = (
         name
         for number in itertools.count(problem.ground.last_relay_number + 1)
-        if (name := f"Relay {number}").casefold() not in taken
+        if (name := f"{noun} {number}").casefold() not in taken
     )
 
     former = problem.ground.former_relays or Places(relays.lonlat[:0], [])

@@ -58,6 +58,8 @@ class Account:
         self.nodes, self.settings, self.ground = nodes, settings, (ground or Ground()).under(settings)
         self.unread, self.reporter, self._planned = frozenset(unread), reporter or Reporter(), planned or {}
         self._count = len(nodes.ids)
+        if not self._count:
+            raise InputError("There is no plan: it has no sites, and no relay could be placed.")
         if not nodes.is_gateway.any() and self.ground.service_area is None and "serve" not in unread:
             raise InputError("There are no sites to check: no node has the role gateway.")
 

@@ -82,7 +82,8 @@ class Alternatives:
             return f"No other place was found where {self.name} keeps the network whole. {tested}."
         idle = "" if self.is_needed else ", though the network is whole without it"
         if self.towers is not None:
-            return f"{self.name} could stand on {counted(len(self.towers), 'tower')}{idle}: {listed(self.towers)}."
+            towers = counted(len(self.towers), "tower")
+            return f"{self.name} could stand on {towers}{idle}: {listed(self.towers)}."
         return (
             f"{self.name} could stand anywhere in {summary['area_km2']:,.3g} km², with up to "
             f"{self._shown(summary['best_margin'])} to spare{idle}. "

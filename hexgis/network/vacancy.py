@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,7 +19,7 @@ from .hops import HopGraph, farthest_sites
 from .reach import Reach
 
 _TRIED_A_GROUP, _TRIED_FOR_LIMITS, _MOST_PROBED = 3, 8, 16  # nodes, for each place
-_SERVED_SAMPLES = 40
+_SERVED_SAMPLES = 64
 
 
 class Vacancy:
@@ -35,7 +36,7 @@ class Vacancy:
         self._to_serve = self._samples_to_serve()
         self._verdicts: dict[bytes, bool] = {}
         self.is_needed = self._to_serve is not None or not self._keeps_limits(np.arange(0))
-        self.effort_a_cell = len(self.groups) / 2 + 2 * self._has_limits + 4 * (self._to_serve is not None)
+        self.effort_a_cell = len(self.groups) / 2 + 2 * self._has_limits + 12 * (self._to_serve is not None)
 
     @property
     def scale(self) -> tuple[str, float]:
@@ -161,8 +162,8 @@ class Vacancy:
             self._verdicts[key] = holds
         return self._verdicts[key]
 
-    def _samples_to_serve(self) -> tuple[Floats, Floats, float] | None:
-        """Points that no other node serves, their weights, and how much of that the relay must serve."""
+    def _samples_to_serve(self) -> tuple[Floats, int] | None:
+        """Points of equal weight that no other node serves, and how many of them the relay must."""
         service, settings = self._account.service, self._account.settings
         if service is None:
             return None
@@ -170,27 +171,28 @@ class Vacancy:
         lacking = min(settings.serve_share, service.share) - (1 - weights.sum())
         if lacking <= 0:
             return None
+        # In bands from south to north, so that a regular choice spreads over the area.
+        band = np.argsort(np.argsort(points[:, 1])) * round(_SERVED_SAMPLES**0.5) // len(points)
+        order = np.lexsort((points[:, 0], band))
+        points, weights = points[order], weights[order]
         chosen = np.searchsorted(
             weights.cumsum(), (np.arange(_SERVED_SAMPLES) + 0.5) / _SERVED_SAMPLES * weights.sum()
         )
-        return points[chosen], np.full(_SERVED_SAMPLES, weights.sum() / _SERVED_SAMPLES), float(lacking)
+        each = float(weights.sum()) / _SERVED_SAMPLES
+        wanted = min(math.ceil(lacking / each) + 1, _SERVED_SAMPLES)  # one more, for the error of so few
+        return points[chosen], wanted
 
     def _serves(self, lonlat: Floats, mast_m: Floats) -> Bools:
         """A path loses the same both ways, so each sample is asked which of the places it hears."""
         if self._to_serve is None:
             return np.ones(len(lonlat), dtype=bool)
-        (points, weights, lacking), settings = self._to_serve, self._account.settings
-        test, served, left = (
-            loss_test_of(settings, self._account.ground.terrain),
-            np.zeros(len(lonlat)),
-            weights.sum(),
-        )
-        for point, weight in zip(points, weights.tolist()):
-            is_open = (served < lacking) & (served + left >= lacking)
+        (points, wanted), settings = self._to_serve, self._account.settings
+        test, served = loss_test_of(settings, self._account.ground.terrain), np.zeros(len(lonlat), dtype=np.int64)
+        for done, point in enumerate(points):
+            is_open = (served < wanted) & (served + len(points) - done >= wanted)
             for height_m in np.unique(mast_m[is_open]).tolist():
                 rows = np.flatnonzero(is_open & (mast_m == height_m))
-                served[rows] += weight * hears(
+                served[rows] += hears(
                     test, point, settings.receiver_m, lonlat[rows], height_m, settings.range_m
                 )
-            left -= weight
-        return served >= lacking
+        return served >= wanted

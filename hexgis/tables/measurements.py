@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -135,6 +136,10 @@ def _decibels(table: Table, column: str, sign: int) -> Floats:
     return values
 
 
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
 class _End(NamedTuple):
     lon: float
     lat: float
@@ -153,7 +158,7 @@ class _Finder:
         text = text.strip()
         if not text:
             raise self._table.fault(row, "an end of the link has no name.")
-        keys = [text, text.casefold(), text.removeprefix("id:")] * 2
+        keys = [text, _folded(text), text.removeprefix("id:")] * 2
         found = next(filter(None, (index.get(key) for index, key in zip(self._indexes, keys))), None)
         if found is None:
             close = difflib.get_close_matches(text, list(self._indexes[0]), n=1)
@@ -185,7 +190,7 @@ class _Finder:
             for row, texts in enumerate(zip(*labels)):
                 for text in {text.strip() for text in texts} - {""}:
                     exact.setdefault(text, []).append((each, row))
-                    folded.setdefault(text.casefold(), []).append((each, row))
+                    folded.setdefault(_folded(text), []).append((each, row))
             for row, number in enumerate([] if each.numbers is None else each.numbers.tolist()):
                 numbered[str(number)] = [(each, row)]
         return indexes
