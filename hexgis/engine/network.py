@@ -15,6 +15,7 @@ from ..ground.places import Places
 from ..network.account import Account
 from ..network.fields import link_fields, node_fields
 from ..network.figures import advice_on, figures_of
+from ..network.findings import unreached_sites
 from ..network.nodes import Columns
 from ..version import __version__
 from .nodes import digest_of
@@ -130,18 +131,13 @@ def described(record: Record, account: Account) -> Record:
     nodes, figures = account.nodes, figures_of(account)
     if (account.unread or nodes.weights is None) and not account.is_edited:
         figures.update({name: saved for name, saved in record.figures.items() if figures.get(name) is None})
-    rows = np.flatnonzero(account.unreached).tolist()
-    unreached = [
-        {**site, "reason": nodes.reasons[row], **({"over_budget": True} if nodes.over_budget[row] else {})}
-        for site, row in zip(nodes.named(account.unreached), rows)
-    ]
     return dataclasses.replace(
         record,
         settings=account.settings,
         node_fields=list(node_columns(account, record)),
         figures=figures,
         digest=digest_of(account.nodes, account.mast_m, account.is_hub, account.repeats),
-        unreached=unreached,
+        unreached=unreached_sites(account),
         measured=[] if account.ground.measured is None else account.ground.measured.to_list(),
         ruled_out=[spot._asdict() for spot in account.ground.ruled_out],
         given_hub_ids=nodes.ids[nodes.is_given_hub].tolist(),

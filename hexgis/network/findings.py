@@ -45,7 +45,6 @@ def findings_of(
     nodes = account.nodes
     lost = account.sites_lost * ~nodes.is_gateway if weak_points else np.zeros(len(nodes.ids), dtype=int)
     weak = [{**node, "sites_cut_off": n} for node, n in zip(nodes.named(lost > 0), lost[lost > 0].tolist())]
-    unreached = zip(nodes.named(account.unreached), np.flatnonzero(account.unreached).tolist())
     on_terrain = account.ground.terrain is not None
     return {
         "holds": account.holds,
@@ -53,7 +52,8 @@ def findings_of(
         **promise_of(account.settings, on_terrain=on_terrain),
         "redundancy": account.settings.redundancy,
         **faults_of(account),
-        "unreached": [{**site, "reason": nodes.reasons[row]} for site, row in unreached],
+        "unreached": unreached_sites(account),
+        "over_budget": int((account.unreached & nodes.over_budget).sum()),
         "stray_relays": nodes.named(account.stray),
         "weak_points": sorted(weak, key=lambda relay: -relay["sites_cut_off"]),
         "survival": trials
@@ -76,6 +76,15 @@ def _breaking(account: Account, rule: SitingRule, broken: Bools) -> list[dict[st
         for relay, lonlat in zip(relays, account.nodes.lonlat[broken]):
             relay["needs"] = rule.limit.in_words(rule.limit.least_for(account.ground, lonlat[None]))
     return relays
+
+
+def unreached_sites(account: Account) -> list[dict[str, Any]]:
+    """Those that the plan gave up and that are still apart, each with the reason."""
+    nodes, rows = account.nodes, np.flatnonzero(account.unreached).tolist()
+    return [
+        {**site, "reason": nodes.reasons[row], **({"over_budget": True} if nodes.over_budget[row] else {})}
+        for site, row in zip(nodes.named(account.unreached), rows)
+    ]
 
 
 def _links(account: Account, chosen: Bools, spare: Floats) -> list[dict[str, Any]]:

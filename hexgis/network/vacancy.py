@@ -11,7 +11,7 @@ from ..common.arrays import Bools, Floats, Ints, no_pairs
 from ..common.graphs import component_labels
 from ..ground.costs import relay_costs
 from ..radio.choice import loss_test_of
-from ..radio.reception import hears
+from ..radio.reception import handheld_range_m, hears
 from ..radio.tightness import FAIR_SLACK, TIGHT_CLEARANCE_M, TIGHT_MARGIN_DB, TIGHT_SHARE_OF_RANGE
 from .account import Account
 from .cuts import joined_by, single_points, split_at_leaves
@@ -187,12 +187,17 @@ class Vacancy:
         if self._to_serve is None:
             return np.ones(len(lonlat), dtype=bool)
         (points, wanted), settings = self._to_serve, self._account.settings
-        test, served = loss_test_of(settings, self._account.ground.terrain), np.zeros(len(lonlat), dtype=np.int64)
+        test, served = (
+            loss_test_of(settings, self._account.ground.terrain),
+            np.zeros(len(lonlat), dtype=np.int64),
+        )
+        ranges_m = {
+            each: handheld_range_m(test, settings, each, settings.receiver_m) for each in set(mast_m.tolist())
+        }
         for done, point in enumerate(points):
             is_open = (served < wanted) & (served + len(points) - done >= wanted)
             for height_m in np.unique(mast_m[is_open]).tolist():
+                range_m = ranges_m[height_m]
                 rows = np.flatnonzero(is_open & (mast_m == height_m))
-                served[rows] += hears(
-                    test, point, settings.receiver_m, lonlat[rows], height_m, settings.range_m
-                )
+                served[rows] += hears(test, point, settings.receiver_m, lonlat[rows], height_m, range_m)
         return served >= wanted
