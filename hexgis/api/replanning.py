@@ -20,10 +20,10 @@ from ..engine.link_ends import end_of
 from ..engine.pipeline import plan_network
 from ..engine.replanning import given_hubs_of, sites_of, spot_at, with_earlier_plan
 from ..engine.resolve_settings import changed
+from ..engine.sources import locate, locate_each
 from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
 from ..ground.ruled_out import DEFAULT_RADIUS_M, RuledOut, is_ruled_out
-from ..ground.sources import locate, locate_each
 from ..options import CHANGEABLE_OPTIONS, OPTIONS, Inputs, Settings, as_list, positive
 from ..options.kinds import File
 from ..planfile.as_it_stands import with_measurements

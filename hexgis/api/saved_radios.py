@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 from ..common.arrays import Floats
 from ..common.progress import Progress, Reporter
 from ..engine.resolve_settings import overridden
+from ..engine.sources import locate
 from ..errors import InputError
-from ..ground.sources import locate
 from ..ground.terrain import Terrain
 from ..options import Settings, as_list
 from ..options.settings import TERRAIN_OPTIONS

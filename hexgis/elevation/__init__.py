@@ -10,7 +10,7 @@ from .files import file_on_disk, rasters_in
 from .grid import Band, Crs, Window, keeping_few_open
 from .guard import OFFLINE_OPTIONS, refuse_remote
 from .heights import looks_like_heights
-from .opening import CoverRequest, assemble_terrain, height_files
+from .opening import CoverRequest, assemble_terrain, height_files, priced_cells
 
 __all__ = [
     "OFFLINE_OPTIONS",
@@ -32,6 +32,7 @@ __all__ = [
     "is_request",
     "keeping_few_open",
     "looks_like_heights",
+    "priced_cells",
     "rasters_in",
     "refuse_remote",
     "using_cache",

@@ -1,4 +1,4 @@
-"""From what --dem and --land-cover name to a `Terrain`."""
+"""From what --dem and --land-cover name to a `Terrain`, and from a raster of prices to a cost map."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ..common.arrays import Floats
 from ..common.progress import Reporter
 from ..common.wording import listed
 from ..errors import InputError
+from ..ground.cost_map import PricedCells
 from ..ground.land_cover import LandCover
 from ..ground.raster import Georeferenced
 from ..ground.terrain import Terrain
@@ -92,6 +93,17 @@ def height_files(sources: Sequence[str], adapter: Adapter, dem_kind: str | None 
     """GDAL's names for the files that give these sources' heights, for drawing. Nothing is downloaded."""
     parts = _Heights(_Job(adapter, None, 0.0, Reporter()), sources, "m", dem_kind)
     return [tile.path for tile in parts.tiles]
+
+
+def priced_cells(band: Band) -> PricedCells:
+    """Raises `InputError` for a picture, and for a raster with no place on the Earth."""
+    grid = band.grid()
+    if {"red", "green", "blue"} <= set(band.colours):
+        raise InputError(
+            f"{band.label} is a colour picture. --cost-map takes a raster whose cells are prices."
+        )
+    prices = GridData(band.label, grid, lambda window: band.values(window) * band.scale + band.offset)
+    return PricedCells(prices.raster())
 
 
 @dataclass

@@ -13,10 +13,10 @@ from ..geo.projection import Projection
 from ..ground.constraints import Ground
 from ..ground.measured import MeasuredLinks
 from ..ground.ruled_out import RuledOut
-from ..ground.sources import relative_to, relocated
 from ..hcs import Grid
 from ..options import OPTIONS, Settings, as_list
 from ..version import FORMAT_VERSION, __version__
+from .sources import relative_to, relocated
 
 _FIGURES_OF_FORMAT_2 = ("cost", "weight_served", "weight_total")
 

@@ -7,8 +7,7 @@ import re
 from typing import Any
 
 from ..common.pointers import head_of
-from ..elevation import refuse_remote
-from ..elevation.cost_raster import priced_cells
+from ..elevation import priced_cells, refuse_remote
 from ..ground.cost_map import CostMap
 from ..tables.priced_zones import priced_zones
 from .files import local_path

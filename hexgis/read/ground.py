@@ -24,9 +24,9 @@ from ..engine.listing import (
     places_to_cover,
 )
 from ..engine.record import Record
+from ..engine.sources import IN_MEMORY, locate
 from ..ground.constraints import Ground
 from ..ground.places import Places
-from ..ground.sources import IN_MEMORY, locate
 from ..ground.zones import Zones
 from ..options import OPTIONS, RECORDED_FILES, Inputs, Settings, as_list
 from ..tables.measurements import read_measurements

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from hexgis.common.pointers import refuse_remote
-from hexgis.ground.sources import locate_each
+from hexgis.engine.sources import locate_each
 from hexgis.options import as_list
 from hexgis.tables.ways import road_layers
 

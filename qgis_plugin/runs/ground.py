@@ -12,8 +12,7 @@ from qgis.core import QgsMapLayer, QgsRasterLayer, QgsVectorLayer
 
 from hexgis.common.arrays import Floats
 from hexgis.common.progress import Progress, Reporter
-from hexgis.elevation import CoverRequest
-from hexgis.elevation.cost_raster import priced_cells
+from hexgis.elevation import CoverRequest, priced_cells
 from hexgis.engine.listing import (
     GROUND_FIELDS,
     Listed,

@@ -15,10 +15,10 @@ from hexgis.engine.link_ends import End, end_of
 from hexgis.engine.listing import measured_in_plan
 from hexgis.engine.record import Record
 from hexgis.engine.resolve_settings import changed, masts_under, settings_of
+from hexgis.engine.sources import relocated
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
 from hexgis.ground.places import Places
-from hexgis.ground.sources import relocated
 from hexgis.network.account import Account
 from hexgis.network.nodes import Nodes
 from hexgis.options import RECORDED_FILES, Option, Settings

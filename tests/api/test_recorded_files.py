@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import hexgis
 from hexgis.cli import app
-from hexgis.ground.sources import locate
+from hexgis.engine.sources import locate
 from tests.oracles import sites_at
 
 FAR, OVER_THE_RELAY = shapely.box(21, 11, 21.1, 11.1), shapely.box(20.01, 9.9, 20.09, 10.1)
