@@ -29,7 +29,8 @@ from .viewshed import Viewshed
 NO_NODE = 0
 _STAGE = "Mapping the coverage"
 # With no radius or cell given, all the nodes' views hold at most so many cells: about a plan's own time.
-_QUICK_CELLS, _QUICK_CELLS_A_NODE = 1_500_000, 30_000
+_QUICK_CELLS, _QUICK_CELLS_A_NODE = 1_400_000, 5_000
+_FEW_NODES = 10
 _SMOOTH_SPEED = 5  # how many cells of a smooth Earth take the time of one on terrain
 
 
@@ -165,7 +166,7 @@ def _stopped(views: list[Viewshed], grid: CellGrid, terrain: Terrain | None) -> 
     """The views cut to where their nodes are heard, and how many of the grid's cells they hold in all."""
     if terrain is None:  # the range is then the radio's own
         return views, sum(math.pi * (view.radius_m / grid.cell_m) ** 2 for view in views) / _SMOOTH_SPEED
-    stopped = [view.stopped(grid) for view in views]
+    stopped = [view.stopped(grid, is_among_many=len(views) > _FEW_NODES) for view in views]
     return [view for view, _ in stopped], sum(cells for _, cells in stopped)
 
 

@@ -26,7 +26,8 @@ _MOST_STEPS_A_RAY = 2000
 _MOST_STEPS_A_CELL, _MOST_RAYS_A_CELL = 3, 1
 _KNOT_M, _KNOT_DEG = 3000.0, 0.25  # a cell's place is worked out this often, and interpolated between
 _SMOOTH_SAMPLES = 2000
-_FIRST_LOOK_CELLS, _SECTORS, _KNOLL_M = 80, 48, 15.0
+_FIRST_LOOK_CELLS = (80, 44)  # across a node's view: alone, and where others fill in what it may miss
+_SECTORS, _KNOLL_M = 48, 15.0
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,12 @@ class Viewshed:
     reporter: Reporter
     reaches_m: Floats | None = None  # if the rays stop short of the radius: where, in each sector
 
-    def stopped(self, grid: CellGrid) -> tuple[Viewshed, float]:
+    def stopped(self, grid: CellGrid, *, is_among_many: bool) -> tuple[Viewshed, float]:
         """This view with each ray stopped where the signal is gone for good, and about how many of the
         grid's cells are left in it. A coarse look finds that, with a receiver high enough for any knoll.
         """
         across_m = min(2 * self.radius_m, max(grid.rows, grid.columns) * grid.cell_m)
-        times = max(round(across_m / _FIRST_LOOK_CELLS / grid.cell_m), 1)
+        times = max(round(across_m / _FIRST_LOOK_CELLS[is_among_many] / grid.cell_m), 1)
         coarse, cell_m = grid.coarser(times), times * grid.cell_m
         hopeful = dataclasses.replace(self, receiver_m=self.receiver_m + _KNOLL_M)
         reaches_m, mapped = np.zeros(_SECTORS), []
@@ -100,7 +101,7 @@ class Viewshed:
         self, terrain: Terrain, knots: _Knots, is_open: Bools, length_m: Floats, turns: Floats
     ) -> Iterator[tuple[Ints, Fan, Receivers]]:
         """The open cells, a sector at a time. Its rays owe nothing to which cells those are."""
-        ground = Surroundings(terrain, self.lonlat, self.radius_m)
+        ground = Surroundings(terrain, self.lonlat, self.radius_m, len(length_m))
         columns, rows = map(knots.spread, ground.places_of(knots.lonlat))
         on_raster = ground.covers(columns, rows) & (length_m <= self.radius_m)
         cells = np.flatnonzero(is_open & on_raster)

@@ -12,7 +12,7 @@ from ..ground.terrain import Terrain, bilinear
 from .clutter import rise_on_bare_earth_m, rise_on_surface_m
 
 _KNOT_M = 5000.0  # a ray's place on the raster is worked out this often, and interpolated between
-_MOST_CELLS_HELD = 30_000_000
+_MOST_CELLS_HELD, _CELLS_COPIED_A_RECEIVER = 30_000_000, 30
 
 
 class _Around:
@@ -67,7 +67,7 @@ class Clutter(_Around):
 class Surroundings(_Around):
     """A height is above the raster's at the antenna."""
 
-    def __init__(self, terrain: Terrain, lonlat: Floats, radius_m: float) -> None:
+    def __init__(self, terrain: Terrain, lonlat: Floats, radius_m: float, receiver_count: int) -> None:
         super().__init__(terrain, lonlat)
         self._terrain = terrain
         cover = terrain.land_cover
@@ -77,7 +77,7 @@ class Surroundings(_Around):
         self._edges = np.array([[0, 0], [raster.columns, raster.rows]]) - 0.5
         if raster.in_degrees and abs(raster.geotransform[1]) * (raster.columns + 1) > 360:
             self._edges[:, 0] = -np.inf, np.inf  # it circles the globe
-        self._corner, self._heights_m = self._held(radius_m)
+        self._corner, self._heights_m = self._held(radius_m, receiver_count)
 
     def ground_m(self, columns: Floats, rows: Floats) -> Floats:
         if self._heights_m is None:
@@ -104,13 +104,13 @@ class Surroundings(_Around):
         (west, north), (east, south) = (self._edges - self._pixel).tolist()
         return (columns >= west) & (columns <= east) & (rows >= north) & (rows <= south)
 
-    def _held(self, radius_m: float) -> tuple[Floats, Floats | None]:
-        """The place of a window's corner, and its heights unless they are too many to hold."""
+    def _held(self, radius_m: float, receiver_count: int) -> tuple[Floats, Floats | None]:
+        """The place of a window's corner, and its heights unless they are too many to be worth holding."""
         rim = self.places_along(np.arange(0.0, 360, 2), np.array([0.0, 1.001 * radius_m])).reshape(2, -1)
         pixel, (first, last) = self._pixel[0], self._edges + np.array([[0.5], [-0.5]])
         low = np.maximum(np.floor(pixel + rim.min(axis=1)) - 1, first)
         high = np.minimum(np.ceil(pixel + rim.max(axis=1)) + 1, last) + 1
-        if not np.prod(high - low) <= _MOST_CELLS_HELD:
+        if not np.prod(high - low) <= min(_MOST_CELLS_HELD, _CELLS_COPIED_A_RECEIVER * receiver_count):
             return low, None
         window_m = self._terrain.window_m(int(low[1]), int(high[1]), int(low[0]), int(high[0])) - self._foot_m
         # The raster's outer half cell is as high as its edge, so the first ring beyond repeats that.
