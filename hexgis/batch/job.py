@@ -19,8 +19,7 @@ from ..engine.record import Record
 from ..errors import HexgisError, HexgisWarning
 from ..options import as_list
 from ..version import __version__
-from ..write.drafts import draft_folder
-from ..write.targets import faults_named
+from ..write.targets import draft_folder, faults_named
 from .datasets import Dataset
 from .recipe import Recipe
 

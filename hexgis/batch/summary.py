@@ -11,7 +11,7 @@ from typing import Any
 from ..common.wording import listed
 from ..engine.summary import cannot_be_reached, is_incomplete
 from ..errors import InputError
-from ..write.spreadsheet import as_text
+from ..write.fields import as_text
 from ..write.targets import staged
 
 SUMMARY_NAME = "summary.csv"

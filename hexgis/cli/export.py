@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from ..common.progress import Update
-from ..options import as_list
 from .console import print_answer, print_json, progress_bar, warn
 from .options import AsJson, Outputs, SavedPlan, ToCrs, takes_moved_files
-
-if TYPE_CHECKING:
-    from ..planfile.layers import PlanLayers
 
 _SHOW = typer.Option(
     "--show",
@@ -44,7 +40,7 @@ def export(
 
         progress(Update("Reading", 0.0))
         saved = read_plan(plan)
-        inputs = input_paths(_files_of(saved, Path(plan)), *options.values())
+        inputs = input_paths(saved.files(Path(plan)), *options.values())
         checked = Export.to(outputs, to_crs, inputs)
         briefing = briefing_from(saved, progress, show=show or (), **options)
         progress(Update("Writing", 0.0))
@@ -60,12 +56,3 @@ def export(
     edited = [("Links", "worked out afresh, since the plan was edited")] * briefing.is_edited
     answer = briefing.answer
     print_answer(answer._replace(lines=[], advice=[], details=edited), [("Wrote", ", ".join(files))])
-
-
-def _files_of(saved: PlanLayers, path: Path) -> list[Path]:
-    """The plan's own, and those that it was made from."""
-    folder = path.resolve().parent
-    record = saved.record_in(folder)
-    ground = [Path(entry) for entries in record.ground_sources.values() for entry in as_list(entries)]
-    sites = [] if record.source is None else [folder / record.source, Path(record.source)]
-    return [*(path.glob("*.geojson") if path.is_dir() else [path]), *ground, *sites]

@@ -104,9 +104,7 @@ def check_ground(sites: Places, ground: Ground, settings: Settings) -> list[str]
             "Use a raster that covers them, and check the CRS of both."
         )
     inside = [sites.name_of(row) for row in np.flatnonzero(ground.in_no_go_zone(sites.lonlat)).tolist()]
-    warnings = [f"Kept {counted(len(inside), 'gateway')} inside a no-go zone: {listed(inside)}."] * bool(
-        inside
-    )
+    warnings = [f"Kept {counted(len(inside), 'site')} inside a no-go zone: {listed(inside)}."] * bool(inside)
     warnings += radio_warnings(settings) + _check_service_area(ground, settings)
     warnings += idle_option_warnings(settings, ground, len(sites.lonlat)) + _check_cost_map(
         sites, ground, settings

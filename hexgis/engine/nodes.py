@@ -56,7 +56,7 @@ def nodes_from(texts: Texts, lonlat: Floats, record: Record | None, label: str, 
     ]
     deleted = ((record and record.gateway_count) or 0) - int(is_gateway.sum())
     if deleted > 0:
-        warnings.append(f"The plan has {counted(deleted, 'gateway')} fewer than it was made with.")
+        warnings.append(f"The plan has {counted(deleted, 'site')} fewer than it was made with.")
 
     def truths(name: str) -> Floats:
         return _truths(texts(name) or [""] * len(ids))[rows]

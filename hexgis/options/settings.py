@@ -384,14 +384,14 @@ class Settings:
         "Cluster by field",
         Field("FIELD"),
         READING,
-        "Sensors with the same value in this field share one gateway.",
+        "Sensors with the same value in this field share one site.",
     )
     cluster_range_m: float | None = option(
         "--cluster-range",
         "Cluster range",
         LENGTH,
         READING,
-        "Sensors that reach one another by hops of at most this length share one gateway.",
+        "Sensors that reach one another by hops of at most this length share one site.",
         unset="no clusters",
     )
 

@@ -162,7 +162,5 @@ def choose_layer(names: Sequence[str], label: str, request: Request, noun: str =
 
 def refuse_plan(layers: Iterable[str], label: str, request: Request) -> None:
     if request.layer is None and {"nodes", "ranges"} <= set(layers):
-        other = (
-            ", or add --layer nodes to take all its gateways and relays as sites" if request.for_sites else ""
-        )
+        other = ", or add --layer nodes to take all its nodes as sites" if request.for_sites else ""
         raise InputError(f"{label} is a hexgis plan. Give the file that it was made from{other}.")

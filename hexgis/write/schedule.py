@@ -11,8 +11,7 @@ from ..common.arrays import Bools, Floats
 from ..ground.land import CREDIT
 from .briefing import Briefing
 from .facts import credits_of, hub_of_each, link_faults, shares_after
-from .fields import is_numeric, texts_of
-from .spreadsheet import as_text
+from .fields import as_text, is_numeric, texts_of
 
 Columns = dict[str, list[str]]
 

@@ -5,18 +5,25 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import platform
+import re
+import secrets
 import shutil
 import stat
+import time
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from ..common.wording import listed
 from ..errors import InputError
-from .drafts import draft_folder
 
 _NO_ROOM = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
 _PROBE_BYTES = 1 << 18
 _ANY_WRITER = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+# A draft's folder: with the machine and the process that made it, or as release 1.0 named it.
+_DRAFT_NAME = re.compile(r"\.hexgis-(?:(?P<machine>[0-9a-f]{8})-(?P<process>\d{1,9})-)?[a-z0-9_]{8}")
+_ABANDONED_AFTER_S = 3600
 
 
 def check_replaceable(file: Path) -> None:
@@ -96,3 +103,44 @@ def _probe_for_room(drafts: list[Path]) -> None:
     """On a full disk GDAL speaks of a missing table, so let the system say it."""
     for draft in drafts:
         draft.with_name(f"{draft.stem[:20]}.probe").write_bytes(os.urandom(_PROBE_BYTES))
+
+
+@contextlib.contextmanager
+def draft_folder(parent: Path) -> Iterator[Path]:
+    """Not mkdtemp's: on Windows its owner-only rights stay with the moved file, and it retries for hours."""
+    _sweep(parent)
+    folder = parent / f".hexgis-{_machine()}-{os.getpid()}-{secrets.token_hex(4)}"
+    try:
+        folder.mkdir()
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _sweep(parent: Path) -> None:
+    """Remove the drafts that killed runs have left. Another run may be writing here, or sweeping too."""
+    with contextlib.suppress(OSError):
+        for folder in list(parent.glob(".hexgis-*")):
+            name = _DRAFT_NAME.fullmatch(folder.name)
+            if name and folder.is_dir() and (_maker_is_gone(name) or _idle_s(folder) > _ABANDONED_AFTER_S):
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def _maker_is_gone(name: re.Match[str]) -> bool:
+    if name["machine"] != _machine() or os.name != "posix":  # on Windows, os.kill would not only ask
+        return False
+    try:
+        os.kill(int(name["process"]), 0)
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return False
+
+
+def _idle_s(folder: Path) -> float:
+    return time.time() - max(path.lstat().st_mtime for path in (folder, *folder.iterdir()))
+
+
+def _machine() -> str:
+    """Containers may share a name and a folder, and yet number their processes apart."""
+    numbering = Path("/proc/self/ns/pid")
+    return f"{zlib.crc32(f'{platform.node()} {numbering.exists() and numbering.stat().st_ino}'.encode()):08x}"

@@ -154,7 +154,7 @@ def test_a_stray_relay_is_no_fault_but_a_stray_site_is(path):
 
 def test_a_deleted_gateway_brings_a_warning(path):
     edit(path, lambda nodes: nodes.iloc[1:])
-    assert "1 gateway fewer" in run(path).stderr
+    assert "1 site fewer" in run(path).stderr
 
 
 def test_the_links_layer_is_never_trusted(path):

@@ -114,7 +114,7 @@ def test_the_ground_is_honoured_and_checked(qgis, dock, tmp_path):
     )
     summary = dock.plan(INPUT=qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), METHOD=0)
     assert "every link has line of sight" in summary
-    assert "Kept 2 gateways inside a no-go zone" in summary
+    assert "Kept 2 sites inside a no-go zone" in summary
     (relay,) = relays(qgis.project.rows("Nodes"))
     assert not lake.contains(shapely.Point(position(relay)))
     assert "In a no-go zone" in dock.edit_node(3, (9, 45.2))
