@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import threading
 from collections.abc import Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from ..common.arrays import Floats
 from ..errors import InputError
 from ..geo.boxes import Box, lines_in_boxes
 from .raster import Georeferenced, Raster
-from .zones import Zones
+
+if TYPE_CHECKING:  # it loads scipy, which opening a raster does without
+    from .zones import Zones
 
 _BLOCK_CELLS = 256
 _BLOCKS_KEPT = 256  # 130 MB
