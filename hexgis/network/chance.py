@@ -30,7 +30,7 @@ _LEAST_TRIALS, _MOST_TRIALS = 20, 2_000
 _ALL_PAIRS_UP_TO_NODES = 120
 _FIRST_PAIRS_A_NODE, _PAIRS_A_CUT, _CUTS_A_ROUND, _ROUNDS = 3, 12, 60, 3
 _NODES_SEARCHED = 30_000  # in a round, over all cuts
-_SURELY_APART = 600  # sites, in every one of the first trials
+_SURELY_APART = 4  # pieces that broke off, in every one of the first trials
 
 
 class Chance(NamedTuple):
@@ -96,22 +96,26 @@ class ChanceTrials:
         self._add(np.column_stack(np.triu_indices(self._count, 1)) if is_small else self._best_pairs())
         for _ in range(0 if is_small else _ROUNDS):
             is_joined = next(self._batches(seed=1, most_trials=100))
-            apart = (self._is_site & ~is_joined).sum(axis=1)
-            if (
-                not apart.any()
-                or apart.min() > _SURELY_APART
-                or not self._add(self._pairs_across(is_joined[apart > 0]))
-            ):
+            failed, breaks = self._failures(is_joined, links)
+            if len(failed) == len(is_joined) and all(self._pieces(each) >= _SURELY_APART for each in failed):
+                return Chance(0.0, breaks.mean(axis=0))
+            if not len(failed) or not self._add(self._pairs_across(failed)):
                 break
-        joined, risks, done = 0, np.zeros(len(links)), 0
+        failures, risks, done = 0, np.zeros(len(links)), 0
         for is_joined in self._batches(seed=0, most_trials=_MOST_TRIALS):
-            apart, done = (self._is_site & ~is_joined).sum(axis=1), done + len(is_joined)
-            joined += int((apart == 0).sum())
-            failed = is_joined[apart > 0]
-            risks += (failed[:, links[:, 0]] != failed[:, links[:, 1]]).sum(axis=0)
-            if not joined and apart.min() > _SURELY_APART:
-                break
-        return Chance(joined / done, risks / done)
+            failed, breaks = self._failures(is_joined, links)
+            failures, risks, done = failures + len(failed), risks + breaks.sum(axis=0), done + len(is_joined)
+        return Chance(1 - failures / done, risks / done)
+
+    def _failures(self, is_joined: Bools, links: Ints) -> tuple[Bools, Bools]:
+        """The trials that left a site apart, and in each the links that lead from the joined to the rest."""
+        failed = is_joined[(self._is_site & ~is_joined).any(axis=1)]
+        return failed, failed[:, links[:, 0]] != failed[:, links[:, 1]]
+
+    def _pieces(self, is_joined: Bools) -> int:
+        """How many groups of sites broke off at the least, each for a reason of its own."""
+        labels = component_labels(self._count, self._pairs[~is_joined[self._pairs].any(axis=1)])
+        return len(np.unique(labels[self._is_site & ~is_joined]))
 
     def _batches(self, seed: int, most_trials: int) -> Iterator[Bools]:
         """Which nodes are joined, with a row a trial. Nodes that are certain to hear each other go as one."""
@@ -144,7 +148,7 @@ class ChanceTrials:
         pairs = unique_pairs(pairs[reach.repeats[pairs].any(axis=1)])
         pairs = pairs[~is_among(pairs, self._tried)]
         spare_db, in_range = np.full(len(pairs), -np.inf), reach.chord_m(pairs) <= self._most_m
-        spare_db[in_range] = self._heard_db - reach.loss_db(pairs[in_range])
+        spare_db[in_range] = self._heard_db - reach.rough_loss_db(pairs[in_range])
         spare_db[is_among(pairs, measured)] = -np.inf
         spare_db[is_among(pairs, measured[is_heard])] = np.inf
         is_live = spare_db > _HOPELESS_DB

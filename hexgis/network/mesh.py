@@ -77,7 +77,9 @@ class Mesh:
         """The wanted nodes' working links that are not planned; of very many, each node's best few."""
         reach = self._reach
         if self.pairs is None:
-            pairs, rank = self.nearest_pairs, reach.chord_m(self.nearest_pairs)
+            rank = reach.chord_m(self.nearest_pairs)
+            shortest = np.argpartition(rank, min(4 * _MOST_SPARE, len(rank)) - 1)[: 4 * _MOST_SPARE]
+            pairs, rank = self.nearest_pairs[shortest], rank[shortest]
         elif reach.is_screened:
             pairs, rank = self.pairs[self.first_look[0]], self.first_look[1][self.first_look[0]]
         else:

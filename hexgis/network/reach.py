@@ -25,6 +25,7 @@ from .space import Space, chord_m
 # A steady link works with each end anywhere within its leeway. An ample one has a wide margin as well.
 WORKING, STEADY, AMPLE = range(3)
 
+_TABLE_ROWS = 2_000
 _ROUNDING_M = 0.01
 _PATHS_AT_ONCE = 5_000
 _SCREENED_FROM_NODES = 120  # fewer have so few pairs that each is traced
@@ -203,6 +204,8 @@ class Reach:
         usable = chords_m <= chord_m(limit_m) * (1 - 1e-4)
         is_doubtful = ~usable & (chords_m <= padded(limit_m))
         usable[is_doubtful] = self.length_m(pairs[is_doubtful]) <= limit_m
+        if limit_m <= self._range_m and self._length_decides:
+            return usable & ~self.is_dead(pairs) | self.is_proven(pairs)
         if isinstance(self.link_test, LossTest) and not self.is_on_terrain and limit_m < self._range_m:
             drifted = dataclasses.replace(
                 self.link_test, added_length_m=self._range_m - limit_m - _ROUNDING_M
@@ -215,6 +218,23 @@ class Reach:
         if grade >= STEADY:
             usable[usable] = self._hold_within_leeway(pairs[usable])
         return usable | self.is_proven(pairs)
+
+    @functools.cached_property
+    def _length_decides(self) -> bool:
+        """Whether the masts are all alike, and link over the whole range of a smooth Earth."""
+        test, masts_m = self.link_test, np.full((2, 1), self.mast_m[0])
+        if not isinstance(test, LossTest) or self.is_on_terrain or np.ptp(self.mast_m):
+            return False
+        return bool(test.smooth_range_m(masts_m)[0] >= self._range_m)
+
+    def rough_loss_db(self, pairs: Ints) -> Floats:
+        """As `loss_db`, but from a table by length where that is far quicker."""
+        if len(pairs) <= _TABLE_ROWS or not (isinstance(self.link_test, LossTest) and self._length_decides):
+            return self.loss_db(pairs)
+        lengths_m = np.maximum(self.chord_m(pairs), LEAST_LENGTH_M)
+        table_m = np.geomspace(LEAST_LENGTH_M, lengths_m.max() + 1, _TABLE_ROWS)
+        losses = self.link_test.model.over_smooth_earth(table_m, np.full((2, _TABLE_ROWS), self.mast_m[0]))
+        return np.interp(lengths_m, table_m, losses.total_db)
 
     def _hold_within_leeway(self, pairs: Ints) -> Bools:
         if self.link_test is None or self._leeway_m is None:
