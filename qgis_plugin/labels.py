@@ -38,7 +38,7 @@ _OPTION_OF_FLAG = {each.flag: each for each in (*options_of(CoverageOptions).val
 _FLAG = re.compile(r"(?<![\w-])(--[a-z]+(?:-[a-z]+)*)(?: (\w+(?:-\w+)*))?")
 # Examples of commands, and advice that only a shell can follow.
 _SHELL_ADVICE = re.compile(
-    r",? (?:as in|such as)(?: --[a-z-]+ -?\w(?:[\w%=-]|[.,]\d)*)+"
+    r",? (?:as in|such as)(?:(?: or)? --[a-z-]+ -?\w(?:[\w%=-]|[.,]\d)*)+"
     r"|, or a --lattice below \d+|, or choose them with --x and --y"
     r"| `hexgis \w+` lists (?:them\.|the presets, and)"
 )

@@ -11,7 +11,7 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
 PLUGIN, LIBRARY = PROJECT / "qgis_plugin", PROJECT / "hexgis"
-SAMPLE, SAMPLE_FILES = PROJECT / "sample_data" / "made_up_valley", ("villages.csv", "dem.tif")
+SAMPLE = ("cumberland/villages.csv", "cumberland/dem.tif", "README.md")  # the last has their credits
 TOP_FOLDER = "hexgis_qgis"
 # These need more than numpy, scipy and pyproj.
 LEFT_OUT = ("__init__.py", "__main__.py", "api", "batch", "cli", "paper", "planfile", "read")
@@ -29,8 +29,8 @@ def plugin_files() -> Iterator[tuple[str, str | bytes]]:
         inside = path.relative_to(PLUGIN)
         if path.name != "metadata.txt":
             yield inside.as_posix(), _with_vendored_imports(_text(path), depth=len(inside.parts))
-    for name in SAMPLE_FILES:
-        yield f"sample/{name}", (SAMPLE / name).read_bytes()
+    for path in (PROJECT / "sample_data" / name for name in SAMPLE):
+        yield f"sample/{path.name}", path.read_bytes()
 
     # The library's own would offer its API, which is not here.
     yield "hexgis/__init__.py", '"""The engine of hexgis, copied here when the plugin was built."""\n'

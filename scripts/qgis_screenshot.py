@@ -19,8 +19,8 @@ def photograph(qgis: Qgis) -> None:
     dock, project = qgis.dock, qgis.project
     qgis.window.arrange(_WIDTH, _HEIGHT)
     dock.take_offer("Try the sample")
-    dock.plan()
-    project.look_at("Nodes", margin=1.3)
+    dock.plan(SITES_REPEAT="no")
+    project.look_at("Nodes", margin=1.5)
     qgis.window.photograph(_IMAGES / "qgis.png")
 
     nodes = project.rows("Nodes")
@@ -34,7 +34,7 @@ def photograph(qgis: Qgis) -> None:
     dock.click(position(relays(nodes)[0]))
     qgis.window.photograph(_IMAGES / "qgis-where-else.png")
 
-    project.look_at("Nodes", margin=1.3)
+    project.look_at("Nodes", margin=1.5)
     dock.offer_and_answer("Not here", "Rule out, and mend", radius=800)
     qgis.window.photograph(_IMAGES / "qgis-not-here.png")
 

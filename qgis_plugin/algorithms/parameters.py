@@ -61,7 +61,7 @@ def parameter_for(option: Option, *, of_plan: bool = False) -> Any:
     kind, default = option.kind, None if of_plan else option.default
     notes = [kind.unit] if isinstance(kind, kinds.Quantity) and kind.unit not in ("", "m") else []
     if option.unset and not of_plan:
-        notes.append(f"{option.unset} if not set")
+        notes.append(f"{in_qgis_words(option.unset)} if not set")
     label = f"{option.label} ({'; '.join(notes)})" if notes else option.label
     help_text = in_qgis_words(option.help) + " If it is not set, the plan's holds." * of_plan
     return explained(_definition(option, str(option.parameter), label, default), help_text)

@@ -47,6 +47,7 @@ class Body(QWidget):
         self.tabs, self._more = QTabWidget(), QgsScrollArea()
         self._scroll_later = QTimer(self, singleShot=True, timeout=self._scroll_to_fault)
         self._lay_out()
+        self.tabs.currentChanged.connect(lambda _: self.form.redraw_sections())
         self.form.changed.connect(self._count_folded_settings)
 
     def show_state(self, *, has_plan: bool, is_busy: bool) -> None:

@@ -118,7 +118,7 @@ def what_changed(before: list[str], after: list[str]) -> str:
         "Gone": [name for name in before if name not in new],
     }
     said = [f"{label}: {listed(names, 5)}." for label, names in changes.items() if names]
-    return " ".join([*said, f"{counted(len(old & new), 'relay')} stayed."])
+    return " ".join(said + [f"{counted(len(old & new), 'relay')} stayed."] * bool(old & new))
 
 
 def spots_of(nodes: QgsVectorLayer) -> list[dict[str, Any]]:

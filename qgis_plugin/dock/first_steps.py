@@ -33,7 +33,7 @@ def load_sample() -> dict[str, Any]:
     for layer in (heights, villages):
         project.addMapLayer(layer, False)
         project.layerTreeRoot().insertLayer(0, layer).setExpanded(False)
-    radios = {"RADIO": "meshtastic-longfast", "REGION": "EU_868", "MAST": 10}
+    radios = {"RADIO": "meshtastic-longfast", "REGION": "US", "MAST": 6}
     return {"INPUT": villages.id(), "DEM": [heights.id()], **radios}
 
 

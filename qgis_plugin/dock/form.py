@@ -132,6 +132,11 @@ class Form(QWidget):
         self.complaint.show()
         return True
 
+    def redraw_sections(self) -> None:
+        """One that is folded or unfolded while it is out of view does not follow."""
+        for section in self._sections.values():
+            section.setCollapsed(section.isCollapsed())
+
     def clear_marks(self) -> None:
         for name in self._marked:
             self.inputs[name].setStyleSheet("")

@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from hexgis.options import MAX_RANGE_M, Option, kinds
 
-from ..labels import NONE, choices_of
+from ..labels import NONE, choices_of, in_qgis_words
 from .layer_inputs import layer_input_for
 
 _MOST_WHOLE = 2**53  # that a spin box's float holds exactly
@@ -104,8 +104,9 @@ class Redundancy(QCheckBox):
 
 
 class Text(QLineEdit):
-    def __init__(self) -> None:
+    def __init__(self, unset: str) -> None:
         super().__init__()
+        self.setPlaceholderText(unset[:1].upper() + unset[1:])
         self.changed = self.textChanged
 
     def get(self) -> str | None:
@@ -160,7 +161,7 @@ class YesNoOrField(Choice):
 def input_for(option: Option) -> Any:
     """The input that suits an option's kind."""
     kind = option.kind
-    unset = "" if option.default is not None else option.unset or "not set"
+    unset = "" if option.default is not None else in_qgis_words(option.unset) or "not set"
     if option.name == "redundancy":
         return Redundancy()
     if choices := choices_of(option):
@@ -175,7 +176,7 @@ def input_for(option: Option) -> Any:
         return YesNoOrField(unset)
     if isinstance(kind, kinds.File):
         return layer_input_for(option)
-    return Text()
+    return Text(unset)
 
 
 def _quantity(kind: kinds.Quantity, unset: str) -> Number:

@@ -26,7 +26,7 @@ from .edits import is_relay, spot_of
 from .live_plan import copies_of_plan
 from .map_tools import Tools
 from .page import BAD, CAUTION, NEUTRAL
-from .plan_layers import add_part, fold_legends, last_file, plan_layers, remove_part
+from .plan_layers import add_part, fold_legends, last_file, plan_layers, remove_part_soon
 from .runner import Outcome, Runner
 
 _OF_A_RADIO = ("RADIO", "REGION", "FREQUENCY", "MAST")
@@ -74,13 +74,19 @@ class Inspector(QObject):
         """A relay's other places stay on the map while it is the only thing that moves."""
         if but_for is None or but_for != self._shaded_id:
             self._shaded_id = None
-            remove_part("where_else")
+            remove_part_soon("where_else")
         self.pick_runner.abandon()
         self._highlight.reset()
         self._body.details.show_note()
 
     def pick_node(self, node: QgsFeature) -> None:
         self._follow_pick("nodes", node)
+
+    def _is_busy(self) -> bool:
+        """A page's buttons cannot be disabled, and must not cancel a plan that is under way."""
+        if self._runner.is_running:
+            self._body.say("Wait for this run to end, or cancel it.")
+        return self._runner.is_running
 
     def _take_tool(self, is_on: bool) -> None:
         self._tools.put_down()
@@ -160,7 +166,9 @@ class Inspector(QObject):
 
     def _save_places(self, node_id: int, name: str) -> None:
         suggested, formats = beside(last_file(), f"{name}.kml"), "Google Earth (*.kml);;GeoJSON (*.geojson)"
-        if path := ask_where_to_save(self._body, f"Save where else {name} could stand", suggested, formats):
+        if not self._is_busy() and (
+            path := ask_where_to_save(self._body, f"Save where else {name} could stand", suggested, formats)
+        ):
             parameters = {**copies_of_plan("links"), "RELAY": node_id, "COPY": str(path)}
             self._runner.start("whereelse", parameters, [], self._show_saved)
 
@@ -213,6 +221,8 @@ class Inspector(QObject):
                 **{str(each.parameter): values[str(each.parameter)] for each in OF_PATHS},
                 **without_plan,
             }
+        if self._is_busy():
+            return
         self._body.say("Mapping the coverage.")
         output = QgsProject.instance().createAttachedFile("coverage.tif")  # so it is saved with the project
         self._runner.start("coverage", {**nodes, **parameters, "OUTPUT": output}, layers, self._show_coverage)

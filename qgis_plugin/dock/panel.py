@@ -12,7 +12,7 @@ from ..compat import missing_packages_advice
 from . import scratch
 from .body import HOW_TO_ADJUST, Body
 from .first_steps import heights_under, load_sample
-from .plan_layers import plan_layers, remove_part
+from .plan_layers import plan_layers, remove_part_soon
 from .planner import Planner
 from .scratch import clicked_sites_layer
 
@@ -96,6 +96,7 @@ class Dock(QgsDockWidget):
         self.form.refresh_layers()
         if "nodes" not in plan_layers():
             self.body.result.forget_result()
+            self.body.details.show_note()
             self._guide()
         self._show_state()
 
@@ -108,9 +109,7 @@ class Dock(QgsDockWidget):
         if len(rasters) == 1:
             self.form.put({"DEM": [rasters.pop().id()]})
         if sites is None:
-            self.body.say(
-                _WELCOME, actions={"Try the sample: twelve villages in the hills": self._try_sample}
-            )
+            self.body.say(_WELCOME, actions={"Try the sample: six villages in Tennessee": self._try_sample})
             return
         choices = {f"Use “{layer.name()}”": [layer.id()] for layer in rasters[:_MOST_RASTERS_OFFERED]}
         if rasters:
@@ -134,7 +133,7 @@ class Dock(QgsDockWidget):
 
     def _follow_edit(self, moved_id: int | None) -> None:
         self.inspector.forget_pick(but_for=moved_id)
-        remove_part("coverage")  # it was of the nodes as they stood
+        remove_part_soon("coverage")  # it was of the nodes as they stood
         self.body.say("")
 
     def _show_state(self) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -95,6 +96,17 @@ def fold_legends(*parts: str) -> None:
 def remove_part(part: str) -> None:
     if part in plan_layers():
         _remove(plan_layers()[part])
+
+
+def remove_part_soon(part: str) -> None:
+    """For the signal of an edit, during which QGIS may be going through its list of layers."""
+
+    def remove(layer_id: str) -> None:
+        if (layer := QgsProject.instance().mapLayer(layer_id)) is not None:
+            _remove(layer)
+
+    if part in plan_layers():
+        QTimer.singleShot(0, functools.partial(remove, plan_layers()[part].id()))
 
 
 def last_file() -> Path | None:

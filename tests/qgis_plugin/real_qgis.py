@@ -112,7 +112,11 @@ class Qgis:
     """The desktop program, under Xvfb. `qgis.dock.plan()` runs `plan` of inside/dock.py in it."""
 
     def __init__(self, profile, **variables):
-        words = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1200x24"]
+        words = [
+            "xvfb-run",
+            "--auto-servernum",
+            "--server-args=-screen 0 1600x1200x24" + " -dpi 96" * bool(CONDA),
+        ]
         words += ["qgis", "--nologo", "--noversioncheck", "--code", _INSIDE / "serve.py"]
         self._process = subprocess.Popen(
             profile.command(*words, QT_QPA_PLATFORM="xcb", HEXGIS_TESTS=_INSIDE.parent, **variables),

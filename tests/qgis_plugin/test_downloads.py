@@ -2,9 +2,11 @@
 
 import shutil
 
+import numpy as np
 import pytest
 
-from tests.qgis_plugin.scenes import two_ridges_m
+from tests.elevation.tile_server import COVER_NAMES, cover_bytes, cover_codes
+from tests.qgis_plugin.scenes import ACROSS_THE_RIDGE, position, rows_of, two_ridges_m, write_ridge
 
 RADIOS = {"RANGE": 5000, "MAST": 15, "FREQUENCY": 868}
 
@@ -47,3 +49,15 @@ def test_cancel_is_heard_while_the_server_stalls(qgis, profile, sites):
     )
     assert run["results"] == {}
     assert cached(profile) == []
+
+
+def test_land_cover_is_downloaded_for_a_plan_and_found_again_for_its_check(qgis, profile, tmp_path):
+    profile.tiles.tiles.update({f"N45E{lon:03}": cover_bytes(45, lon) for lon in (6, 9)})
+    sites, nodes = qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), tmp_path / "nodes.gpkg"
+    ground = {"DEM": write_ridge(tmp_path / "ridge.tif"), "LAND_COVER": "auto", "DEM_KIND": "bare"}
+    qgis.algorithms.place(INPUT=sites, RANGE=10_000, MAST=40, FREQUENCY=868, NODES=nodes, **ground)
+    for node in rows_of(nodes):
+        assert node["cover"] == COVER_NAMES[int(cover_codes(*map(np.array, position(node))))]
+    asked = len(profile.tiles.requests)
+    assert qgis.algorithms.check(INPUT=nodes, TRIALS=0)["HOLDS"]
+    assert len(profile.tiles.requests) == asked

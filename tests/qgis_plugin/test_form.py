@@ -66,7 +66,8 @@ def test_an_empty_dock_offers_the_sample_ready_to_plan(qgis, dock):
     assert qgis.project.tree() == ["Sample villages", "Relief", "Sample elevation"]
     expected = {"RADIO": "meshtastic-longfast", "RANGE": None, "METHOD": "optimize"}
     assert expected.items() <= dock.values().items()
-    assert dock.values()["DEM"] == [qgis.project.id_of("Sample elevation")]
+    assert dock.plan().startswith("1 relay joins all 6 sites")
+    assert dock.headline()[1] == "green"
 
 
 def test_the_one_raster_under_the_sites_is_picked_and_several_are_offered(qgis, dock, tmp_path):

@@ -38,6 +38,7 @@ def test_one_top_folder_of_text_files_the_land_mask_and_the_sample(archive):
         ".js",
         ".npz",
         ".csv",
+        ".md",
         ".tif",
         "",
     }

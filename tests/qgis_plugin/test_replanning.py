@@ -88,6 +88,8 @@ def test_where_else_shades_the_places_that_keep_the_network_whole(qgis, dock, tm
     assert "Where else" in qgis.project.tree()[0]["Plan: sites"]  # it is still true
     dock.click((10.05, 0.05))
     assert "Where else" not in qgis.project.tree()[0]["Plan: sites"]
+    qgis.project.select("Nodes", "name = 'Relay 1'")
+    assert "Relay 1 could stand" in dock.link_report()["text"]
 
 
 def test_processing_has_the_same_loop(qgis, tmp_path):
@@ -114,8 +116,9 @@ def network_of(nodes, links):
     return {node["name"]: at[node["node_id"]] for node in nodes}, pairs
 
 
-def lines_of_kml(path):
-    texts = (each.findtext("{*}coordinates") for each in ET.parse(path).iterfind(".//{*}LineString"))
+def lines_of_kml(path, folder):
+    lines = ET.parse(path).iterfind(f".//{{*}}Folder[{{*}}name='{folder}']//{{*}}LineString")
+    texts = (each.findtext("{*}coordinates") for each in lines)
     ends = ([point.split(",")[:2] for point in text.split()] for text in texts)
     return {frozenset(tuple(round(float(each), 5) for each in line[end]) for end in (0, -1)) for line in ends}
 
@@ -152,11 +155,15 @@ def test_the_papers_are_the_screen_through_random_edits(qgis, dock, fork, tmp_pa
             named,
             pairs,
         )
-        assert lines_of_kml(folder / "plan.kml") == lines_of_kml(folder / "again.kml") == pairs
+        spare = qgis.project.rows("Spare links") if "Spare links" in str(qgis.project.tree()) else []
+        for paper in (folder / "plan.kml", folder / "again.kml"):
+            assert lines_of_kml(paper, "Links") == pairs
+            assert lines_of_kml(paper, "Spare links") == network_of(qgis.project.rows("Nodes"), spare)[1]
         waypoints = ET.parse(folder / "plan.gpx").iterfind("{*}wpt")
         assert {
             each.findtext("{*}name"): (round(float(each.get("lon")), 5), round(float(each.get("lat")), 5))
             for each in waypoints
+            if not each.findtext("{*}name").startswith("Not here")
         } == named
         with (folder / "plan.csv").open(encoding="utf-8-sig") as schedule:
             assert {row["name"] for row in csv.DictReader(schedule)} == named.keys()
