@@ -142,6 +142,20 @@ def _to_build(summary: Summary) -> Iterator[str]:
         yield f"It costs {format_amount(summary['cost'])}."
 
 
+def chance_in_words(summary: Summary) -> str:
+    """A sentence, or nothing where there is no estimate, or no sound network to make it of."""
+    chance = summary.get("chance_joined")
+    if chance is None or not summary["links"] or what_is_broken(summary):
+        return ""
+    which = "site that was reached" if summary["unreached"] else "site" if summary["gateways"] else "relay"
+    estimate = f"the chance that every {which} is joined is estimated at {_percent(chance)}."
+    if not summary["on_terrain"]:
+        return f"On level ground, {estimate}"
+    if is_past_the_firmware(summary):
+        return f"Hops aside, {estimate}"
+    return f"{next(word for least, word in _CHANCES if chance >= least)}: {estimate}"
+
+
 def _percent(chance: float) -> str:
     """Never a certainty, and never rounded up."""
     return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{int(100 * chance + 1e-9)}%"
@@ -156,15 +170,7 @@ def _how_surely(summary: Summary) -> Iterator[str]:
         yield f"Not between all sites: from {first} to {second} is too many hops for the radios."
     if not summary["on_terrain"] and summary["links"]:
         yield "Not known: terrain was not considered, so a hill may block any link."
-    if summary.get("chance_joined") is not None and summary["links"]:
-        chance = summary["chance_joined"]
-        noun = "site" if summary["gateways"] else "relay"
-        estimate = f"the chance that every {noun} is joined is estimated at {_percent(chance)}."
-        if not summary["on_terrain"]:
-            yield f"On level ground, {estimate}"
-        else:
-            word = next(word for least, word in _CHANCES if chance >= least)
-            yield f"But for that, {estimate}" if is_too_far else f"{word}: {estimate}"
+    yield from filter(None, [chance_in_words(summary)])
     if summary["least_margin_db"] is not None and summary["least_margin_db"] >= 0:
         fade_db = summary["radio"]["fade_margin_db"]
         yield f"The weakest link has a margin of {summary['least_margin_db']:.1f} dB" + (

@@ -135,7 +135,9 @@ class Briefing:
 
     @cached_property
     def is_relied_on(self) -> Bools:
-        """With a radio: the sites that must repeat."""
+        """The sites that must repeat. With the terrain unread, only the saved field can tell."""
+        if self.account.mesh is not None:
+            return self.account.relied_on
         return self.node_figures.get("relied_on", np.zeros(len(self.nodes.ids))) == 1
 
     @cached_property

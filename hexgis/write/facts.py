@@ -105,7 +105,7 @@ def node_facts(briefing: Briefing) -> Iterator[list[str]]:
             facts.append(f"leeway {format_length(own['leeway_m'])}" if own["leeway_m"] else "no leeway")
         if "mast_m" in own:
             facts.append(f"mast {round(own['mast_m'], 2):g} m")
-        if own.get("relied_on"):
+        if briefing.is_relied_on[node]:
             facts.append("must repeat")
         elif not own.get("repeats", True) and not is_star:
             facts.append("does not repeat")

@@ -1,4 +1,4 @@
-"""The answer that the terminal, the report and the dock lead with, and whether its advice does what it says."""
+"""The answer that the terminal, the report and the dock lead with, and whether its advice works."""
 
 import html
 import re

@@ -253,7 +253,7 @@ def _site_label(scene: Scene, site: int, sizes: Sizes) -> Label:
     if text and "hops" in scene.briefing.shown and scene.hops is not None and scene.hops[site] > 0:
         text += f" ({counted(int(scene.hops[site]), 'hop')})"
     colour = "fault" if kind in FAULTY_SITES else "faint" if kind == "left_out" else "ink"
-    is_ringed = kind == "unreached" or scene.briefing.is_relied_on[site]
+    is_ringed = kind == "unreached" or scene.is_ringed[site]
     mark_pt = sizes.hub_pt if scene.is_hub[site] else max(sizes.site_pt, _SMALLEST_NAMED_PT) + 4 * is_ringed
     return Label(
         text and text + _step(scene, site), scene.points_m[site], COLOURS[colour], 7.5, mark_pt / 2 + 2.5
@@ -298,6 +298,8 @@ def _explanations(
         yield from [f"In a relay's brackets: the {', and the '.join(notes)}."] * bool(notes)
     if "hops" in briefing.shown and scene.hops is not None:
         yield scene.hops_in_words
+    if scene.is_ringed.any():
+        yield "If the ringed sites repeat, no other site need: packets also take links that are not drawn."
     if has_figures:
         figure = "margin" if "margin_db" in briefing.link_figures else "clearance"
         yield f"Beside the weakest links is their {figure}."

@@ -16,6 +16,7 @@ from matplotlib.path import Path as Outline
 
 from ...common.arrays import Floats, Ints
 from ...common.units import format_amount, format_length
+from ...engine.answer import chance_in_words
 from ..briefing import Briefing
 from ..facts import credits_of
 from ..symbology import COLOURS, GROUND, LINKS, NODES, RELAY_KINDS
@@ -129,7 +130,7 @@ def _draw(ax: Axes, scene: Scene) -> None:
     labeller.keep_off_points(scene.points_m[briefing.nodes.is_gateway], sizes.site_pt)
     labeller.keep_off_points(scene.points_m[~briefing.nodes.is_gateway], 0.8 * sizes.relay_pt)
     labeller.keep_off_points(scene.points_m[scene.is_hub], 0.8 * sizes.hub_pt)
-    labeller.keep_off_points(scene.points_m[briefing.is_relied_on], 1.4 * sizes.site_pt)
+    labeller.keep_off_points(scene.points_m[scene.is_ringed], 1.4 * sizes.site_pt)
     for gap_m in ground.get("gap_lines", []):
         labeller.keep_off_points(gap_m, 5)
     labeller.keep_off_lines(*scene.points_m[briefing.links.T])
@@ -219,13 +220,13 @@ def _draw_ranges(ax: Axes, scene: Scene, cover: float) -> None:
 
 
 def _heading(briefing: Briefing, width_pt: float) -> list[Text]:
-    """The answer: what to build, and the gravest doubt or else how surely it will work."""
+    """The answer: what to build, the gravest doubts, and the chance that it works."""
     answer = briefing.answer
-    outcome, _, doubt = answer.headline.partition(". ")
-    surely = f"{doubt}." if doubt else dict(answer.lines).get("Will it work", "")
+    outcome, _, doubts = answer.headline.partition(". ")
     paragraphs = [
         Text(outcome, 15, "bad" if answer.tone == "bad" else "ink", is_bold=True),
-        Text(surely, 9.5, answer.tone),
+        Text(doubts and f"{doubts}.", 9.5, answer.tone, is_bold=True),
+        Text(chance_in_words(briefing.summary), 9.5, "good" if answer.tone == "good" else "ink"),
         Text(" · ".join(filter(None, _basis(briefing))), 8.5, "faint"),
     ]
     return wrapped(paragraphs, width_pt)

@@ -50,6 +50,11 @@ class Scene:
         )
 
     @cached_property
+    def is_ringed(self) -> Bools:
+        """The sites that must repeat. With no radio, most of a chain's do, and rings would be clutter."""
+        return self.briefing.is_relied_on & ~self.is_hub & self.briefing.record.settings.has_radio
+
+    @cached_property
     def hops(self) -> Floats | None:
         """From each site to its hub or, with none, to the farthest site. It is NaN where there is no way."""
         account = self.briefing.account
@@ -92,7 +97,7 @@ class Scene:
 
     def node_layers(self) -> dict[str, Ints]:
         """The rows of the nodes under each key of `NODES` that has any."""
-        beneath = {"hub": self.is_hub, "relied_on": self.briefing.is_relied_on & ~self.is_hub}
+        beneath = {"hub": self.is_hub, "relied_on": self.is_ringed}
         rows = {kind: np.flatnonzero(beneath.get(kind, self.node_kinds == kind)) for kind in NODES}
         return {kind: each for kind, each in rows.items() if len(each)}
 

@@ -96,9 +96,12 @@ def close_ups(scene: Scene) -> list[dict[str, Any]]:
 
 
 def sites_relied_on(briefing: Briefing) -> list[int]:
-    """Those whose failure would cut off the most come first."""
-    rows = np.flatnonzero(briefing.is_relied_on)
-    return rows[np.argsort(-briefing.account.sites_lost[rows], kind="stable")].tolist()
+    """Those that the summary names come first: their failure would cut off the most."""
+    rows = np.flatnonzero(briefing.is_relied_on).tolist()
+    places = {
+        site["node_id"]: place for place, site in enumerate(briefing.summary.get("depends_on_sites") or [])
+    }
+    return sorted(rows, key=lambda row: places.get(int(briefing.nodes.ids[row]), len(places)))
 
 
 def sites_by_reason(scene: Scene, kind: str) -> dict[str, list[int]]:

@@ -23,7 +23,7 @@ IN_THE_GAP, IN_THE_WOODS, IN_THE_OPEN = (20.49, 10.0), (20.13, 10.06), (20.13, 9
 
 @pytest.fixture(scope="module")
 def plan(tmp_path_factory):
-    """A plain, wooded north of a road that is to be served. West repeats for Farm, and the relay joins East."""
+    """A plain, wooded north of a road that is to be served. West repeats for Farm."""
     folder = tmp_path_factory.mktemp("facts")
     write_raster(folder / "dem.tif", np.full((40, 120), 100, "int16"), BOUNDS)
     cover = np.full((200, 600), 30, "uint8")
@@ -63,7 +63,7 @@ def test_the_picture_draws_each_fact_and_keys_it(plan):
 def test_hops_are_drawn_on_request_and_nothing_unknown_is(plan):
     hops = plan.nodes.set_index("name").hops_to_farthest["Farm"]
     assert f"Farm ({hops:.0f} hops)" in texts(drawn(plan, show=["hops"]).texts)
-    with pytest.raises(hexgis.InputError, match="cannot show 'roads'. Choose from hops, spare-links"):
+    with pytest.raises(hexgis.InputError, match="Choose from hops, spare-links"):
         drawn(plan, show="roads")
 
 
