@@ -7,6 +7,7 @@ from typing import Any
 
 from hexgis.coverage_map.options import CoverageOptions
 from hexgis.options import OPTIONS, Option, kinds, options_of
+from hexgis.options.settings import DEFAULT_RULED_OUT_M
 from hexgis.radio.presets import PRESETS
 from hexgis.radio.regions import REGIONS
 
@@ -24,7 +25,7 @@ NOT_HERE_RADIUS = Option(
     kinds.LENGTH,
     "",
     "How far round each spot no relay may stand.",
-    250.0,
+    DEFAULT_RULED_OUT_M,
     parameter="NOT_HERE_RADIUS",
 )
 ESSENTIALS = ("RADIO", "REGION", "FREQUENCY", "RANGE", "MAST", "DEM")  # what a first plan asks for

@@ -23,9 +23,10 @@ from ..engine.resolve_settings import changed
 from ..engine.sources import locate, locate_each
 from ..errors import HexgisWarning, InputError
 from ..ground.places import Places
-from ..ground.ruled_out import DEFAULT_RADIUS_M, RuledOut, is_ruled_out
+from ..ground.ruled_out import RuledOut, is_ruled_out
 from ..options import CHANGEABLE_OPTIONS, OPTIONS, Inputs, Settings, as_list, positive
 from ..options.kinds import File
+from ..options.settings import DEFAULT_RULED_OUT_M
 from ..planfile.as_it_stands import with_measurements
 from ..planfile.existing import relays_of_plan
 from ..planfile.layers import network_to_layers
@@ -41,7 +42,7 @@ def replan(
     plan: Plan | str | os.PathLike[str],
     *,
     not_here: Any = (),
-    radius_m: float = DEFAULT_RADIUS_M,
+    radius_m: float = DEFAULT_RULED_OUT_M,
     allow: Any = (),
     keep: Any = (),
     progress: Progress | None = None,

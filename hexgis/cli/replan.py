@@ -10,6 +10,7 @@ import typer
 from ..common.progress import Update
 from ..common.units import parse_length_m
 from ..options import CHANGEABLE_OPTIONS, Inputs
+from ..options.settings import DEFAULT_RULED_OUT_M
 from .console import progress_bar
 from .options import AsJson, Outputs, SavedPlan, ToCrs, takes_options
 from .plan import report
@@ -31,7 +32,7 @@ def replan(
     outputs: Outputs,
     options: dict[str, Any],
     not_here: Annotated[list[str] | None, _NOT_HERE] = None,
-    radius: Annotated[str, _RADIUS] = "250m",
+    radius: Annotated[str, _RADIUS] = f"{DEFAULT_RULED_OUT_M:g}m",
     allow: Annotated[list[str] | None, _ALLOW] = None,
     keep: Annotated[list[str] | None, _KEEP] = None,
     to_crs: ToCrs = None,

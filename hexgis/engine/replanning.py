@@ -61,7 +61,7 @@ def with_earlier_plan(
     own_rows = np.flatnonzero(~is_ruled_out(spots, standing.lonlat))
     is_listed = row_at(nodes.lonlat, np.concatenate([standing.lonlat, hubs.lonlat])) >= 0
     is_offered = ~nodes.is_gateway & ~is_ruled_out(spots, nodes.lonlat) & ~(is_listed & nodes.is_existing)
-    masts_m = _own_masts_m(nodes, settings if record is None else record.settings, settings)
+    masts_m = own_masts_m(nodes, settings if record is None else record.settings, settings)
     if settings.budget is not None:
         owed = node_costs(nodes.lonlat, is_offered & nodes.is_new_relay, None, settings, ground, masts_m)
         if exact_sum(owed) > settings.budget:  # so the search must choose afresh
@@ -81,7 +81,7 @@ def with_earlier_plan(
 
 def sites_of(nodes: Nodes, before: Settings, settings: Settings) -> Places:
     """A plan's sites as they now stand, for the plan that follows it."""
-    rows, masts_m = np.flatnonzero(nodes.is_gateway), _own_masts_m(nodes, before, settings)
+    rows, masts_m = np.flatnonzero(nodes.is_gateway), own_masts_m(nodes, before, settings)
     if settings.site_mast_m is not None:
         masts_m = np.where(np.isnan(masts_m), settings.site_mast_m, masts_m)
     return Places(
@@ -100,7 +100,7 @@ def given_hubs_of(nodes: Nodes) -> Places | None:
     return Places(nodes.lonlat, nodes.names, masts_m).take(rows) if len(rows) else None
 
 
-def _own_masts_m(nodes: Nodes, before: Settings, settings: Settings) -> Floats:
+def own_masts_m(nodes: Nodes, before: Settings, settings: Settings) -> Floats:
     """NaN for a mast that only had the earlier plan's height, and so follows a change of that."""
     masts_m = np.full(len(nodes.ids), np.nan) if nodes.mast_m is None else nodes.mast_m
     usual_m = dataclasses.replace(nodes, mast_m=None).masts_under(before)

@@ -9,15 +9,14 @@ import numpy as np
 
 from ..common.arrays import Bools, Floats
 from ..geo.geodesics import length_m
-
-DEFAULT_RADIUS_M = 250.0
+from ..options.settings import DEFAULT_RULED_OUT_M
 
 
 class RuledOut(NamedTuple):
     name: str  # of the relay that stood there, if one did
     lon: float
     lat: float
-    radius_m: float = DEFAULT_RADIUS_M
+    radius_m: float = DEFAULT_RULED_OUT_M
 
 
 def is_ruled_out(spots: Sequence[RuledOut], lonlat: Floats) -> Bools:

@@ -63,6 +63,7 @@ PATH_OPTIONS = (*RADIO_OPTIONS, "region", "frequency_mhz", "mast_m")  # all that
 DEFAULT_DRIFT_SHARE = 0.02
 DEFAULT_LEEWAY_M = 30.0
 DEFAULT_LATTICE = 7
+DEFAULT_RULED_OUT_M = 250.0  # round a spot where no relay may stand
 DEFAULT_SERVE_SHARE, DEFAULT_HANDHELD_M = 0.9, 1.5
 MAX_SITES = 1_000_000
 MAX_RELAYS = 1_000_000

@@ -20,7 +20,7 @@ from hexgis.elevation import Band, CoverRequest, Crs, Window
 from hexgis.errors import InputError
 from hexgis.ground.terrain import Terrain
 
-from .. import network
+from .. import downloads
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,7 +75,7 @@ def open_terrain(
     unit: str | None = None,
     cover: CoverRequest | None = None,
     reporter: Reporter | None = None,
-    fetch: elevation.Fetch = network.fetch,
+    fetch: elevation.Fetch = downloads.fetch,
 ) -> Terrain:
     """A text is a file, a folder, a word that asks for a download, or an entry that a plan records."""
     return elevation.assemble_terrain(
@@ -112,7 +112,7 @@ def _bands_or_texts(sources: Sequence[Any]) -> list[Any]:
     return [source.band() if isinstance(source, RasterSource) else source for source in sources]
 
 
-def _adapter(fetch: elevation.Fetch = network.fetch) -> elevation.Adapter:
+def _adapter(fetch: elevation.Fetch = downloads.fetch) -> elevation.Adapter:
     return elevation.Adapter(_Gdal(_offline).open_band, fetch, _read_index)
 
 

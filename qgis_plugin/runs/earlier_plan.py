@@ -16,7 +16,7 @@ from hexgis.engine.record import Record
 from hexgis.engine.replanning import spot_at, with_earlier_plan, with_names_of
 from hexgis.errors import InputError
 from hexgis.ground.constraints import Ground
-from hexgis.ground.ruled_out import DEFAULT_RADIUS_M, RuledOut
+from hexgis.ground.ruled_out import RuledOut
 from hexgis.network.nodes import Nodes
 from hexgis.options import Settings
 from hexgis.tables.site_rows import PLAN_FIELDS, relay_rows
@@ -75,7 +75,7 @@ class EarlierPlan:
         self._not_here = [
             each.strip() for each in str(inputs.value("NOT_HERE") or "").split(";") if each.strip()
         ]
-        self._radius_m = inputs.option(NOT_HERE_RADIUS) or DEFAULT_RADIUS_M
+        self._radius_m = inputs.option(NOT_HERE_RADIUS) or NOT_HERE_RADIUS.default
         if self._is_afresh and (self._previous is None or self._keep is not None):
             raise InputError(
                 f"{quoted_label('AFRESH')} needs {quoted_label('PREVIOUS')}, and keeps no relay."

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 from hexgis.common.progress import Update
+from hexgis.engine.record import Record
 from hexgis.errors import InputError
 from hexgis.write.briefing import ON_REQUEST, Briefing, Sensors
 from hexgis.write.field_files import write_field_files
@@ -35,10 +36,9 @@ class Exporting:
                 raise InputError(f"{file} is an input, and would be overwritten. Choose another name.")
 
     def run(self, outputs: Outputs) -> None:
-        plan, sensors = self._plan.read(outputs), self._members and _sensors(self._members)
-        briefing = Briefing(
-            plan.account, self._plan.record, _plain_fields(plan.attributes), sensors, shown=self._shown
-        )  # type: ignore[arg-type]
+        plan, record = self._plan.read(outputs), cast(Record, self._plan.record)
+        sensors = None if self._members is None else _sensors(self._members)
+        briefing = Briefing(plan.account, record, _plain_fields(plan.attributes), sensors, shown=self._shown)
         outputs.progress(Update("Writing", 0))
         written = write_field_files(briefing, self._files.values())
         outputs.report([("Wrote", str(file)) for file in written], plan.warnings + briefing.warnings)

@@ -39,7 +39,6 @@ from ..layers.raster import RasterSource, open_band, open_terrain
 from ..layers.recorded import LAYERS_KEY, first_lost, path_to_record, recorded_layers, references_to_record
 from ..layers.shapes import drawing_of, read_allowed, read_polygons, read_roads, read_service_area
 from ..layers.source import Source
-from ..network import fetch
 from .earlier_plan import PlanOrPoints
 
 OF_A_PATH = ("dem", "land_cover")
@@ -123,6 +122,8 @@ class GroundLayers:
     def _recorded(self, name: str, inputs: Inputs, record: Record, folder: Path | None) -> list[Any]:
         project = inputs.context.project()
         found = recorded_layers(name, record, folder, project)
+        if name == "land_cover" and found and "dem" in self.lost:  # it has no ground to stand on
+            found = [None]
         if lost := first_lost(name, record, found):
             self.lost[name] = lost
             return []
@@ -202,7 +203,6 @@ def _dem(reading: _Reading, *rasters: RasterSource | str) -> None:
         unit=reading.settings.dem_unit,
         cover=reading.cover or CoverRequest.of([], reading.settings, has_dem=True),
         reporter=reading.reporter,
-        fetch=fetch,
     )
     reading.sources.update(terrain.sources_by_option())
 

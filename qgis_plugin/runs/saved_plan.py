@@ -14,6 +14,7 @@ from hexgis.common.progress import Reporter, Update
 from hexgis.engine.link_ends import End, end_of
 from hexgis.engine.listing import measured_in_plan
 from hexgis.engine.record import Record
+from hexgis.engine.replanning import own_masts_m
 from hexgis.engine.resolve_settings import changed, masts_under, settings_of
 from hexgis.engine.sources import relocated
 from hexgis.errors import InputError
@@ -87,9 +88,8 @@ class SavedPlan:
     def read(self, outputs: Outputs) -> ReadPlan:
         outputs.progress(Update("Reading", 0))
         nodes, attributes = read_nodes(self.source, self.record, with_masts=self.settings.mast_m is not None)
-        if nodes.mast_m is not None and self.record is not None:
-            # Those that have the plan's own height follow a change of it.
-            nodes.mast_m[nodes.mast_m == self.record.settings.mast_m] = self.settings.mast_m
+        if "mast_m" in self._given and self.record is not None:
+            nodes = dataclasses.replace(nodes, mast_m=own_masts_m(nodes, self.record.settings, self.settings))
         read = self.ground.read(self.settings, nodes.lonlat, outputs.progress)
         links = self.links()
         ground = read.ground if self.record is None else self.record.completed(read.ground)

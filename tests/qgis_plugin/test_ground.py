@@ -194,6 +194,9 @@ def test_land_cover_keeps_relays_off_water_and_puts_trees_in_the_profile(qgis, t
     assert (position(relay)[1] <= 45.195, relay["cover"]) == (True, "trees")
     link = qgis.algorithms.run("link", INPUT=nodes, FROM=1, TO=3, PROFILE=True)
     assert set(json.loads(link["SUMMARY"])["profile"]["trees"]) == {0, 15}
+    ground["DEM"].unlink()
+    exported = qgis.algorithms.run("export", INPUT=nodes, GPX=tmp_path / "a.gpx")
+    assert "ridge.tif, which could not be read" in " ".join(exported["warnings"])
 
 
 @pytest.mark.parametrize("is_raster", [True, False])
