@@ -25,6 +25,7 @@ JOBS = {
     "redundant": {"range_m": 1500, "redundancy": 2},
     "hubs": {"range_m": 1000, "hubs": HUBS, "max_hops": 4, "relay_cost": 100, "weight": "people"},
     "budget": {"range_m": 1000, "budget": 300, "relay_cost": 100, "weight": "people"},
+    "leaves": {"range_m": 1500, "sites_repeat": False, "max_hops_between": 5},
     "terrain": RADIO,
 }
 
