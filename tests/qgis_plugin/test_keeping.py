@@ -1,12 +1,15 @@
 """Nothing that the user has made is lost: not by planning again, by opening a plan, or with the project."""
 
+import contextlib
 import shutil
+import sqlite3
 
 import geopandas as gpd
 import pytest
 import shapely
 
 import hexgis
+from scripts.build_plugin import PROJECT
 from tests.qgis_plugin.scenes import (
     ACROSS_THE_RIDGE,
     PAIR,
@@ -165,3 +168,16 @@ def test_an_existing_node_of_any_role_but_a_sites_is_used(qgis):
         INPUT=qgis.project.add_scratch("Point", PAIR), EXISTING=existing, RANGE=20_000
     )
     assert [(relay["name"], relay["existing"]) for relay in relays(made["NODES"])] == [("Mast", True)]
+
+
+def test_a_plan_of_release_1_1_opens_with_the_relays_that_its_user_placed(qgis, dock, tmp_path):
+    path = shutil.copytree(PROJECT / "tests" / "planfile" / "formats" / "2", tmp_path / "old") / "plan.gpkg"
+    relay = relays(rows_of(path, "nodes"))[0]
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        marked = f'"qgis_kept": [{relay["node_id"]}], "format_version"'
+        database.execute(
+            "UPDATE gpkg_metadata SET metadata = replace(metadata, '\"format_version\"', ?)", [marked]
+        )
+    assert "not checked" not in dock.open_saved(path)
+    dock.save(tmp_path / "new.gpkg")
+    assert hexgis.read_plan(tmp_path / "new.gpkg").record.kept == [relay["name"]]
