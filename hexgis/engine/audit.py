@@ -6,13 +6,12 @@ from collections.abc import Iterator
 
 from ..common.wording import listed
 from ..errors import AuditError
-from ..ground.constraints import Ground
 from ..network.findings import faults_of
 from ..network.verdict import fault_lines
 from .network import Network
 
 
-def audit(network: Network, ground: Ground | None = None) -> None:
+def audit(network: Network) -> None:
     faults = list(_faults(network))
     if faults:
         raise AuditError(

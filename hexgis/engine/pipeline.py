@@ -65,7 +65,7 @@ def plan_network(
 
     reporter.step("Auditing")
     network = assemble(problem, siting, sourced)
-    audit(network, ground)
+    audit(network)
     warnings += [
         *([] if ground.terrain is None else ground.terrain.notes()),
         *siting.warnings,
