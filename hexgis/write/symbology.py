@@ -67,7 +67,7 @@ NODES = {
     "unreached": Symbol("Not reached", "cross", COLOURS["fault"], _WHITE, size=1.4, least_pt=6),
     "cut_off": Symbol("Cut off", "circle", COLOURS["paper"], COLOURS["fault"], 1.7, least_pt=3),
     "site": Symbol("Site", "circle", COLOURS["site"], _WHITE, 0.8),
-    "leaf": Symbol("Site, not repeating", "circle", "#a9cdee", COLOURS["site"], 1.0, size=0.9),
+    "leaf": Symbol("Site, not repeating", "circle", "#a9cdee", COLOURS["site"], 1.0, size=0.9, least_pt=1.5),
     "afloat": Symbol("Relay on water", "diamond", COLOURS["afloat"], COLOURS["site"], size=0.9, least_pt=2.6),
     "relay": Symbol("Relay", "triangle", COLOURS["relay"], "#5c2800", 0.7),
     "gateway": Symbol("Gateway", "triangle", COLOURS["hub"], COLOURS["ink"], 0.7),

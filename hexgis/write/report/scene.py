@@ -70,8 +70,13 @@ class Scene:
 
     @property
     def shows_ranges(self) -> bool:
-        """On terrain, or beside true coverage, ranges would pass for coverage and are not."""
-        return not self.briefing.record.on_terrain and self.briefing.coverage is None
+        """On terrain, or beside coverage or an area to serve, ranges would pass for coverage and are not."""
+        briefing = self.briefing
+        return (
+            not briefing.record.on_terrain
+            and briefing.coverage is None
+            and briefing.ground.service_area is None
+        )
 
     @cached_property
     def frame(self) -> Frame:

@@ -125,7 +125,7 @@ function drawGround() {
 function drawNetwork(chosen) {
   const reach = plan.reach * view.scale, sites = visible(plan.sites), dots = visible(relays);
   const room = Math.sqrt((view.width * view.height) / Math.max(sites.length, 1));
-  const siteRadius = clamp(Math.min(0.2 * room ** 0.7, 2.6 + 0.13 * reach), 0.7, 5.5);
+  const siteRadius = clamp(Math.min(0.2 * room ** 0.7, 2.6 + 0.13 * reach), sites.length < 150 ? 3.2 : 0.7, 5.5);
   const areFew = dots.length < view.width / 18, largest = areFew ? clamp(view.width / 55, 6.5, 9.5) : siteRadius;
   const relayRadius = clamp(0.24 * reach, Math.min(1.3 * siteRadius, 1.2, largest), largest);
 
@@ -208,6 +208,7 @@ function drawNames(marks, nodes, radius, relayRadius) {
 // Meridians are named where they cross the bottom edge, and parallels where they cross the left.
 function drawDegrees() {
   Object.assign(pen, { font: "10px system-ui, sans-serif", fillStyle: plan.colours.faint, textBaseline: "bottom" });
+  let free = 40; // from here on, the bottom edge has room
   for (const [label, isMeridian, points] of plan.graticule) {
     const past = ([x, y]) => (isMeridian ? y - view.height : x);
     for (let index = 1; 2 * index < points.length; index++) {
@@ -215,7 +216,9 @@ function drawDegrees() {
       if (past(before) > 0 === past(after) > 0) continue;
       const share = past(before) / (past(before) - past(after));
       const [x, y] = before.map((value, axis) => value + share * (after[axis] - value));
-      if (isMeridian ? x > 40 : y < view.height - 14) pen.fillText(label, x + 3, y - 2);
+      if (isMeridian ? x < free : y > view.height - 14) continue;
+      pen.fillText(label, x + 3, y - 2);
+      if (isMeridian) free = x + pen.measureText(label).width + 10;
     }
   }
 }
