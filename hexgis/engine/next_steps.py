@@ -16,7 +16,6 @@ from .summary import cannot_be_reached
 
 LIKELY = 0.8  # the least chance of being joined that needs no caution
 _SAFER_DB = 5.0
-_LINKS_TO_SURVEY = 3
 _FLAG_AND_VALUE = re.compile(r"(--[a-z-]+) (\w+(?:\.\w+)?)")
 
 
@@ -103,7 +102,7 @@ def _for_the_radios(summary: Mapping[str, Any]) -> Iterator[Advice]:
         )
     if not summary["on_terrain"]:
         return
-    if links := (summary.get("survey_first") or [])[:_LINKS_TO_SURVEY]:
+    if links := summary.get("survey_first"):
         named = "; ".join(f"{link['from_name']} to {link['to_name']}" for link in links)
         yield Advice(f"Survey {'this link' if len(links) == 1 else 'these links'} first: {named}.")
     chance = summary.get("chance_joined")

@@ -204,7 +204,7 @@ def path_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if summary["loss_db"] is not None:
         yield "Loss", _loss_text(summary)
     if summary["radio"] is not None:
-        yield "Budget", summary["radio"]["text"]
+        yield "Link budget", summary["radio"]["text"]
     if summary["margin_db"] is not None:
         signal = (
             "" if summary["received_dbm"] is None else f", with a signal of {summary['received_dbm']:.1f} dBm"

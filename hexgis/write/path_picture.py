@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _EXTENSIONS = (".png", ".svg", ".pdf")
 _SIZE_IN, _DPI = (10.0, 5.6), 150
-_CAPTION_LINES = ("Loss", "Budget", "Clearance", "Worst obstacle", "Minimum masts", "Ground")
+_CAPTION_LINES = ("Loss", "Link budget", "Clearance", "Worst obstacle", "Minimum masts", "Ground")
 _LINE_LETTERS, _NAME_LETTERS = 135, 36
 _CLUTTER = {"trees": "#4f8f4f", "buildings": "#8a8a94"}
 _WORKS, _FAILS, _GROUND, _INK = "#1764ab", "#c43c1c", "#c9b99b", "#222222"

@@ -186,7 +186,7 @@ def _draw_ground(ax: Axes, layers: dict[str, list[Floats]], sizes: Sizes, *, is_
 def _draw_links(ax: Axes, scene: Scene, layers: dict[str, Ints], sizes: Sizes) -> None:
     briefing = scene.briefing
     has_area = briefing.account.service is not None
-    is_busy = briefing.coverage is not None or briefing.ground.land_cover is not None
+    is_busy = briefing.coverage is not None or briefing.ground.land_cover is not None or "survey" in layers
     scale = float(np.clip(0.2 * sizes.relay_pt, 0.25, 0.6 if has_area else 1))
     is_leaf = scene.node_kinds == "leaf"
     for depth, (kind, pairs) in enumerate(layers.items()):
@@ -197,11 +197,11 @@ def _draw_links(ax: Axes, scene: Scene, layers: dict[str, Ints], sizes: Sizes) -
             ends_m, style = scene.points_m[pairs[rows]], style_of(symbol)
             broken_m = np.concatenate([ends_m, np.full((len(ends_m), 1, 2), np.nan)], axis=1).reshape(-1, 2)
             style["lw"] *= scale * weight if is_graded else 1
-            if is_busy and is_graded:  # or a green link would be lost on green
+            if is_busy and is_graded:  # or its colour would be lost in what lies under it
                 _draw_line(
                     ax, broken_m, 4.5, {**style, "color": "white", "lw": 1.8 * style["lw"], "alpha": 0.7}
                 )
-            _draw_line(ax, broken_m, 5.7 - 0.1 * depth, style)
+            _draw_line(ax, broken_m, 4.4 if kind == "survey" else 5.7 - 0.1 * depth, style)
 
 
 def _draw_line(ax: Axes, broken_m: Floats, zorder: float, style: dict[str, Any]) -> None:

@@ -153,7 +153,7 @@ function drawRanges(reach) {
 
 // A link to a site that does not repeat is thinner, so that the backbone stands out.
 function drawLinks(scale) {
-  const isBusy = shows("coverage") || shows("trees");
+  const isBusy = ["coverage", "trees", "survey"].some(shows);
   for (const [kind, pairs] of plan.linkLayers.filter(([kind]) => shows(kind))) {
     const isSolid = !plan.symbols[kind].dashes_pt.length && kind !== "spare", byWeight = [[], []];
     for (const [start, end] of pairs) {
