@@ -68,7 +68,8 @@ def replan(
     spots, said = _ruled_out(opened, not_here, positive(radius_m, "radius"), as_list(allow))
     inputs, lost = _inputs(before, options)
     on_terrain = bool(as_list(inputs.dem))
-    settings = changed(record.settings, options, on_terrain=on_terrain, was_on_terrain=record.on_terrain)
+    changes = {"method": "optimize", **options}  # no other can keep a relay
+    settings = changed(record.settings, changes, on_terrain=on_terrain, was_on_terrain=record.on_terrain)
     attributes = before.nodes.iloc[nodes.rows].drop(
         columns=[*record.node_fields, "geometry"], errors="ignore"
     )

@@ -136,7 +136,7 @@ def _weights(texts: Texts, record: Record | None, rows: Ints, is_gateway: Bools)
     field = str(record.settings.weight)
     names = [f"site_{field}", record.columns.get("weight", field), field]
     if record.settings.is_clustered:
-        names = ["node_weight"] * ("node_weight" in record.node_fields)
+        names = ["node_weight"]
     cells = next(filter(None, map(texts, names)), None)
     if cells is None:
         return None

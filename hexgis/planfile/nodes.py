@@ -21,12 +21,22 @@ def nodes_of(plan: PlanLayers, label: str = "The plan") -> Nodes:
 
     @functools.cache
     def texts(field: str) -> list[str] | None:
+        if field == "node_weight" and field not in layer:
+            return _weights_of_clusters(plan)
         return texts_of(layer[field]) if field in layer else None
 
     ids, given = texts_of(layer["node_id"]), texts("name") or [""] * len(layer)
     names = np.array([name or f"Node {id_}" for name, id_ in zip(given, ids)], dtype=object)
     lonlat = _positions(layer.geometry.to_numpy(), names, label)
     return nodes_from(texts, lonlat, plan.record, label, with_masts=plan.settings.mast_m is not None)
+
+
+def _weights_of_clusters(plan: PlanLayers) -> list[str] | None:
+    """Format 2 did not save them, but its sensors have their own."""
+    members, field = plan.members, plan.record.columns.get("weight")
+    if members is None or not {field, "gateway_id"} <= set(members) or members[field].dtype.kind not in "iuf":
+        return None
+    return texts_of(plan.nodes["node_id"].map(members.groupby("gateway_id")[field].sum()))
 
 
 def texts_of(column: pd.Series) -> list[str]:

@@ -75,6 +75,12 @@ def test_a_plan_of_version_2_says_if_the_corrected_loss_model_changes_its_verdic
     assert any("verdict has changed" in str(each.message) for each in said) == has_changed
 
 
+@pytest.mark.filterwarnings("ignore:The plan's --")
+def test_version_2_can_be_planned_again_with_its_clusters_weights():
+    summary = hexgis.replan(FORMATS / "2" / "plan.gpkg").summary()
+    assert [summary[key] for key in ("cost", "weight_served", "members", "hubs")] == [250, 52, 4, 1]
+
+
 def test_an_export_brings_version_2_up_to_date(tmp_path):
     run = CliRunner().invoke(
         app, ["export", str(FORMATS / "2" / "plan.gpkg"), "-o", str(tmp_path / "new.gpkg"), "--json"]
