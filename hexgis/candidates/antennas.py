@@ -44,14 +44,18 @@ class Antennas:
         around = self.moved(rows, _ALL_ROUND[:, None])
         return np.ascontiguousarray(around[:, around[2].argmin(axis=0), rows])
 
-    def stepped(self, rows: Ints, steps: Floats) -> Floats:
-        """Likewise with the ground's height: moved by its leeway in these directions, where that is lower."""
+    def stepped(self, rows: Ints, directions: np.ndarray, always: bool) -> Floats:
+        """Likewise with the ground's height: moved by its leeway, `always` or else where that is lower."""
         here = self.centre.take(rows, axis=1)
         if not self.is_fixed.all():
-            cells = here[:2] + steps * (self._spots.leeway_m[rows] / self._dem.cell_m).astype(np.float32)
-            cells = np.clip(cells, 0.5, np.array(self._dem.heights_m.shape[::-1], np.float32)[:, None] - 1.5)
-            height_m = bilinear(self._dem.heights_m, *cells) + self._above_m[rows]
-            here = np.where(height_m < here[2], np.vstack([cells, height_m]), here)
+            steps = directions * (self._spots.leeway_m / self._dem.cell_m).astype(np.float32)[rows]
+            last_row, last_column = np.array(self._dem.heights_m.shape, dtype=np.float32) - np.float32(1.5)
+            column, row = (
+                np.clip(here[0] + steps.real, 0.5, last_column),
+                np.clip(here[1] + steps.imag, 0.5, last_row),
+            )
+            height_m = bilinear(self._dem.heights_m, column, row) + self._above_m[rows]
+            here = np.where(always | (height_m < here[2]), np.array([column, row, height_m]), here)
         here[2] -= self.mast_m[rows]
         return here
 

@@ -11,7 +11,7 @@ from ..radio.fresnel import bulge_m
 from ..radio.link_test import LinkTest
 from ..radio.loss_test import LossTest
 from .antennas import Antennas
-from .estimates import estimated_spares
+from .estimates import CLOSE, ROUGH, estimated_spares
 from .resampled_dem import ResampledDem
 from .spots import Spots
 
@@ -19,7 +19,6 @@ _PATHS_AT_ONCE = 100_000
 _SAMPLES_AT_ONCE = 40_000  # so that the work stays in the processor's cache
 _SHORT_PATH_M = 600.0  # its far end is too close for the horizon to say anything
 _CELLS_BETWEEN_SAMPLES = 6
-_MOST_CELLS_FOR_A_CLOSE_LOOK = 300
 _CLOSER_FOR_THIN_WALLS = 3
 _LEAST_SAMPLES, _MOST_SAMPLES = 16, 128
 
@@ -70,36 +69,15 @@ def _probably_clear(dem: ResampledDem, test: LinkTest, first: Spots, second: Spo
             paths.drop_under_horizon(ends, end_rows, onward=-1)
         rows = paths.rows
         if by_loss or dem.has_land_cover:
-            rows = rows[estimated_spares(dem, test, starts, ends, batch[rows]) > 0]
+            rows = rows[estimated_spares(dem, test, starts, ends, batch[rows], ROUGH) > 0]
         found.append(offset + rows)
     rows = np.concatenate(found)
     # The links of sites are few, and the search is drawn to those that only seem clear.
-    for fixed, other, ends_of in () if by_loss else ((starts, ends, pairs), (ends, starts, pairs[:, ::-1])):
-        is_clear = ~fixed.is_fixed[ends_of[rows, 0]] | other.is_fixed[ends_of[rows, 1]]
-        for batch in np.array_split(np.flatnonzero(~is_clear), 1 + len(rows) // _PATHS_AT_ONCE):
-            is_clear[batch] = _in_sight_from_aside(dem, test, fixed, other, ends_of[rows[batch]])
-        rows = rows[is_clear]
+    for turn in (1, 1j, -1j) if first is second else ():
+        looked = np.flatnonzero(starts.is_fixed[pairs[rows, 0]] != ends.is_fixed[pairs[rows, 1]])
+        spares = estimated_spares(dem, test, starts, ends, pairs[rows[looked]], CLOSE, turn)
+        rows = np.delete(rows, looked[~(spares > 0)])
     return rows
-
-
-def _in_sight_from_aside(
-    dem: ResampledDem, test: LinkTest, fixed: Antennas, movable: Antennas, pairs: Ints
-) -> Bools:
-    """A closer look at short paths, with the end that can move set to either side."""
-    in_sight = np.ones(len(pairs), dtype=bool)
-    columns, rows, _ = movable.lowest[:, pairs[:, 1]] - fixed.lowest[:, pairs[:, 0]]
-    onward, is_short = (
-        np.exp(1j * np.arctan2(rows, columns)),
-        np.hypot(columns, rows) < _MOST_CELLS_FOR_A_CLOSE_LOOK,
-    )
-    for turn in (1j, -1j):
-        looked = np.flatnonzero(in_sight & is_short)
-        start, end = pairs[looked].T
-        paths = _Paths(dem, fixed.lowest[:, start], movable.moved(end, turn * onward[looked]))
-        paths.need_room(test, fixed.mast_m[start], movable.mast_m[end])
-        paths.drop_blocked_between(_CELLS_BETWEEN_SAMPLES / 2)
-        in_sight[looked] = np.isin(np.arange(len(looked)), paths.rows)
-    return in_sight
 
 
 class _Paths:

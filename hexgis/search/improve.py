@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Protocol
+from typing import Callable, Protocol
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -24,6 +24,8 @@ from .polish import preferred
 _CORE_SHARE = 0.6  # of a window's pieces: those that are far enough from its edge to count as visited
 _SURCHARGES = (0.0, 0.2, 0.5, 1.0, 3.0)  # as shares of a usual relay's cost
 _FINALISTS = 6
+_REBUILDER_SHARE_OFF_HILLS = 0.25  # its windows take longer than those that such a pace is set for
+_SHARE_BEFORE_FUTILITY = 0.2
 _MOST_FIRST_SPOTS = 4000
 _HUB_SITES_TRIED = 12
 
@@ -52,9 +54,9 @@ class Operator(Protocol):
 
 
 def operator_for(plan: Plan, source: Source) -> type[Operator] | None:
-    """The first that supports the plan's terms. On towers, whose prices differ widely, annealers lead."""
+    """The first that supports the plan's terms. On hills links are many and dear to test, and bits pay."""
     operators: list[type[Operator]] = [Annealer, BudgetAnnealer]
-    operators.insert(0 if source.problem.ground.towers is None else len(operators), Rebuilder)
+    operators.insert(len(operators) if source.dem is None else 0, Rebuilder)
     return next((each for each in operators if each.supports(plan)), None)
 
 
@@ -65,9 +67,15 @@ def improved(
     time_s: float | None,
     bound: Bound | None,
     trouble_m: Floats | None,
+    is_futile: Callable[[Plan], bool] | None = None,
 ) -> Plan:
-    """After this share of the usual effort, or else this long. With `trouble_m`, only near those points."""
+    """After this share of the usual effort, or else this long. With `trouble_m`, only near those points.
+
+    It ends early if `is_futile` says that a later stage will undo its work.
+    """
     rng, pace, operator = source.sampler.rng, source.pace, operator_for(plan, source)
+    if operator is Rebuilder and source.dem is None:
+        share *= _REBUILDER_SHARE_OFF_HILLS
     effort, fruitless = Effort(share, time_s, plan.graph.reporter), 0
     visited_m: Floats = np.empty((0, 2))
     equals = [plan]
@@ -93,6 +101,8 @@ def improved(
         fruitless = 0 if plan.merit > merit else fruitless + 1
         equals = [*(equals[1 - _FINALISTS :] if plan.merit == merit else []), source.compacted(plan)]
         if time_s is None and fruitless >= max(pace.patience * plan.terms.redundancy, relays / 7.5):
+            break
+        if is_futile and effort.fraction > _SHARE_BEFORE_FUTILITY and is_futile(plan):
             break
     return _with_hubs_at_sites(preferred(equals, source.problem))
 

@@ -16,6 +16,7 @@ from ..radio.leeway import RUNGS, hold_within_leeway
 from .plan import Plan
 
 _SAME_WALK_M = 100.0
+_SURE = 0.995  # a chance that the trials cannot tell from a better one
 _MOST_NODES_FOR_CHANCE = 120  # every pair of them is traced
 _WALK_SHIFTS_M = (600.0, 300.0, 150.0, 80.0, 40.0)
 _SHIFTS_M = (120.0, 40.0, 40.0, 12.0)
@@ -37,15 +38,25 @@ def preferred(equals: list[Plan], problem: Problem) -> Plan:
     equals = list(by_places.values())
     if len(equals) == 1 or not problem.settings.has_radio or equals[0].joined.sum() > _MOST_NODES_FOR_CHANCE:
         return equals[-1]
-    return max(equals[::-1], key=lambda plan: _chance_joined(plan, problem))
+    best, best_chance = equals[-1], -1.0
+    known_db: dict[bytes, float] = {}
+    for plan in equals[::-1]:
+        if best_chance < _SURE and (chance := _chance_joined(plan, problem, known_db)) > best_chance:
+            best, best_chance = plan, chance
+    return best
 
 
-def _chance_joined(plan: Plan, problem: Problem) -> float:
+def _chance_joined(plan: Plan, problem: Problem, known_db: dict[bytes, float]) -> float:
+    """`known_db` keeps the loss of each pair of antennas that is traced."""
     spots, test = plan.graph.spots[plan.joined], loss_test_of(problem.settings, problem.ground.terrain)
-    pairs, loss_db = np.column_stack(np.triu_indices(len(spots), 1)), np.full((len(spots),) * 2, np.inf)
+    pairs = np.column_stack(np.triu_indices(len(spots), 1))
     pairs = pairs[spots.repeats[pairs].any(axis=1)]
-    losses_db = np.nan_to_num(test.losses(spots.lonlat, spots.mast_m, pairs).total_db, nan=np.inf)
-    loss_db[pairs[:, 0], pairs[:, 1]] = loss_db[pairs[:, 1], pairs[:, 0]] = losses_db
+    keys = [ends.tobytes() for ends in np.column_stack([spots.lonlat, spots.mast_m])[pairs]]
+    new = [row for row, key in enumerate(keys) if key not in known_db]
+    traced_db = np.nan_to_num(test.losses(spots.lonlat, spots.mast_m, pairs[new]).total_db, nan=np.inf)
+    known_db.update(zip([keys[row] for row in new], traced_db.tolist()))
+    loss_db = np.full((len(spots),) * 2, np.inf)
+    loss_db[pairs[:, 0], pairs[:, 1]] = loss_db[pairs[:, 1], pairs[:, 0]] = [known_db[key] for key in keys]
     is_site, is_hub = plan.served[plan.joined], plan.hubs[plan.joined] if plan.terms.has_hubs else None
     return chance_of_losses(loss_db, heard_within_db(problem.settings), spots.repeats, is_site, is_hub)
 

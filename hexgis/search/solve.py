@@ -20,6 +20,7 @@ from ..common.graphs import component_labels
 from ..common.units import format_amount
 from ..errors import InputError
 from ..ground.service_area import ServiceArea
+from ..network.hops import HopGraph, farthest_sites
 from ..problem import NO_LIMIT, Problem, Siting, Terms
 from .bound import Bound, lower_bounds
 from .candidate_sources import Source, source_of
@@ -38,6 +39,8 @@ from .rotation import Rotations
 from .warm_start.open_country import WarmStart, is_plain, warm_start
 
 _SHARE_BEFORE_SERVICE = 0.25
+_MOST_SAVED_LATE = 1.3  # nor one that it has worked on for a while
+_SHARE_FOR_SERVICE = 0.6
 _FAVOUR = 0.1  # the factor on the price of a spot that is known to be good
 _MOST_SAVED, _MOST_SAVED_ON_TERRAIN = 2.0, 5.0  # no search makes a first plan so many times cheaper
 
@@ -153,7 +156,7 @@ class _Search:
         if plan.shortfall:
             plan.graph.reporter.step("Scouting for relay spots")
             plan = with_service(source.for_first_plan(plan, None), self._rng)
-        return self._improved(plan)
+        return self._improved(plan, _SHARE_FOR_SERVICE)
 
     def _within_budget(self, full: Plan, reachable: Bools) -> tuple[Plan, Bools]:
         """The best plan that the money buys, and the sites that more would serve."""
@@ -189,11 +192,27 @@ class _Search:
             limits = ("max_hops", "max_hops_between", "budget", "redundancy")
             is_last = all(getattr(terms, name) == getattr(problem.terms, name) for name in limits)
             is_last &= (terms.service is None) == (problem.ground.service_area is None)
-            time_s = min(share, 1 if is_last else 0.5) * max(
+            time_s = (1 if is_last else min(share, 0.5)) * max(
                 time_s - (time.monotonic() - self._started_s), 1e-6
             )
         bound = self._bound if math.isinf(terms.budget) and terms.service is None else None
-        return improved(plan, self._source, share, time_s, bound, trouble_m)
+        return improved(plan, self._source, share, time_s, bound, trouble_m, self._is_futile)
+
+    def _is_futile(self, plan: Plan) -> bool:
+        """Whether a limit that is yet to come surely binds, so that this plan is only a start."""
+        wanted, terms = self._problem.terms, plan.terms
+        if (
+            wanted.leaves_sites_out
+            and math.isinf(terms.budget)
+            and wanted.redundancy == 1
+            and not wanted.has_demands
+        ):
+            return plan.cost > _MOST_SAVED_LATE * wanted.budget + 2 * self._problem.usual_cost
+        if wanted.max_hops_between < terms.max_hops_between == NO_LIMIT:
+            links = plan.graph.open_pairs()
+            hops = HopGraph(links[plan.joined[links].all(axis=1)], plan.graph.spots.repeats)
+            return farthest_sites(hops, plan.served).most > 1.25 * wanted.max_hops_between
+        return False
 
     def _trouble_m(self, plan: Plan) -> Floats | None:
         """Where the warm start falls short, if elsewhere it is as good as a plan can be."""

@@ -53,20 +53,19 @@ class BitGraph:
         """For a large set; `each_node` is quicker for a small one."""
         return self.mask_of(bits).view(bool).nonzero()[0]
 
-    def matrix_among(self, nodes: Ints) -> Bools:
-        rows = np.unpackbits(self._words[nodes].view(np.uint8), axis=1, bitorder="little")
-        return rows[:, nodes].view(bool)
+    def rows_of(self, nodes: Ints) -> Bools:
+        """For each of these nodes, which are beside it."""
+        return np.unpackbits(self._words[nodes].view(np.uint8), 1, self.size, "little").view(bool)
 
     def parts(self, members: int) -> list[tuple[int, int]]:
         """Each connected part of some members that repeat, and all the nodes beside it."""
-        parts, beside = [], self.beside
+        parts = []
         while members:
             part = frontier = 1 << members.bit_length() - 1
             around = 0
             while frontier:
                 members ^= frontier
-                for node in each_node(frontier):
-                    around |= beside[node]
+                around |= self.around(frontier)
                 frontier = around & members
                 part |= frontier
             parts.append((part, around))
@@ -74,8 +73,9 @@ class BitGraph:
 
     def around(self, nodes: int) -> int:
         around, beside = 0, self.beside
-        for node in each_node(nodes):
-            around |= beside[node]
+        while nodes:  # `each_node`, which is too slow for so hot a loop
+            node = nodes.bit_length() - 1
+            nodes, around = nodes ^ 1 << node, around | beside[node]
         return around
 
     def blocks(self, members: int) -> list[int]:

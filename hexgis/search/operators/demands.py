@@ -12,7 +12,7 @@ from ...common.arrays import Floats, Ints, no_pairs
 from ...problem import NO_LIMIT
 from .bit_graph import BitGraph, bits_of, each_node
 
-_PAIRS_WEIGHED = 12
+_PAIRS_WEIGHED = 30
 _NEARER = 0.25  # what a spot gains by bringing two sites nearer, but not near enough
 _ANY_SHORTFALL = 1000.0  # in relays, so that a plan that serves the share beats all that do not
 _LEAST_GAIN = 0.02  # a mast must add this much of what the best one serves
@@ -60,52 +60,57 @@ class HopLimits:
 
     def gains(self, members: int) -> Floats:
         """Of some pairs that are too far apart, how many each spot would bring within their limit."""
-        pairs = [
-            (self._hubs, 1 << node, self._terms.max_hops) for node in each_node(self._past_hubs(members))
-        ]
+        terms, hub = self._terms, self._graph.size  # which stands for them all
         apart = self._far_apart(members)
         apart = apart[self._rng.permutation(len(apart))[:_PAIRS_WEIGHED]].tolist()
-        pairs = pairs[:_PAIRS_WEIGHED] + [(1 << a, 1 << b, self._terms.max_hops_between) for a, b in apart]
-        hops = {start: self._hops_from(start, members) for pair in pairs for start in pair[:2]}
-        gains = np.zeros(self._graph.size)
-        for start, end, limit in pairs:
-            through, now = hops[start] + hops[end], hops[start][end.bit_length() - 1]
-            gains += np.where(through <= limit, 1.0, _NEARER * (through < now))
-        return gains
+        past = [[hub, node] for node in each_node(self._past_hubs(members))][:_PAIRS_WEIGHED]
+        limits = np.array([terms.max_hops_between] * len(apart) + [terms.max_hops] * len(past))[:, None]
+        starts, ends = np.unique(pairs := np.array(apart + past), return_inverse=True)
+        hops, ends = self._hops_from(starts, members, int(limits.max()) + 2), ends.reshape(-1, 2)
+        through, now = hops[ends[:, 0]] + hops[ends[:, 1]], hops[ends[:, 0], pairs[:, 1], None]
+        return (through <= limits).sum(axis=0) + _NEARER * (through < now).sum(axis=0)
 
     def confirm(self, members: int) -> None:
         """It rests on links alone, of which some may have been struck out."""
         self._known.clear()
 
-    def _levels(self, start: int, members: int, most: int) -> list[int]:
-        """The nodes, members or not, that are first reached by 0, 1, 2 and more hops through members."""
-        graph, levels, seen = self._graph, [start], start
-        frontier = start
-        while frontier and len(levels) <= most:
-            reached = graph.around(frontier & ~self._hubs) | graph.around(frontier & self._hubs) & ~self._hubs
-            levels.append(reached & ~seen)
-            seen, frontier = seen | reached, reached & ~seen & members & ~graph.leaves
-        return levels
-
-    def _hops_from(self, start: int, members: int) -> Floats:
-        hops = np.full(self._graph.size, np.inf)
-        for count, nodes in enumerate(self._levels(start, members, NO_LIMIT)):
-            hops[self._graph.nodes_in(nodes)] = count
+    def _hops_from(self, starts: Ints, members: int, most: int) -> Ints:
+        """A row for each start: the hops through members to every node, or `most` if that is less."""
+        graph, nodes = self._graph, self._graph.nodes_in(members)
+        near = graph.rows_of(nodes).astype(np.float32)
+        near[np.ix_(self._is_hub[nodes], self._is_hub)] = 0
+        frontier = (starts[:, None] == nodes) | ((starts[:, None] == graph.size) & self._is_hub[nodes])
+        is_unseen = np.ones((len(starts), graph.size), dtype=bool)
+        is_unseen[:, nodes] = ~frontier
+        hops = is_unseen.astype(np.int16)
+        for _ in range(most - 1):
+            reached = is_unseen & (frontier.astype(np.float32) @ near > 0)
+            is_unseen ^= reached
+            hops += is_unseen
+            frontier = reached[:, nodes] & self._repeats[nodes]
+            if not frontier.any():
+                break
+        hops[is_unseen] = most
         return hops
 
     def _past_hubs(self, members: int) -> int:
         """A relay that serves an area is held to the limit too."""
         if not self._terms.counts_hops or self._terms.is_star:
             return 0
-        limited = self._sites if self._terms.service is None else members
-        return limited & ~sum(self._levels(self._hubs, members, self._terms.max_hops))
+        graph, seen, frontier = self._graph, self._hubs, self._hubs
+        for _ in range(self._terms.max_hops):
+            frontier = graph.around(frontier & ~graph.leaves) & members & ~seen
+            seen |= frontier
+            if not frontier:
+                break
+        return (self._sites if self._terms.service is None else members) & ~seen
 
     def _far_apart(self, members: int) -> Ints:
         """The pairs of sites past the limit. A member's reach is a row of bits, widened hop by hop."""
         if self._terms.max_hops_between == NO_LIMIT or members in self._known:
             return self._known.get(members, no_pairs())
         nodes = self._graph.nodes_in(members)
-        near, rows = self._graph.matrix_among(nodes), np.arange(len(nodes))
+        near, rows = self._graph.rows_of(nodes)[:, nodes], np.arange(len(nodes))
         if self._hubs:
             near[np.ix_(self._is_hub[nodes], self._is_hub[nodes])] = False
         near[rows, rows], sites = True, np.flatnonzero(self._is_site[nodes])
@@ -143,7 +148,7 @@ class Service:
         np.maximum.at(self._hears, self._nodes, samples.estimated(self._spots, self._probes))
         best_share = samples.best_share(float((self._hears @ self._weights).max(initial=0)))
         self._worth = graph.least_price / best_share
-        self.tolerance = 0.01 * _WORTH_OF_SURPLUS * graph.least_price
+        self.tolerance = 0.02 * _WORTH_OF_SURPLUS * graph.least_price
         self._offset = 0.0
         self.confirm(bits_of(window.holding(plan.joined)))
 

@@ -16,7 +16,7 @@ from .topologies import Gap, Mesh, Star, Tree
 from .window import WORK_A_PIECE, Window
 
 _Item = TypeVar("_Item")
-_STEPS_A_PIECE = 16
+_STEPS_A_PIECE, _USUAL_PIECES = 16, 10
 _MOST_MEMBERS = 20_000  # for a window that must hold them all
 _UPHILL_CHANCE = 0.05
 _RUIN_SIZES = (1, 2, 2, 2, 3, 3, 4, 4, 6)
@@ -63,8 +63,10 @@ class Rebuilder:
         self._merit = seen / max(len(fixed), 1) - 0.5 * dearness - 0.15 * np.minimum(self._walks_m / 500, 1)
         self._topology.merit = self._merit
 
-        # A step of a mesh's search looks at the whole network, so a large one gets fewer.
-        slowness = max(int(plan.joined.sum()) / 200, 0.5) if plan.terms.needs_every_link else 1
+        # Where a step looks at the whole network a large one gets fewer, and so does a tiny one.
+        slowness = max(int(plan.joined.sum()) / 200, 1) if plan.terms.needs_every_link else 1
+        slowness *= 1 + 0.5 * len(self._demands)
+        slowness *= _USUAL_PIECES / min(max(len(window.built), _USUAL_PIECES / 2), _USUAL_PIECES)
         self.work, self._step_work = 0, math.ceil(slowness * WORK_A_PIECE / _STEPS_A_PIECE)
         relays = sorted(node for node in window.holding(plan.in_use) if graph.vacancies >> node & 1)
         self._best = self._current = self._latest_good = relays
@@ -120,7 +122,10 @@ class Rebuilder:
                 if (value := self._value(relays)) <= self._best_value:
                     self._best, self._best_value = relays, value
                     break
-            tries = (self._changed(relays, self._one_of(hurt or relays), most) for _ in range(_MENDING_TRIES))
+            tries = (
+                self._changed(relays, self._one_of(hurt or relays), most)
+                for _ in range(_MENDING_TRIES // (1 + 2 * len(self._demands)))
+            )
             mended = next((each for each in tries if each is not None), None) if relays else None
             if mended is None:
                 break
