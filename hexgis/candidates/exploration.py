@@ -31,7 +31,10 @@ class Exploration:
         extent_m = float(np.ptp(np.concatenate([sites_m, trouble_m]), axis=0).max())
         radius_m = min(self._scale_m, extent_m / 2 + self._scale_m / 10)
         # Round a zone the best way may lie far from the trouble, so look as widely as is cheap.
-        while self._dem is None and radius_m < extent_m / 2:
+        ground = self._sampler.problem.ground
+        while (
+            self._dem is None and (ground.rules() or ground.service_area is None) and radius_m < extent_m / 2
+        ):
             if self._count(trouble_m, 2 * radius_m) > _SPOTS_FOR_WIDE_LOOKS:
                 break
             radius_m *= 2

@@ -54,7 +54,7 @@ class LinkGraph:
         return np.arange(len(self)) < self.site_count
 
     def open_pairs(self) -> Ints:
-        return self.pairs[self.states != BLOCKED]
+        return self.pairs.compress(self.states != BLOCKED, axis=0)
 
     def with_pairs(self, pairs: Ints, state: int | None = None, spots: Spots | None = None) -> LinkGraph:
         """With these pairs too. `spots` begin with the graph's own."""

@@ -64,7 +64,13 @@ def _count(relays_m: Floats, sampler: Sampler) -> int:
         return most
     share_in_reach = len(pairs_within(relays_m, relays_m, sampler.problem.plane.reach_m)) / len(relays_m) ** 2
     affordable = math.sqrt(2 * _MOST_PAIRS_ON_TERRAIN / share_in_reach)
-    return int(min(most, affordable, _SPOTS_A_RELAY_ON_TERRAIN * max(len(relays_m), np.clip(1.6 * len(relays_m), 6, 10))))
+    return int(
+        min(
+            most,
+            affordable,
+            _SPOTS_A_RELAY_ON_TERRAIN * max(len(relays_m), np.clip(1.6 * len(relays_m), 6, 10)),
+        )
+    )
 
 
 def service_candidates(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
@@ -39,13 +41,28 @@ def likely_links(
     rows = np.arange(len(pairs))
     if dem is not None and test is not None:
         rows = _probably_clear(dem, test, first, second, pairs)
-    elif test is not None:  # over a smooth Earth the exact test is quick
-        both = first + second
-        rows = np.flatnonzero(test.spare(both.lonlat, both.mast_m, pairs + np.array([0, len(first)])) > 0)
+    elif isinstance(test, LossTest):
+        rows = np.flatnonzero(_within_smooth_range(test, first, second, pairs))
     offsets_m = second.points_m.take(pairs[rows, 1], axis=0) - first.points_m.take(pairs[rows, 0], axis=0)
     likely = np.zeros(len(pairs), dtype=bool)
     likely[rows] = rule.reaches(offsets_m) <= 1 + HOP_TOLERANCE
     return likely
+
+
+def _within_smooth_range(test: LossTest, first: Spots, second: Spots, pairs: Ints) -> Bools:
+    """Over a smooth Earth each two heights have one range, which is worked out for the heights in use."""
+    (starts_m, start), (ends_m, end) = (
+        np.unique(each.mast_m, return_inverse=True) for each in (first, second)
+    )
+    ranges_m = _smooth_ranges_m(test, tuple(starts_m.tolist()), tuple(ends_m.tolist()))
+    lengths_m = np.hypot(*(second.points_m[pairs[:, 1]] - first.points_m[pairs[:, 0]]).T)
+    return lengths_m + test.added_length_m <= ranges_m[start[pairs[:, 0]], end[pairs[:, 1]]]
+
+
+@functools.lru_cache(16)
+def _smooth_ranges_m(test: LossTest, starts_m: tuple[float, ...], ends_m: tuple[float, ...]) -> Floats:
+    masts_m = np.array(np.meshgrid(starts_m, ends_m, indexing="ij"))
+    return test.smooth_range_m(masts_m.reshape(2, -1)).reshape(masts_m.shape[1:])
 
 
 def _probably_clear(dem: ResampledDem, test: LinkTest, first: Spots, second: Spots, pairs: Ints) -> Ints:

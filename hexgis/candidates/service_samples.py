@@ -12,7 +12,7 @@ from ..common.arrays import Bools, Floats, Ints
 from ..ground.service_area import ServiceArea
 from ..placement.shapes import LinkRule
 from ..radio.choice import loss_test_of
-from ..radio.reception import hears
+from ..radio.reception import handheld_range_m, hears
 from .pairs import pairs_within
 from .resampled_dem import ResampledDem
 from .screening import likely_links
@@ -36,7 +36,10 @@ class ServiceSamples:
         self._test = dataclasses.replace(
             loss_test_of(settings, problem.ground.terrain), max_obstruction_db=1000
         )
-        self._rule = LinkRule("circle", min(settings.range_m, _ESTIMATED_SCALES * sampler.scale_m))
+        tallest_m = float(np.append(sampler.fixed.mast_m, problem.masts_m).max())
+        self._range_m = handheld_range_m(self._test, settings, tallest_m, settings.receiver_m)
+        most_m = self._range_m if dem is None else _ESTIMATED_SCALES * sampler.scale_m
+        self._rule = LinkRule("circle", min(self._range_m, most_m))
         self._heard: dict[tuple[float, ...], Bools] = {}
         self._best_share = 1e-9
 
@@ -52,7 +55,7 @@ class ServiceSamples:
                 self._problem.reporter.pulse()
                 places = self.handhelds.lonlat
                 self._heard[key] = hears(
-                    self._test, lonlat, mast_m, places, settings.receiver_m, settings.range_m
+                    self._test, lonlat, mast_m, places, settings.receiver_m, self._range_m
                 )
             rows.append(self._heard[key][None])
         return np.concatenate(rows)

@@ -186,7 +186,12 @@ class Sampler:
         walks_m = np.maximum(np.hypot(*(points_m - roads_m).T), 1e-9)
         wanted_m = np.minimum(walks_m, 0.995 * (ground.max_walk_m or np.inf))
         wanted_m *= np.clip(self.rng.uniform(-0.3, 3, len(points_m)), 0, 1) ** 2
-        return self.at(roads_m + (points_m - roads_m) * (wanted_m / walks_m)[:, None])
+        is_near = walks_m - wanted_m < self.scale_m / 4  # or a road would gather a whole region's points
+        return self.at(
+            np.where(
+                is_near[:, None], roads_m + (points_m - roads_m) * (wanted_m / walks_m)[:, None], points_m
+            )
+        )
 
     def _of_places(self, places: Places) -> Spots:
         return self.fixed_at(places.lonlat, places.masts_or(self.problem.settings.mast_m or 0.0))

@@ -123,7 +123,7 @@ class Source:
 class Towers(Source):
     """The graph holds every tower and all their pairs or, in a crowd, each window gets a fresh choice."""
 
-    pace = Pace(visits=8, usual_pieces=200)
+    pace = Pace(visits=9, usual_pieces=200)
 
     def __init__(self, sampler: Sampler, rule: LinkRule, towers: Spots) -> None:
         super().__init__(sampler, rule)
@@ -163,7 +163,7 @@ class Towers(Source):
 class OpenCountry(Source):
     """Spots are drawn with ruler and compass, and sampled where zones or water are in their way."""
 
-    pace = Pace(visits=16, usual_pieces=50)
+    pace = Pace(visits=19, usual_pieces=50)
 
     def for_first_plan(self, plan: Plan, trouble_m: Floats | None) -> Plan:
         graph, terms, sampler = plan.graph, plan.terms, self.sampler

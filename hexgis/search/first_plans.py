@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +27,7 @@ from .plan import Plan, is_within
 _PASSES_OF_TRUST = 20  # more than an honest screening needs
 _LEAST_TOLL = 1e-9  # scipy takes a zero for no edge
 _DEAR_UPLINK = 2.6  # times the price of a leaf's cheapest neighbour
+_FAVOUR = 0.1  # the factor on the price of a spot that is known to be good
 _ROOT_TRIALS = 20_000  # in nodes of the trees that are tried
 _ROOTS_KEPT = 6
 
@@ -76,6 +78,23 @@ def completed(plan: Plan, source: Source, guide: Floats | None = None) -> Plan:
             source.dem.has_thin_walls = True
             graph.screen_again(source.dem)
         _settle_doubts(graph, np.unique(failed), passes)
+
+
+def other_first_plans(first: Plan, source: Source, seeds: Bools, favourites: list[Bools]) -> Iterator[Plan]:
+    """On the same graph: led by the seeds or other spots known to be good, or by a choice of hubs."""
+    terms, empty = first.terms, Plan.empty(first.graph, first.terms)
+    if not terms.buys_hubs:
+        empty = replace(empty, hubs=first.hubs, built=first.built & ~first.is_movable)
+    if seeds.any() and (terms.has_hubs or first.graph.fixed_count > first.graph.site_count):
+        favourites = [*favourites, seeds, seeds & False]
+    for is_favourite in favourites:
+        yield completed(empty, source, first.graph.prices * np.where(is_favourite, _FAVOUR, 1.0))
+    if terms.buys_hubs:
+        yield with_chosen_hubs(empty, source, empty.links)
+    if terms.buys_hubs and terms.counts_hops:
+        yield with_chosen_hubs(empty, source, empty.graph.open_pairs())
+        if seeds.any():
+            yield with_chosen_hubs(seeded := replace(empty, built=seeds), source, seeded.links)
 
 
 def within_hops_between(plan: Plan, source: Source) -> Plan:

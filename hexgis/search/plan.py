@@ -145,6 +145,8 @@ class Plan:
 
     def network_over(self, links: Ints) -> Bools:
         """The nodes that these links join to a hub or, with no hubs, into the best network."""
+        if not len(self.graph):
+            return self.built
         terms, repeats, hubs = self.terms, self.graph.spots.repeats | self.hubs, np.flatnonzero(self.hubs)
         if terms.is_star:
             return repeats | (np.bincount(links.ravel(), minlength=len(repeats)) >= terms.redundancy)
@@ -156,10 +158,10 @@ class Plan:
                 worths = self._worths * (
                     1 - 1e-9 * np.isnan(self.graph.spots.antenna_m[: len(terms.weights)])
                 )
-                joined = best_part(links, repeats, worths, terms.redundancy, hubs)
-                links = links[joined[links].all(axis=1)]
+                joined = best_part(links, repeats, self.is_open, worths, terms.redundancy, hubs)
             if not is_rooted:
                 return joined
+            links = links[joined[links[:, 0]] & joined[links[:, 1]]]
             is_near = Forest.of(links, repeats, hubs).hops <= terms.max_hops
             if terms.redundancy == 1:
                 return is_near
@@ -175,32 +177,30 @@ class Plan:
 
 
 def best_part(
-    links: Ints, repeats: Bools, worths: Floats, redundancy: int, hubs: Ints | None = None
+    links: Ints, repeats: Bools, is_open: Bools, worths: Floats, redundancy: int, hubs: Ints | None = None
 ) -> Bools:
-    """The nodes of the connected, or biconnected, part whose sites are worth the most.
+    """The nodes of the connected, or biconnected, part whose sites are worth the most, or else the largest.
 
-    The sites are the first nodes. A leaf belongs to each part to which it has enough links. A lone site is
-    a part too. With hubs, it is a part that holds them all.
+    The sites are the first nodes. A leaf belongs to each part to which it has enough links. A lone open node
+    is a part too. With hubs, it is a part that holds them all.
     """
-    count, site_count = len(repeats), len(worths)
-    core = links[repeats[links].all(axis=1)]
+    count, is_core = len(repeats), repeats[links[:, 0]] & repeats[links[:, 1]]
+    core = links.compress(is_core, axis=0)
     if redundancy == 1:
         parts, nodes = component_labels(count, core), np.arange(count)
     else:
-        found = [*blocks(count, core), *([node] for node in range(site_count))]
-        found += [] if hubs is None else [[hub] for hub in hubs.tolist()]
+        found = [*blocks(count, core), *np.flatnonzero(is_open)[:, None].tolist()]
         parts = np.repeat(np.arange(len(found)), [len(block) for block in found])
         nodes = np.array([node for block in found for node in block], dtype=np.int64)
     holds = coo_matrix((np.ones(len(nodes)), (parts, nodes)), (int(parts.max(initial=0)) + 1, count)).tocsr()
-    if not repeats.all():
-        uplinks = links[repeats[links[:, 0]] != repeats[links[:, 1]]]
-        heard = (holds @ adjacency(count, uplinks).multiply(~repeats[None, :]).tocsr()) >= redundancy
-        holds = holds + heard.astype(float)
-    scores = holds[:, :site_count] @ worths
+    if not is_core.all():
+        heard = holds @ adjacency(count, links[~is_core]).multiply(~repeats[None, :]).tocsr()
+        holds = holds + (heard >= redundancy).astype(float)
+    scores = holds[:, : len(worths)] @ worths
     if hubs is not None and len(hubs):
         scores[holds[:, hubs].getnnz(axis=1) < len(hubs)] = -1
-    ties = np.flatnonzero(scores == scores.max())
-    return holds[int(ties[holds.getnnz(axis=1)[ties].argmax()])].toarray()[0] > 0
+    best = np.lexsort((-holds.getnnz(axis=1), -(holds @ is_open.astype(float)), -scores))[0]
+    return holds[int(best)].toarray()[0] > 0
 
 
 def is_within(cost: float, limit: float) -> bool:

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ..candidates.link_graph import LinkGraph
+from ..candidates.spots import Sampler
 from ..common.arrays import Bools, Floats, Ints
 from ..common.graphs import SpanningForest
 from ..common.units import format_length
-from ..ground.constraints import Ground
-from ..network.hops import Forest
+from ..ground.constraints import Ground, Limit
+from ..network.hops import NOWHERE, Forest
 from ..options import Settings
 from ..placement.shapes import LinkRule
 from .candidate_sources import Source, source_of
-from .first_plans import completed
+from .first_plans import completed, first_plan
 from .plan import Plan
 
 _USUAL_MASTS_M = (10.0, 15.0, 20.0, 30.0, 45.0, 60.0, 90.0, 120.0, 150.0)
 _SPOTS_TRIED = 30
+_REFINEMENTS, _SPOTS_A_REFINEMENT = 5, 500
+_RULES_OF_GAPS = ("in_no_go_zone", "off_allowed_places", "at_sea")  # these are told by the width of the gap
 _HEXAGONS = (
     "Only the hexagons' rule keeps it out: across its sides a hexagon reaches 13% less far. "
     "--shape circle would reach it."
@@ -39,9 +43,13 @@ def explain_unreached(source: Source, graph: LinkGraph, reached: Bools) -> dict[
     hops = Forest.of(graph.open_pairs(), repeats, roots).hops
     is_joined = np.isfinite(hops)
 
+    by_rules = _cut_off_by_rules(source, graph.rule, reached)
+
     def reason(site: int, gap_reaches: float) -> str:
         if by_circles[site]:
             return _HEXAGONS
+        if site in by_rules:
+            return by_rules[site]
         cause = _unknown_ground(graph, site, ground) or _too_many_hops(
             graph, site, hops[site], roots, settings
         )
@@ -50,6 +58,58 @@ def explain_unreached(source: Source, graph: LinkGraph, reached: Bools) -> dict[
         return cause or _too_far(gap_reaches, ground, settings) or _hidden(graph, site, is_joined, ground)
 
     return {site: reason(site, gap_reaches) for site, gap_reaches in zip(sites.tolist(), widest.tolist())}
+
+
+def _cut_off_by_rules(source: Source, shape: LinkRule, reached: Bools) -> dict[int, str]:
+    """For each site that is reached once one siting rule is lifted, or all: which, and what would do."""
+    problem = source.problem
+    reasons: dict[int, str] = {}
+    rules = [rule for rule in problem.ground.rules() if rule.key not in _RULES_OF_GAPS]
+    for lifted in [[rule] for rule in rules] + [rules] * (len(rules) > 1):
+        ground = problem.ground.without(*lifted)
+        freer = source_of(Sampler.of(replace(problem, ground=ground)), shape)
+        plan = first_plan(Plan.empty(freer.first_graph(), problem.terms.unlimited), freer)
+        limits = [rule.limit for rule in lifted if rule.limit is not None]
+        plan = _least_past_limits(plan, freer, limits, problem.ground) if limits else plan
+        served = plan.served[: len(reached)]
+        for site in np.flatnonzero(served & ~reached & served[reached].all()).tolist():
+            way = plan.built if plan.terms.redundancy > 1 else _way_to(plan, site, reached)
+            needs = [each.in_words(each.least_for(ground, plan.graph.spots.lonlat[way])) for each in limits]
+            faults = " or ".join(f"{rule.fault} ({rule.flag})" for rule in lifted)
+            change = f" {' and '.join(needs).capitalize()} would do." if needs else ""
+            reasons.setdefault(site, f"Every way to it needs a relay that is {faults}.{change}")
+        if len(reasons) == (~reached).sum():
+            break
+    return reasons
+
+
+def _least_past_limits(plan: Plan, source: Source, limits: list[Limit], ground: Ground) -> Plan:
+    """A plan whose relays pass the limits by little. A high power of the excess stands for the most."""
+
+    def excess(lonlat: Floats) -> Floats:
+        shares = [each.measure(ground, lonlat) / getattr(ground, each.name) for each in limits]
+        return np.fmax(np.fmax.reduce(shares), 1)
+
+    for number in range(_REFINEMENTS):
+        graph = plan.graph
+        past_m = graph.points_m[plan.built][excess(graph.spots.lonlat[plan.built]) > 1]
+        if len(past_m) and ground.towers is None:
+            graph = plan.compacted().graph if number else graph
+            graph = graph.extended(source.sampler.near(past_m, _SPOTS_A_REFINEMENT), source.dem)
+        plan = completed(
+            Plan.empty(graph, plan.terms), source, graph.prices * excess(graph.spots.lonlat) ** 12
+        )
+    return plan
+
+
+def _way_to(plan: Plan, site: int, reached: Bools) -> Bools:
+    """The new relays between a site and the hubs, or the sites that are reached."""
+    ends = plan.hubs | np.pad(reached & (not plan.terms.has_hubs), (0, len(plan.graph) - len(reached)))
+    parents = Forest.of(plan.links, plan.graph.spots.repeats | ends, np.flatnonzero(ends)).parents
+    way = np.zeros(len(parents), dtype=bool)
+    while (site := parents[site]) != NOWHERE:
+        way[site] = plan.built[site]
+    return way
 
 
 def _reached_by_circles(source: Source, graph: LinkGraph, reached: Bools) -> Bools:

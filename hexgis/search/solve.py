@@ -25,9 +25,9 @@ from ..problem import NO_LIMIT, Problem, Siting, Terms
 from .bound import Bound, lower_bounds
 from .candidate_sources import Source, source_of
 from .first_plans import (
-    completed,
     first_plan,
     lone_networks,
+    other_first_plans,
     with_chosen_hubs,
     within_budget,
     within_hops_between,
@@ -41,7 +41,7 @@ from .warm_start.open_country import WarmStart, is_plain, warm_start
 _SHARE_BEFORE_SERVICE = 0.25
 _MOST_SAVED_LATE = 1.3  # nor one that it has worked on for a while
 _SHARE_FOR_SERVICE = 0.6
-_FAVOUR = 0.1  # the factor on the price of a spot that is known to be good
+_SHARE_FOR_TROUBLE = 0.4  # of the usual effort, where most of a warm start stands
 _MOST_SAVED, _MOST_SAVED_ON_TERRAIN = 2.0, 5.0  # no search makes a first plan so many times cheaper
 
 
@@ -92,53 +92,30 @@ class _Search:
 
     def _cheapest(self, plan: Plan, *, is_improved: bool) -> Plan:
         """The best plan for its terms. One that `is_improved` for looser terms is kept if it meets these."""
-        source, terms = self._source, plan.terms
+        source, terms, wanted = self._source, plan.terms, self._problem.terms
         if is_improved and not terms.buys_hubs and plan.served.sum() == self._first.served.sum():
             return plan
-        trouble_m = None if is_improved else self._trouble_m(plan)
-        if (
-            plan.served[: plan.graph.site_count].all()
-            and trouble_m is None
-            and not terms.buys_hubs
-            and not plan.built.any()
-        ):
+        if plan.served[: plan.graph.site_count].all() and not (terms.buys_hubs or plan.built.any()):
             self._first = plan
             return plan
+        trouble_m = None if is_improved else self._trouble_m(plan)
         self._first = first = first_plan(plan, source, trouble_m)
-        seeds, empty = plan.on(first.graph).built, Plan.empty(first.graph, terms)
-        empty = empty if terms.buys_hubs else replace(empty, hubs=first.hubs, built=first.built & first.hubs)
-        has_bound = source.is_complete and first.cost > 0 and not terms.has_free_hubs
-        bounds = (
-            lower_bounds(first, self._rng)
-            if has_bound and terms.has_hubs == self._problem.terms.has_hubs
-            else []
-        )
+        bounds = []
+        if source.is_complete and first.cost > 0 and not terms.has_free_hubs:
+            bounds = lower_bounds(first, self._rng)
         self._bound = max(bounds, key=lambda each: each.cost, default=None)
 
-        favourites = [each.surcharges <= 1e-9 * each.cost for each in bounds] + [seeds] * bool(seeds.any())
-        guides = [first.graph.prices * np.where(each, _FAVOUR, 1.0) for each in favourites]
-        plans = [first, *(completed(empty, source, guide) for guide in guides + [None] * bool(seeds.any()))]
-        if terms.buys_hubs:
-            plans.append(with_chosen_hubs(empty, source, empty.links))
-        if terms.buys_hubs and terms.counts_hops:
-            seeded = replace(empty, built=seeds)
-            plans.append(with_chosen_hubs(empty, source, empty.graph.open_pairs()))
-            plans += [with_chosen_hubs(seeded, source, seeded.links)] if seeds.any() else []
-        plan = max(plans, key=lambda each: each.merit)
-
-        most_saved = _MOST_SAVED if source.dem is None else _MOST_SAVED_ON_TERRAIN
-        wanted = self._problem.terms
-        if (
-            wanted.leaves_sites_out
-            and wanted.redundancy == 1
-            and not wanted.has_demands
-            and plan.cost > most_saved * self._problem.terms.budget
-        ):
-            return plan
+        seeds = plan.on(first.graph).built
         if trouble_m is not None:  # the detours need work too
-            trouble_m = np.concatenate([trouble_m, plan.graph.points_m[plan.built & ~seeds]])
+            trouble_m = np.concatenate([trouble_m, first.graph.points_m[first.built & ~seeds]])
+        favourites = [each.surcharges <= 1e-9 * each.cost for each in bounds]
+        plan = max([first, *other_first_plans(first, source, seeds, favourites)], key=lambda each: each.merit)
+        most_saved = _MOST_SAVED if source.dem is None else _MOST_SAVED_ON_TERRAIN
+        if _may_leave_sites_out(wanted) and plan.cost > most_saved * wanted.budget:
+            return plan
         is_rough = self._problem.ground.service_area is not None  # serving the area will move most relays
-        return self._improved(plan, _SHARE_BEFORE_SERVICE if is_rough else 1.0, trouble_m)
+        share = _SHARE_BEFORE_SERVICE if is_rough else 1.0 if trouble_m is None else _SHARE_FOR_TROUBLE
+        return self._improved(plan, share, trouble_m)
 
     def _within_hops_between(self, plan: Plan) -> Plan:
         limited = _under(
@@ -201,12 +178,7 @@ class _Search:
     def _is_futile(self, plan: Plan) -> bool:
         """Whether a limit that is yet to come surely binds, so that this plan is only a start."""
         wanted, terms = self._problem.terms, plan.terms
-        if (
-            wanted.leaves_sites_out
-            and math.isinf(terms.budget)
-            and wanted.redundancy == 1
-            and not wanted.has_demands
-        ):
+        if _may_leave_sites_out(wanted) and math.isinf(terms.budget):
             return plan.cost > _MOST_SAVED_LATE * wanted.budget + 2 * self._problem.usual_cost
         if wanted.max_hops_between < terms.max_hops_between == NO_LIMIT:
             links = plan.graph.open_pairs()
@@ -258,6 +230,10 @@ def _stages(problem: Problem) -> Iterator[Terms]:
         yield replace(terms, redundancy=1)
         terms = replace(terms, hub_price=math.inf)
     yield terms
+
+
+def _may_leave_sites_out(terms: Terms) -> bool:
+    return terms.leaves_sites_out and terms.redundancy == 1 and not terms.has_demands
 
 
 def _under(plan: Plan, terms: Terms) -> Plan:

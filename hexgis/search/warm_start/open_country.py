@@ -189,7 +189,7 @@ def _largest_part(problem: Problem, layout: Layout, redundancy: int) -> Bools:
     site_count = len(problem.plane.sites_m)
     allowed = np.append(np.ones(site_count, dtype=bool), _allowed(problem, layout))
     links = layout.links[allowed[layout.links].all(axis=1)]
-    members = best_part(links, np.ones(len(allowed), dtype=bool), np.ones(site_count), redundancy)
+    members = best_part(links, np.ones(len(allowed), dtype=bool), allowed, np.ones(site_count), redundancy)
     return without_dead_ends(
         np.arange(len(allowed)) < site_count, members, links[members[links].all(axis=1)]
     )[0]
