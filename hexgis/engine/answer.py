@@ -49,7 +49,7 @@ def answer_of(summary: Summary) -> Answer:
         faults=[*(fault_lines(summary) if "holds" in summary else []), *_unreached(summary)],
         lines=[
             *under("Build", list(_to_build(summary))),
-            *under("Will it work", list(_how_surely(summary))),
+            *under("Will it work", [*_how_surely(summary), *_measured(summary)]),
             *under("Assumes", list(_assumptions(summary))),
         ],
         advice=list(next_steps(summary)),
@@ -77,9 +77,12 @@ def _outcome(summary: Summary) -> str:
         deeds.append(("connect" if summary.get("is_star") else "join", sites))
     if summary.get("served_share") is not None:
         deeds.append(("serve", f"{format_share(summary['served_share'])} of {_SERVED[summary['served_by']]}"))
-    said = ", and ".join(f"{verb}{'s' * (new == 1)} {what}" for verb, what in deeds)
+    falls_short = summary["unreached"] or summary.get("falls_short")
+    ending = "s" * bool(new == 1 or (not new and falls_short))
+    said = ", and ".join(f"{verb}{ending} {what}" for verb, what in deeds or [("make", "one network")])
     if not new:
-        return f"No new {_mast_noun(summary)} is needed to {said}"
+        noun = _mast_noun(summary)
+        return f"With no new {noun}, the plan {said}" if falls_short else f"No new {noun} is needed to {said}"
     return f"{counted(new, 'new ' * (new < summary['relays']) + _mast_noun(summary))} {said}"
 
 
@@ -147,8 +150,12 @@ def chance_in_words(summary: Summary) -> str:
     chance = summary.get("chance_joined")
     if chance is None or not summary["links"] or what_is_broken(summary):
         return ""
-    which = "site that was reached" if summary["unreached"] else "site" if summary["gateways"] else "relay"
-    estimate = f"the chance that every {which} is joined is estimated at {_percent(chance)}."
+    who = (
+        "those reached are all"
+        if summary["unreached"]
+        else f"every {'site' if summary['gateways'] else 'relay'} is"
+    )
+    estimate = f"the chance that {who} joined is estimated at {_percent(chance)}."
     if not summary["on_terrain"]:
         return f"On level ground, {estimate}"
     if is_past_the_firmware(summary):
@@ -186,8 +193,6 @@ def _how_surely(summary: Summary) -> Iterator[str]:
         yield f"A packet needs {_hops(summary)}."
     if summary["redundancy"] > 1:
         yield "Any one node may fail" + (", but for the hub." if summary["hubs"] == 1 else ".")
-    if summary.get("measured_links"):
-        yield _measured(summary["measured_links"], summary["model_error_db"])
 
 
 def _hops(summary: Summary) -> str:
@@ -195,12 +200,16 @@ def _hops(summary: Summary) -> str:
     return f"{'at most' if summary['hops_are_exact'] else 'at least'} {hops} between the farthest sites"
 
 
-def _measured(count: int, error_db: float | None) -> str:
-    said = f"The plan follows {counted(count, 'link')} measured in the field"
-    if error_db is None:
-        return f"{said}."
-    error = f"{abs(error_db):.1f} dB {'over' if error_db > 0 else 'under'}"
-    return f"{said}, where the loss was on average {error} the prediction."
+def _measured(summary: Summary) -> Iterator[str]:
+    if count := summary.get("measured_links"):
+        said, error_db = (
+            f"It goes by {counted(count, 'link')} measured in the field",
+            summary["model_error_db"],
+        )
+        if error_db is not None:
+            error = f"{abs(error_db):.1f} dB {'over' if error_db > 0 else 'under'}"
+            said += f", where the loss was on average {error} the prediction"
+        yield f"{said}."
 
 
 def _assumptions(summary: Summary) -> Iterator[str]:

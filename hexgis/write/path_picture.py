@@ -91,7 +91,7 @@ def _draw_path(ax: Axes, profile: Profile, colour: str) -> None:
     floor_m = low_m - 0.08 * span_m
     ax.fill_between(along_km, floor_m, ground_m, color=_GROUND, linewidth=0)
     for kind, depth_m in profile.clutter().items():
-        style = {"color": _CLUTTER[kind], "linewidth": 0, "label": kind.capitalize()}
+        style: dict[str, Any] = {"color": _CLUTTER[kind], "linewidth": 0, "label": kind.capitalize()}
         ax.fill_between(along_km, ground_m - depth_m, ground_m, (depth_m > 0).tolist(), **style)
     is_unknown = np.convolve(np.isnan(ground_m), np.ones(3), "same") > 0
     if is_unknown.any():

@@ -37,7 +37,7 @@ COLOURS = {
     "buildings": "#7a7382",
 }
 # The corners of each mark, x then y, from -1 to 1. A circle has none.
-MARKERS = {
+MARKERS: dict[str, list[float]] = {
     "circle": [],
     "triangle": [0, 1, 0.95, -0.65, -0.95, -0.65],
     "square": [-1, -1, 1, -1, 1, 1, -1, 1],
@@ -96,7 +96,7 @@ GROUND = {
     "ruled_out": Symbol("Ruled out", "cross", "#b5495b", _WHITE, 0.4, size=0.9, least_pt=6),
     "ruled_out_area": Symbol("", "area", "#b5495b38", "#b5495b"),
     "walk": Symbol("Walk", "line", "", COLOURS["relay_ink"], 1.2, (2, 1.5)),
-    "gap_points": Symbol("Not served", "square", COLOURS["fault"], _WHITE, 0.3, size=0.6, least_pt=2.5),
+    "gap_points": Symbol("Not served", "square", COLOURS["fault"], _WHITE, 0.3, size=1.2, least_pt=2.5),
     "served_points": Symbol("Served", "square", COLOURS["served"], _WHITE, 0.3, size=0.45, least_pt=1.5),
     "gap_lines": Symbol("Not served", "line", "", COLOURS["fault"], 3.6),
     "served_lines": Symbol("Served", "line", "", COLOURS["served"], 1.7),

@@ -98,6 +98,18 @@ def test_an_edited_plan_does_not_claim_to_join_its_sites():
     assert "BROKEN" in answer(plan).headline and "join" not in answer(plan).headline
 
 
+def test_a_plan_that_builds_nothing_and_misses_a_site_does_not_say_that_nothing_is_needed():
+    plan = hexgis.plan(eastward(0, 5000, 30_000), range_m=9000, budget=0.5)
+    assert answer(plan).headline.startswith("With no new relay, the plan joins 2 of the 3 sites")
+
+
+def test_the_models_error_is_given_even_where_a_measurement_breaks_the_plan(tmp_path):
+    plan = hexgis.plan(eastward(0, 15_000).assign(name=["Hall", "Mill"]), **RADIO)
+    (tmp_path / "tried.csv").write_text(f"from,to,loss_db\nHall,Mill,{plan.links.loss_db[0] + 20}\n")
+    said = answer(hexgis.check(plan, measured=tmp_path / "tried.csv", trials=0))
+    assert said.tone == "bad" and "on average 20.0 dB over the prediction" in str(said.lines)
+
+
 def test_a_star_has_gateways():
     said = answer(hexgis.plan(eastward(0, 2000), radio="lorawan-sf12", region="EU_868", mast_m=10))
     assert said.headline.startswith("1 gateway connects both sites")

@@ -193,7 +193,7 @@ def _draw_links(ax: Axes, scene: Scene, layers: dict[str, Ints], sizes: Sizes) -
         symbol, is_graded = LINKS[kind], kind in ("tight", "fair", "wide", "link")
         # A link to a site that does not repeat is thinner, so that the backbone stands out.
         is_thin = is_leaf[pairs].any(axis=1) & is_graded
-        for rows, weight in ((is_thin, 0.65), (~is_thin, 1.4 if is_leaf.any() else 1)):
+        for rows, weight in ((is_thin, 0.8), (~is_thin, 1.4 if is_leaf.any() else 1)):
             ends_m, style = scene.points_m[pairs[rows]], style_of(symbol)
             broken_m = np.concatenate([ends_m, np.full((len(ends_m), 1, 2), np.nan)], axis=1).reshape(-1, 2)
             style["lw"] *= scale * weight if is_graded else 1

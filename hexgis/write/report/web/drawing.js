@@ -162,7 +162,7 @@ function drawLinks(scale) {
       if (length > 1.5 && inView(from, length + 8)) byWeight[+!isThin].push([from, to]);
     }
     byWeight.forEach((ends, isBackbone) => {
-      const style = styleOf(kind, !isSolid ? 1 : scale * (isBackbone ? (isLeaf.size ? 1.4 : 1) : 0.7));
+      const style = styleOf(kind, !isSolid ? 1 : scale * (isBackbone ? (isLeaf.size ? 1.4 : 1) : 0.8));
       if (isBusy && isSolid && kind !== "survey") paint(ends, segment, { stroke: "#ffffffb0", width: 1.7 * style.width });
       paint(ends, segment, style);
     });
