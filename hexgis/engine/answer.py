@@ -97,15 +97,15 @@ def _doubts(summary: Summary) -> Iterator[str]:
     hops, most = summary.get("hops_between_sites"), summary.get("max_hops_between")
     if summary.get("too_far_apart"):
         yield f"Two sites are {hops} hops apart, over the limit of {most}"
+    elif is_past_the_firmware(summary):
+        yield f"Two sites are {hops} hops apart, which is more than the radios can do"
     if summary["relays_at_sea"]:
         yield f"{counted(summary['relays_at_sea'], _mast_noun(summary))} would stand on water"
-    if is_past_the_firmware(summary):
-        yield f"Two sites are {hops} hops apart, which is more than the radios can do"
     if not summary["on_terrain"]:
         yield "Terrain was not considered"
     elif summary.get("chance_joined") is not None and summary["chance_joined"] < LIKELY:
         yield "Survey the weakest links before you build"
-    if summary.get("hop_advice"):
+    if summary.get("hop_advice") and not is_past_the_firmware(summary):
         yield "The radios' hop limit must be raised"
 
 

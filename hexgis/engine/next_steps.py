@@ -17,6 +17,7 @@ from .summary import cannot_be_reached
 LIKELY = 0.8  # the least chance of being joined that needs no caution
 _SAFER_DB = 5.0
 _FLAG_AND_VALUE = re.compile(r"(--[a-z-]+) (\w+(?:\.\w+)?)")
+_LIMITS = {"max_walk_m": re.compile(r"walk of ([\d.]+ k?m)"), "max_slope_deg": re.compile(r"slope of (\d+)°")}
 
 
 class Advice(NamedTuple):
@@ -77,13 +78,14 @@ def _for_what_is_missing(summary: Mapping[str, Any]) -> Iterator[Advice]:
 
 
 def _changes_named_in(reason: str) -> Iterator[tuple[str, Any]]:
-    """A reason is kept as text, in the plan's file too. Its remedy reads as typed: '--shape circle'."""
+    """A reason is kept as text, in the plan's file too. Its remedy is as typed, or a limit in words."""
     options = {option.flag: option for option in OPTIONS.values()}
-    for flag, typed in _FLAG_AND_VALUE.findall(reason):
-        option = options.get(flag)
+    named = [(options.get(flag), typed) for flag, typed in _FLAG_AND_VALUE.findall(reason)]
+    named += [(OPTIONS[name], typed) for name, words in _LIMITS.items() for typed in words.findall(reason)]
+    for option, typed in named:
         if option is not None and isinstance(option.kind, (kinds.Quantity, kinds.Choice)):
             with contextlib.suppress(InputError):
-                yield option.name, option.checked(option.kind.parsed(typed, flag))
+                yield option.name, option.checked(option.kind.parsed(typed, option.flag))
 
 
 def is_past_the_firmware(summary: Mapping[str, Any]) -> bool:

@@ -143,6 +143,15 @@ def test_the_remedy_in_a_reason_is_offered_and_reaches_the_site():
     assert again.summary()["unreached"] == []
 
 
+def test_the_least_walk_that_would_do_is_offered_and_reaches_the_site():
+    road = gpd.GeoDataFrame(geometry=[shapely.LineString(moved(CENTRE, 90, [0, 16_000]))], crs=4326)
+    tower = sites_at(moved(moved(CENTRE, 90, [8000])[0], 0, [445]))
+    options = {"range_m": 9000, "shape": "circle", "roads": road, "only_at": tower}
+    changes = advice(hexgis.plan(eastward(0, 16_000), max_walk_m=100, **options), "max_walk_m")
+    assert changes == {"max_walk_m": 450}
+    assert hexgis.plan(eastward(0, 16_000), **changes, **options).summary()["unreached"] == []
+
+
 def test_the_share_that_was_reached_can_be_asked_for():
     road = gpd.GeoDataFrame(geometry=[shapely.LineString(moved(CENTRE, 90, [0, 60_000]))], crs=4326)
     options = {"serve": road, "only_at": eastward(12_000), **RADIO}
