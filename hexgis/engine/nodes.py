@@ -155,8 +155,10 @@ def _truths(texts: Sequence[str]) -> Floats:
 
 
 def _values(texts: Sequence[str]) -> np.ndarray:
-    """Numbers, with 1 and 0 for true and false, unless most of the field is text."""
+    """Truths if all are; else numbers, with 1 and 0 for those, unless most of the field is text."""
     distinct = list(set(texts))
+    if all(text.lower() in ("true", "false") for text in distinct):
+        return _truths(texts) == 1
     numbers = numbers_of([_TRUTHS.get(text.lower(), text or None) for text in distinct])
     if 2 * np.isfinite(numbers).sum() < len(distinct) - ("" in distinct):
         return np.array([text or None for text in texts], dtype=object)

@@ -358,10 +358,14 @@ class Account:
         """The sites that must repeat: with these, the network is joined even if no other site does.
 
         Under a limit on hops or redundancy, and in a very large network, they are those that its links pass.
+        So they are with an area to serve, and then also those that serve a part of it alone.
         """
         settings, sites = self.settings, self.needed & self.connected
         is_bound = settings.given_flags("max_hops", "max_hops_between", "redundancy")
-        if is_bound or self._count > _MOST_NODES_WEIGHED or self.mesh is None or self.service is not None:
+        if self.service is not None:
+            serves = sites & (self.service.sole_shares > 0)
+            return serves | sites_passed_through(self.working_links, sites, self.is_hub)
+        if is_bound or self._count > _MOST_NODES_WEIGHED or self.mesh is None:
             return sites_passed_through(self.working_links, sites, self.is_hub)
         if not self.is_weighed:
             known = self.working_links if self.farthest is None else self.mesh.known_links

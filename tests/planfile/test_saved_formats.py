@@ -1,6 +1,7 @@
 """Files saved by each format version, which every later release must open whole. Never rewrite them."""
 
 import json
+import shutil
 import warnings
 from pathlib import Path
 
@@ -93,3 +94,37 @@ def test_an_export_brings_version_2_up_to_date(tmp_path):
         new.summary()[key] == old.summary()[key]
         for key in ("cost", "weight_served", "unreached", "most_hops")
     )
+
+
+@pytest.mark.parametrize("name", ["plan.gpkg", "plan.geojson", "layers"])
+def test_version_3(name):
+    plan = hexgis.read_plan(FORMATS / "3" / name)
+    nodes, summary = plan.nodes.set_index("name"), plan.summary()
+    assert nodes.index.tolist() == ["007", "Nadī", "Mill", "Farm", "Relay 2"]
+    assert nodes["repeats"].tolist() == [True, False, True, False, True]
+    assert nodes["hops_to_farthest"].fillna(-1).tolist() == [3, 2, 2, 3, -1]
+    assert nodes.loc["Relay 2", ["road", "build_order", "leeway_m"]].tolist() == ["Mill Lane", 1, 30]
+    assert plan.links.loc[plan.links["measured"], "loss_db"].tolist() == [118]
+    assert (len(plan.spare_links), len(plan.gaps) > 0, plan.ruled_out["name"].tolist()) == (
+        2,
+        True,
+        ["Relay 1"],
+    )
+    assert (plan.record.kept, plan.record.last_relay_number) == (["Relay 2"], 2)
+    keys = ("hops_between_sites", "max_hops_between", "leaves", "model_error_db", "serve_share", "ruled_out")
+    assert [summary[key] for key in keys] == [3, 4, 2, 9.62, 0.6, 1]
+    assert hexgis.check(FORMATS / "3" / name, trials=5).holds
+
+
+def test_a_later_release_reads_the_figures_of_version_3_without_its_files(tmp_path, monkeypatch):
+    plan = hexgis.read_plan(shutil.copy(FORMATS / "3" / "plan.geojson", tmp_path))
+    monkeypatch.setattr("hexgis.planfile.as_it_stands.__version__", "99")
+    assert plan.record.figures.items() <= plan.summary().items()
+
+
+def test_with_its_files_gone_version_3_is_exported_as_it_was_saved(tmp_path):
+    saved = shutil.copy(FORMATS / "3" / "plan.geojson", tmp_path)
+    CliRunner().invoke(app, ["export", str(saved), "-o", str(tmp_path / "new.geojson")])
+    old, new = (hexgis.read_plan(path) for path in (saved, tmp_path / "new.geojson"))
+    for name, layer in old.layers().items():
+        assert_geodataframe_equal(new.layers()[name], layer, check_less_precise=True)
