@@ -110,7 +110,9 @@ class ChanceTrials:
     def _failures(self, is_joined: Bools, links: Ints) -> tuple[Bools, Bools]:
         """The trials that left a site apart, and in each the links that lead from the joined to the rest."""
         failed = is_joined[(self._is_site & ~is_joined).any(axis=1)]
-        return failed, failed[:, links[:, 0]] != failed[:, links[:, 1]]
+        passes_on = failed & self._reach.repeats  # a leaf that is joined cannot bring in its relay
+        first, second = links.T
+        return failed, passes_on[:, first] & ~failed[:, second] | passes_on[:, second] & ~failed[:, first]
 
     def _pieces(self, is_joined: Bools) -> int:
         """How many groups of sites broke off at the least, each for a reason of its own."""

@@ -124,6 +124,13 @@ def test_the_chance_of_one_link_is_the_normal_curves_and_a_long_chain_is_unlikel
     assert long["chance_joined"] < 0.55 < 0.85 < short["chance_joined"]
 
 
+def test_a_leafs_strong_link_is_not_blamed_when_its_relay_is_cut_off():
+    settings = Settings(24_000, 0, mast_m=10, frequency_mhz=869.525, max_loss_db=142, fade_margin_db=0)
+    lonlat, is_site = moved((5, 22), 90, [-500, -600, 22_000, 40_000, 0, 23_000]), np.arange(6) < 4
+    risky = figures_of(account_at(lonlat, is_site, settings, repeats=~is_site))["survey_first"]
+    assert {(link["from_id"], link["to_id"]) for link in risky} == {(5, 6), (4, 6)}
+
+
 def test_an_edit_past_the_hop_limit_fails_the_check_and_the_links_meet_it():
     angles = np.arange(8) * 45.0
     ring, is_site = np.vstack([moved((20, 10), angles, 950), [20, 10]]), np.arange(9) < 8
