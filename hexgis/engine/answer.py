@@ -114,11 +114,7 @@ def _unreached(summary: Summary) -> Lines:
     names_by_reason: dict[str, list[str]] = {}
     for site in cannot_be_reached(summary["unreached"]):
         names_by_reason.setdefault(site["reason"], []).append(site["name"])
-    left_out = [site["name"] for site in summary["unreached"] if "over_budget" in site]
-    return [
-        *under("Not reached", [f"{listed(names)}. {reason}" for reason, names in names_by_reason.items()]),
-        *under("Left out", [f"By the budget: {listed(left_out)}."] * bool(left_out)),
-    ]
+    return under("Not reached", [f"{listed(names)}. {reason}" for reason, names in names_by_reason.items()])
 
 
 # The three parts
@@ -143,6 +139,8 @@ def _to_build(summary: Summary) -> Iterator[str]:
         yield f"It costs {format_amount(summary['cost'])} of a budget of {format_amount(summary['budget'])}."
     elif summary["cost"] not in (None, new):
         yield f"It costs {format_amount(summary['cost'])}."
+    if left_out := [site["name"] for site in summary["unreached"] if "over_budget" in site]:
+        yield f"The budget leaves out {counted(len(left_out), 'site')}: {listed(left_out, _SITES_NAMED)}."
 
 
 def chance_in_words(summary: Summary) -> str:

@@ -18,6 +18,7 @@ from scipy.ndimage import maximum_filter
 
 from ...common.arrays import Floats, ragged_range
 from ...common.units import counted, format_amount, format_length, format_share
+from ...radio.tightness import TIGHT_CLEARANCE_M, TIGHT_MARGIN_DB
 from ..field_files import matplotlib_version
 from ..symbology import COLOURS, NODES, without_math
 from .scene import FAULTY_SITES, Scene
@@ -271,10 +272,11 @@ def _link_labels(scene: Scene, metres_per_pt: float) -> Iterator[Label]:
     spare = briefing.link_figures.get("margin_db", briefing.link_figures.get("clearance_m"))
     if spare is None or not np.isfinite(spare).any() or briefing.coverage is not None:
         return
-    tight = [
-        link for link in briefing.tightest_first[:_MOST_LINKS_LABELLED].tolist() if briefing.slack[link] <= 1
+    least = np.argsort(spare)[:_MOST_LINKS_LABELLED]
+    tight = least[
+        spare[least] <= (TIGHT_MARGIN_DB if "margin_db" in briefing.link_figures else TIGHT_CLEARANCE_M)
     ]
-    links = dict.fromkeys([int(np.nanargmin(spare)), *briefing.links_to_survey.tolist(), *tight])
+    links = dict.fromkeys([int(least[0]), *briefing.links_to_survey.tolist(), *tight.tolist()])
     for link in list(links)[:_MOST_LINKS_LABELLED]:
         if math.isfinite(spare[link]) and briefing.length_m[link] > _SHORTEST_LABELLED_PT * metres_per_pt:
             text = f"{spare[link]:.1f} {'dB' if 'margin_db' in briefing.link_figures else 'm'}"
