@@ -7,14 +7,16 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Any
 
-from qgis.core import QgsFeature, QgsVectorLayer
+from qgis.core import QgsDistanceArea, QgsFeature, QgsPointXY, QgsProject, QgsVectorLayer
 
 from hexgis.common.units import counted
 from hexgis.common.wording import listed
 from hexgis.options import as_list
 
 from ..compat import plain
+from ..labels import NOT_HERE_RADIUS
 from ..layers.record import attach_record, folder_of, record_of
+from ..layers.source import wgs84
 
 # Of a plan's own fields, those that the user may set. A check works out the others.
 _GIVEN = ("node_id", "role", "name", "mast_m", "existing", "hub", "repeats", "node_weight")
@@ -78,7 +80,7 @@ def links_before_edits(nodes: QgsVectorLayer) -> QgsVectorLayer | None:
 
 
 def edits_of(nodes: QgsVectorLayer | None) -> Edits:
-    """A deleted relay whose spot has been ruled out is dealt with, and is not among them."""
+    """A deleted relay is not among them once its spot is ruled out, or the user has put another there."""
     edits = Edits()
     if nodes is None:
         return edits
@@ -89,7 +91,7 @@ def edits_of(nodes: QgsVectorLayer | None) -> Edits:
     )
     if before is None and not (kept or kept_ids):
         return edits
-    names = _users_fields(nodes)
+    names, placed = _users_fields(nodes), []
     for node in nodes.getFeatures():
         is_changed = before is not None and before.pop(_id_of(node), None) != _digest(node, names)
         edits.is_changed |= is_changed
@@ -97,10 +99,12 @@ def edits_of(nodes: QgsVectorLayer | None) -> Edits:
             edits.changed_site_count += is_changed
         elif (is_changed or _name_of(node) in kept or _id_of(node) in kept_ids) and node.hasGeometry():
             edits.kept.append(_name_of(node))
+            placed.append(node.geometry().asPoint())
     relays = json.loads(nodes.customProperty(_RELAYS_BEFORE) or "{}")
     ruled_out = {spot["name"] for spot in spots_of(nodes)}
     gone = [relays.get(node_id) for node_id in before or ()]
-    edits.deleted = [relay for relay in gone if relay is not None and relay["name"] not in ruled_out]
+    deleted = [relay for relay in gone if relay is not None and relay["name"] not in ruled_out]
+    edits.deleted = [relay for relay in deleted if not _is_beside(relay, placed)]
     edits.changed_site_count += gone.count(None)
     edits.is_changed |= bool(gone)
     return edits
@@ -133,6 +137,13 @@ def set_spots(nodes: QgsVectorLayer, spots: list[dict[str, Any]]) -> None:
 def spot_of(relay: QgsFeature) -> dict[str, Any]:
     point = relay.geometry().asPoint()
     return {"name": _name_of(relay), "lon": point.x(), "lat": point.y()}
+
+
+def _is_beside(relay: dict[str, Any], points: list[QgsPointXY]) -> bool:
+    ruler, spot = QgsDistanceArea(), QgsPointXY(relay["lon"], relay["lat"])
+    ruler.setSourceCrs(wgs84(), QgsProject.instance().transformContext())
+    ruler.setEllipsoid("WGS84")
+    return any(ruler.measureLine(spot, point) <= NOT_HERE_RADIUS.default for point in points)
 
 
 def _name_of(node: QgsFeature) -> str:

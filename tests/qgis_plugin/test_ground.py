@@ -216,6 +216,18 @@ def test_a_cost_map_prices_the_relays(qgis, tmp_path, is_raster):
 LONGFAST = {"RADIO": "meshtastic-longfast", "REGION": "EU_868", "SEA": "allow"}
 
 
+def test_an_area_is_served_with_no_sites_and_its_gaps_follow_an_edit(qgis, dock, tmp_path):
+    farms = [(f"POINT({lon} 0)", "Farm") for lon in (10, 10.01, 10.02, 10.03, 11)]
+    dock.fill(
+        **LONGFAST, RANGE=None, METHOD="optimize", SERVE=qgis.project.add_scratch("Point", farms, "farms")
+    )
+    assert "1 relay serves 80% of the places" in dock.plan(INPUT=None, SERVE_SHARE=0.8)
+    assert [position(gap) for gap in qgis.project.rows("Gaps")] == [(11, 0)]
+    assert "serves 20% of the places" in dock.edit_node(1, (11, 0.01))
+    dock.save(tmp_path / "plan.gpkg")
+    assert len(qgis.project.rows("Gaps")) == len(hexgis.read_plan(tmp_path / "plan.gpkg").gaps) == 4
+
+
 def test_a_measured_link_overrules_the_model_in_a_plan_and_in_a_check(qgis, tmp_path):
     (tmp_path / "tried.csv").write_text("from,to,works\nWest,East,no\n")
     common = {"INPUT": qgis.project.add_scratch("Point", ACROSS_THE_RIDGE), "MAST": 10, **LONGFAST}

@@ -134,7 +134,7 @@ def test_open_fills_the_form_from_a_plan_that_was_moved_with_its_files(qgis, doc
     shutil.move(made, moved)
 
     dock.open_saved(moved / "plan.gpkg")
-    assert dock.headline() == ["1 relay joins both sites", "green"]
+    assert dock.headline() == ["1 relay joins both sites", "amber"]  # its sites are in the lake
     assert "status" not in qgis.project.rows("Links")[0]  # they are the plan's own
     expected = {"RANGE": 9000, "DRIFT": None, "MAST": 20, "FREQUENCY": 433, "LEEWAY": 10, "SEED": 3}
     expected.update(SHAPE="hexagon", DEM=[str(moved / "ridge.tif")], AVOID=[qgis.project.id_of("lake")])

@@ -26,6 +26,7 @@ def middle_of(link, nodes):
 def test_from_villages_to_papers(qgis, tiles, tmp_path):
     dock, project = qgis.dock, qgis.project
     dock.reset_form()
+    dock.fill(TIME=1)
     (tmp_path / "villages.csv").write_text(VILLAGES_CSV)
     project.add(tmp_path / "villages.csv", "villages")  # as a table, with no geometry
 
