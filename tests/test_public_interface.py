@@ -72,7 +72,7 @@ FLAGS = {
     "plan": PLANNING_FLAGS,
     "batch": PLANNING_FLAGS + "--format -j --jobs --scheduler",
     "check": MOVED_FILES + "--drift --trials --json",
-    "export": MOVED_FILES + "-o --output --to-crs --json",
+    "export": MOVED_FILES + "-o --output --to-crs --json --show",
     "link": RADIO_FLAGS + "-o --output --radio --sensitivity --max-loss --from-mast --to-mast --range --dem",
     "coverage": RADIO_FLAGS + "-o --output --radio --sensitivity --max-loss --receiver --radius --cell --dem",
     "radios": RADIO_FLAGS,

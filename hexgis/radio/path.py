@@ -181,7 +181,7 @@ def _faults(summary: dict[str, Any]) -> list[str]:
         return [f"it lacks {format_length(abs(summary['clearance_m']))} of clearance"]
     margin_db, obstruction_db, faults = summary["margin_db"], summary["obstruction_db"], []
     if margin_db <= 0:
-        faults.append(f"it loses {abs(margin_db):.1f} dB more than the budget")
+        faults.append(f"it loses {abs(margin_db):.1f} dB more than the link budget")
     if obstruction_db >= MAX_OBSTRUCTION_DB:
         faults.append(f"its obstruction of {obstruction_db:.1f} dB is over {MAX_OBSTRUCTION_DB:g} dB")
     return faults
