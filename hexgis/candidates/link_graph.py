@@ -154,11 +154,15 @@ class LinkGraph:
         return self.states[rows] == CLEAR
 
     def are_clear(self, pairs: Ints) -> Bools:
-        """By the audit's own test, and with each end moved round its leeway."""
+        """By the audit's own test, and with each end moved round its leeway unless neither is new."""
         if self.link_test is None:
             return np.ones(len(pairs), dtype=bool)
-        spots = self.spots
-        return hold_within_leeway(self.link_test, spots.lonlat, spots.mast_m, spots.leeway_m, pairs)
+        ends = self.spots[pairs.ravel()]
+        leeway_m, own = (
+            ends.leeway_m * (pairs >= self.fixed_count).any(axis=1).repeat(2),
+            np.arange(len(ends)),
+        )
+        return hold_within_leeway(self.link_test, ends.lonlat, ends.mast_m, leeway_m, own.reshape(-1, 2))
 
     def rule_out(self, rows: Ints) -> None:
         """Mark as blocked those of these pairs that fail even with no end moved, which is quicker to test."""

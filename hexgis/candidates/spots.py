@@ -89,11 +89,15 @@ class Sampler:
 
     @cached_property
     def fixed(self) -> Spots:
-        """The sites, and then the existing relays. They are free."""
+        """The sites, and then the existing relays. They are free. One that is yet to be built has leeway."""
         problem = self.problem
         spots = dataclasses.replace(self._of_places(problem.sites), repeats=problem.sites_repeat)
         if problem.existing is not None and len(problem.existing.relays.lonlat):
-            spots += self._of_places(problem.existing.relays)
+            relays = problem.existing.relays
+            existing = self._of_places(relays)
+            if relays.is_unbuilt is not None and problem.ground.towers is None:
+                existing.leeway_m[relays.is_unbuilt] = self.leeway_m
+            spots += existing
         return dataclasses.replace(spots, cost=np.zeros(len(spots)), price=np.zeros(len(spots)))
 
     def on_towers(self, towers: Places) -> Spots:

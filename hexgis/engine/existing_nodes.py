@@ -51,6 +51,7 @@ def standing_of(sites: Places, ground: Ground, mast_m: float | None) -> Sourced 
         np.concatenate([part.lonlat for part in parts]),
         [name for part in parts for name in part.names],
         np.concatenate([part.masts_or(np.nan) for part in parts]),
+        is_unbuilt=np.concatenate([is_unbuilt[existing_rows], np.zeros(len(hub_rows), dtype=bool)]),
     )
     is_hub = np.concatenate([np.isin(existing_rows, at_relay), np.ones(len(hub_rows), dtype=bool)])
     rows = {

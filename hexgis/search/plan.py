@@ -15,6 +15,8 @@ from ..common.graphs import adjacency, blocks, component_labels
 from ..network.hops import NOWHERE, Forest
 from ..problem import Terms
 
+SAME_WALK_M = 100.0  # walks are compared in steps of this
+
 
 @dataclass(frozen=True)
 class Plan:

@@ -10,13 +10,12 @@ from ..candidates.link_graph import LinkGraph
 from ..candidates.spots import Sampler, Spots
 from ..common.arrays import Bools, Floats, Ints, ragged_range
 from ..network.chance import chance_of_losses, heard_within_db
+from ..network.hops import HopGraph, farthest_sites
 from ..problem import Problem
 from ..radio.choice import loss_test_of
 from ..radio.leeway import RUNGS, hold_within_leeway
-from .plan import Plan
+from .plan import SAME_WALK_M, Plan
 
-_SAME_WALK_M = 100.0
-_SURE = 0.995  # a chance that the trials cannot tell from a better one
 _MOST_NODES_FOR_CHANCE = 120  # every pair of them is traced
 _WALK_SHIFTS_M = (600.0, 300.0, 150.0, 80.0, 40.0)
 _SHIFTS_M = (120.0, 40.0, 40.0, 12.0)
@@ -27,9 +26,9 @@ _AMPLE = 5.0  # in the link test's unit
 
 
 def preferred(equals: list[Plan], problem: Problem) -> Plan:
-    """Of plans that cost the same: that with the least walking, then the likeliest, then the last."""
+    """Of plans that cost the same: the least walking, then the best chance, then the fewest hops."""
 
-    walks = [(plan.graph.spots.walk_m[plan.built] // _SAME_WALK_M).sum() for plan in equals]
+    walks = [(plan.graph.spots.walk_m[plan.built] // SAME_WALK_M).sum() for plan in equals]
     by_places = {
         each.graph.points_m[each.built].tobytes(): each
         for each, walk in zip(equals, walks)
@@ -38,27 +37,27 @@ def preferred(equals: list[Plan], problem: Problem) -> Plan:
     equals = list(by_places.values())
     if len(equals) == 1 or not problem.settings.has_radio or equals[0].joined.sum() > _MOST_NODES_FOR_CHANCE:
         return equals[-1]
-    best, best_chance = equals[-1], -1.0
-    known_db: dict[bytes, float] = {}
-    for plan in equals[::-1]:
-        if best_chance < _SURE and (chance := _chance_joined(plan, problem, known_db)) > best_chance:
-            best, best_chance = plan, chance
-    return best
+    traced: dict[bytes, tuple[float, float]] = {}
+    return max(equals[::-1], key=lambda plan: _soundness(plan, problem, traced))
 
 
-def _chance_joined(plan: Plan, problem: Problem, known_db: dict[bytes, float]) -> float:
-    """`known_db` keeps the loss of each pair of antennas that is traced."""
+def _soundness(plan: Plan, problem: Problem, traced: dict[bytes, tuple[float, float]]) -> tuple[float, int]:
+    """Its chance of being joined, and minus its hops. `traced` keeps each pair's loss and spare."""
     spots, test = plan.graph.spots[plan.joined], loss_test_of(problem.settings, problem.ground.terrain)
     pairs = np.column_stack(np.triu_indices(len(spots), 1))
     pairs = pairs[spots.repeats[pairs].any(axis=1)]
     keys = [ends.tobytes() for ends in np.column_stack([spots.lonlat, spots.mast_m])[pairs]]
-    new = [row for row, key in enumerate(keys) if key not in known_db]
-    traced_db = np.nan_to_num(test.losses(spots.lonlat, spots.mast_m, pairs[new]).total_db, nan=np.inf)
-    known_db.update(zip([keys[row] for row in new], traced_db.tolist()))
-    loss_db = np.full((len(spots),) * 2, np.inf)
-    loss_db[pairs[:, 0], pairs[:, 1]] = loss_db[pairs[:, 1], pairs[:, 0]] = [known_db[key] for key in keys]
+    new = [row for row, key in enumerate(keys) if key not in traced]
+    losses = test.losses(spots.lonlat, spots.mast_m, pairs[new])
+    traced.update(zip([keys[row] for row in new], zip(losses.total_db, losses.spare_db(test.max_loss_db))))
+    loss_db, spare_db = np.reshape([traced[key] for key in keys], (-1, 2)).T
+    matrix_db = np.full((len(spots),) * 2, np.inf)
+    matrix_db[pairs[:, 0], pairs[:, 1]] = matrix_db[pairs[:, 1], pairs[:, 0]] = np.nan_to_num(
+        loss_db, nan=np.inf
+    )
     is_site, is_hub = plan.served[plan.joined], plan.hubs[plan.joined] if plan.terms.has_hubs else None
-    return chance_of_losses(loss_db, heard_within_db(problem.settings), spots.repeats, is_site, is_hub)
+    chance = chance_of_losses(matrix_db, heard_within_db(problem.settings), spots.repeats, is_site, is_hub)
+    return round(chance, 2), -farthest_sites(HopGraph(pairs[spare_db >= 0], spots.repeats), is_site).most
 
 
 def polished(sampler: Sampler, graph: LinkGraph, links: Ints) -> Spots:

@@ -41,12 +41,18 @@ from .warm_start.open_country import WarmStart, is_plain, warm_start
 _SHARE_BEFORE_SERVICE = 0.25
 _MOST_SAVED_LATE = 1.3  # nor one that it has worked on for a while
 _SHARE_FOR_SERVICE = 0.6
+_MOST_SITES_PAIRED = 2000
 _SHARE_FOR_TROUBLE = 0.4  # of the usual effort, where most of a warm start stands
 _MOST_SAVED, _MOST_SAVED_ON_TERRAIN = 2.0, 5.0  # no search makes a first plan so many times cheaper
 
 
 def solve(problem: Problem) -> Siting:
     """Where the relays go."""
+    if problem.terms.max_hops_between != NO_LIMIT and len(problem.sites.lonlat) > _MOST_SITES_PAIRED:
+        raise InputError(
+            f"--max-hops-between weighs every pair of sites, and takes at most {_MOST_SITES_PAIRED:,} sites. "
+            "For more, use --max-hops with --hubs or --hub-cost."
+        )
     started_s, sampler = time.monotonic(), Sampler.of(problem)
     rotations = Rotations(sampler)
     start = None if rotations.needs_nothing() else warm_start(problem)

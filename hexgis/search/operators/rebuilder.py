@@ -9,7 +9,7 @@ from typing import Callable, TypeVar
 import numpy as np
 
 from ...common.arrays import Floats
-from ..plan import Plan, is_within
+from ..plan import SAME_WALK_M, Plan, is_within
 from .bit_graph import BitGraph, bits_of, each_node
 from .demands import Demand, demands_of
 from .topologies import Gap, Mesh, Star, Tree
@@ -82,7 +82,7 @@ class Rebuilder:
         )
 
     def best(self) -> Plan:
-        """Of equals the one with the least walking, and else the latest, to start the next window anew."""
+        """Of equals the one with the least walking, and else the latest, so as to start from new ground."""
         self._keep_if_sound(self._latest_good, self._best_value)
         return self._window.pasted(self._built(self._best), set())
 
@@ -109,8 +109,11 @@ class Rebuilder:
         saving = self._best_value - self._current_value
         if saving > self._tolerance:
             self._keep_if_sound(relays, self._best_value - min(saving, self._graph.least_price) / 2)
-        elif saving >= 0 and self._walks_m[relays].sum() <= self._walks_m[self._latest_good].sum():
+        elif saving >= 0 and self._walking(relays) <= self._walking(self._latest_good):
             self._latest_good = relays
+
+    def _walking(self, relays: list[int]) -> float:
+        return float((self._walks_m[relays] // SAME_WALK_M).sum())
 
     def _keep_if_sound(self, relays: list[int], most: float) -> None:
         """Test the plan's links, and mend it where they fail, for as long as its value is at most `most`."""
