@@ -106,7 +106,12 @@ class Inputs:
     def source(self, name: str) -> Source:
         if self.value(name) is None:
             raise InputError(f"Choose a layer for {quoted_label(name)}.")
-        return Source(self.features(name), self.context, self.feedback, self.find_layer(self.value(name)))
+        features, layer = self.features(name), self.find_layer(self.value(name))
+        return Source(features, self.context, self.feedback, layer, is_whole_layer=self._is_whole_layer(name))
+
+    def _is_whole_layer(self, name: str) -> bool:
+        """And not its selected or its first few features."""
+        return not isinstance(self.parameters.get(name), QgsProcessingFeatureSourceDefinition)
 
     def features(self, name: str) -> Any:
         """Only the selected ones, if those were asked for. None if the parameter is not set."""
@@ -119,13 +124,18 @@ class Inputs:
 
     def source_of(self, layer: QgsVectorLayer, option: Option) -> Source:
         """Of an option's layer: only its selected features, if those were asked for."""
-        name = str(option.parameter)
-        if isinstance(self.parameters.get(name), QgsProcessingFeatureSourceDefinition):
-            features = self.features(name)
-        else:
-            features = QgsProcessingUtils.variantToSource(layer, self.context)
+        name, needs_positions = str(option.parameter), bool(shapes_taken_by(option.kind))
+        is_whole = self._is_whole_layer(name)
+        features = (
+            QgsProcessingUtils.variantToSource(layer, self.context) if is_whole else self.features(name)
+        )
         return Source(
-            features, self.context, self.feedback, layer, needs_positions=bool(shapes_taken_by(option.kind))
+            features,
+            self.context,
+            self.feedback,
+            layer,
+            needs_positions=needs_positions,
+            is_whole_layer=is_whole,
         )
 
     def files(self, option: Option, likeliest: _Likeliest | None = None) -> list[Any]:

@@ -73,6 +73,7 @@ class Source:
         layer: Any = None,
         *,
         needs_positions: bool = True,
+        is_whole_layer: bool = True,
     ) -> None:
         self.name = features.sourceName()
         self.label = f"Layer “{self.name}”"
@@ -83,6 +84,8 @@ class Source:
         self.position_fields: dict[str, str] = {}  # by role, once a layer with no geometry has been read
         self.decimal_mark = ""
         self._features, self._feedback = features, feedback
+        # Asked on a worker, a live layer reads the project, which the main thread may be changing.
+        self._snapshot = QgsVectorLayerFeatureSource(layer) if layer is not None and is_whole_layer else None
         self._as_text = _untyped_twin(layer)
         if self.kind == _NO_GEOMETRY or not needs_positions:
             self.crs = wgs84()
@@ -127,7 +130,12 @@ class Source:
     def every_feature(self, request: QgsFeatureRequest | None = None) -> Iterator[QgsFeature]:
         """As they are stored, with or without a geometry."""
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        for feature in self._features.getFeatures(request or QgsFeatureRequest(), unchecked):
+        request = request or QgsFeatureRequest()
+        if self._snapshot is None:
+            features = self._features.getFeatures(request, unchecked)
+        else:
+            features = self._snapshot.getFeatures(request)
+        for feature in features:
             if self._feedback.isCanceled():
                 raise Cancelled("Cancelled.")
             yield feature

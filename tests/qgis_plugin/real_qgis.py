@@ -102,9 +102,9 @@ class Profile:
 
     def qgis_process(self, algorithm, variables=None, **parameters):
         # Debian 12's wrapper passes a flag that the program refuses.
-        program = ("sh", "-c", 'exec "$(command -v qgis_process.bin || echo qgis_process)" "$@"', "sh")
+        program = "qgis_process.bin" if shutil.which("qgis_process.bin") and not CONDA else "qgis_process"
         values = [f"{name}={each}" for name, value in parameters.items() for each in as_list(value)]
-        command = self.command(*program, "--json", "run", algorithm, "--", *values, **(variables or {}))
+        command = self.command(program, "--json", "run", algorithm, "--", *values, **(variables or {}))
         return subprocess.run(command, capture_output=True, text=True, timeout=_PATIENCE_S)
 
 

@@ -197,7 +197,8 @@ def test_twenty_background_tasks_in_a_row(qgis, tmp_path):
 @pytest.mark.parametrize("range_m", [20_000, 0.5])
 def test_a_run_leaves_nothing_of_qgis_to_be_collected_on_another_thread(qgis, range_m):
     garbage = qgis.algorithms.garbage_of_placing(INPUT=ICELAND, RANGE=range_m, METHOD=SMT)
-    assert not {"QgsProcessingContext", "QgsVectorLayer", "QgsProcessingFeatureSource"} & set(garbage)
+    sources = {"QgsProcessingFeatureSource", "QgsVectorLayerFeatureSource"}
+    assert not {"QgsProcessingContext", "QgsVectorLayer", *sources} & set(garbage)
 
 
 def test_cancel_ends_a_long_search_with_no_result(qgis):
