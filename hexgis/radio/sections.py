@@ -23,6 +23,7 @@ _LEAST_PIECES = 8
 _NEAR_ENDS_M = np.array([10.0, 20.0, 40.0, 80.0])
 _POINTS_BESIDE_CROSSINGS = 2 * (_LEAST_PIECES + 2 * len(_NEAR_ENDS_M))
 _POINTS_AT_ONCE = 80_000
+_CLIPPED_CELLS, _MOST_CLIPPED_M = 0.85, 58.0
 
 
 @dataclass(frozen=True)
@@ -104,9 +105,8 @@ def trace(terrain: Terrain, ends_lonlat: Floats) -> Sections:
     corners += [knots.crossings(axis).marks() for axis in pixels.T]
     if cover is None:
         marks, counts = knots.with_midpoints(corners)
-        return Sections(
-            knots.length_m, counts, knots.shares(marks, counts), terrain.sample_m(knots.at(marks, pixels))
-        )
+        ground_m = _ground_m(terrain, knots.at(marks, pixels), marks, knots.length_m)
+        return Sections(knots.length_m, counts, knots.shares(marks, counts), ground_m)
 
     if terrain.is_surface:
         corners.append(knots.marks_from_ends(np.array([TREES_FROM_M])))
@@ -126,8 +126,35 @@ def trace(terrain: Terrain, ends_lonlat: Floats) -> Sections:
             cover.sample_clutter_m(knots.at(marks[1::2], cover_pixels)), to_antenna_m
         )
     clutter_m = _at_every_point(rise_m, stretches)
-    ground_m = terrain.sample_m(knots.at(marks, pixels)) + clutter_m
+    ground_m = _ground_m(terrain, knots.at(marks, pixels), marks, knots.length_m) + clutter_m
     return Sections(knots.length_m, counts, share, ground_m, clutter_m if clutter_m.any() else None)
+
+
+def _ground_m(terrain: Terrain, pixels: Floats, marks: Floats, length_m: Floats) -> Floats:
+    """The heights along paths, where one may clip the corner of a void.
+
+    Interpolation spreads a void over half of each cell beside it. So short a stretch of that lies over known
+    cells alone, and is bridged.
+    """
+    ground_m = terrain.sample_m(pixels)
+    is_unknown = np.isnan(ground_m)
+    if not is_unknown.any() or is_unknown[0] or is_unknown[-1]:
+        return ground_m
+    edges = np.flatnonzero(is_unknown[1:] != is_unknown[:-1])
+    before, after = edges[::2], edges[1::2] + 1  # the known points on either side of each stretch
+    start, end = before + before % 2, after - after % 2  # and the grid's lines that bound it
+    path = (marks[before] // 2).astype(np.int64)
+    is_short = np.hypot(*(pixels[end] - pixels[start]).T) <= _CLIPPED_CELLS
+    is_short &= (marks[end] - marks[start]) * length_m[path] <= _MOST_CLIPPED_M
+    is_short &= (np.bincount(path)[path] == 1) & (marks[after] // 2 == path)
+    stretch, position = ragged_range((after - before - 1)[is_short])
+    rows, known = (
+        before[is_short][stretch] + 1 + position,
+        np.sort([before[is_short], after[is_short]], axis=None),
+    )
+    if len(rows):
+        ground_m[rows] = np.interp(marks[rows], marks[known], ground_m[known])
+    return ground_m
 
 
 class _Knots:

@@ -56,6 +56,16 @@ def test_unknown_ground_is_not_clear(tmp_path):
     assert clearance_m(dem, (9.98, 44.95), (10.02, 44.95), 50) > 0
 
 
+@pytest.mark.parametrize(("off_cells", "is_known"), [(0, False), (1.2, False), (1.6, True), (1.9, True)])
+def test_a_path_may_clip_a_voids_corner_but_not_cross_its_cell(tmp_path, off_cells, is_known):
+    heights, cell_deg = np.zeros((41, 41), "int16"), 0.0003
+    heights[20, 20] = -9999
+    bounds = np.array([10, 45, 10, 45]) + 20.5 * cell_deg * np.array([-1, -1, 1, 1])
+    dem = write_raster(tmp_path / "void.tif", heights, tuple(bounds), nodata=-9999)
+    start, end = [10, 45] + cell_deg * np.array([[off_cells - 15, 15], [off_cells + 15, -15]])
+    assert (clearance_m(dem, tuple(start), tuple(end), 50) > 0) == is_known
+
+
 @pytest.mark.parametrize("bounds", [(-180, -90, 180, 90), (0, -90, 360, 90), (170, -10, 190, 10)])
 def test_a_path_crosses_the_antimeridian_the_short_way(tmp_path, bounds):
     lon = np.linspace(bounds[0], bounds[2], 360)
