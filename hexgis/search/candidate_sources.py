@@ -245,7 +245,7 @@ class Hills(Source):
     """Spots are sampled on high ground, and those that see the most of the plan are kept."""
 
     # On terrain the best spots are rare, and a window of few relays is cheap.
-    pace = Pace(visits=16, usual_pieces=11, least_visits=8, patience=8)
+    pace = Pace(visits=16, usual_pieces=10, least_visits=8, patience=8)
 
     def __init__(self, sampler: Sampler, rule: LinkRule, terrain: Terrain) -> None:
         super().__init__(sampler, rule)

@@ -90,7 +90,7 @@ def improved(
 
         search = operator(_window(plan, pieces, source, bound, is_rooted=operator is not Rebuilder), rng)
         work, done = WORK_A_PIECE * max(len(pieces), LEAST_PIECES), 0
-        all_work = WORK_A_PIECE * pace.work(len(centres)) * plan.terms.redundancy ** (source.dem is not None)
+        all_work = WORK_A_PIECE * pace.work(len(centres)) * plan.terms.redundancy
         relays, gap = int(plan.built.sum()), plan.cost - bound.cost if bound and bound.cost else math.inf
         while done < work and effort.remains(relays - search.saving[0]) and search.saving[1] < gap:
             search.step(done / work)

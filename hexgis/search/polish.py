@@ -18,11 +18,11 @@ from .plan import SAME_WALK_M, Plan
 
 _MOST_NODES_FOR_CHANCE = 120  # every pair of them is traced
 _WALK_SHIFTS_M = (600.0, 300.0, 150.0, 80.0, 40.0)
-_SHIFTS_M = (120.0, 40.0, 40.0, 12.0)
+_SHIFTS_M = (400.0, 250.0, 120.0, 40.0, 40.0, 12.0)
 _SHIFTS_IN_OPEN_COUNTRY = 0.2 * 0.8 ** np.arange(16)  # in reaches
 _TRIES, _TRIES_IN_OPEN_COUNTRY, _TRIES_FOR_LEEWAY = 24, 6, 120
 _FINALISTS = 3
-_AMPLE = 5.0  # in the link test's unit
+_AMPLE_M, _AMPLE_DB = 5.0, 9.0  # the loss model's own error is 9 dB
 
 
 def preferred(equals: list[Plan], problem: Problem) -> Plan:
@@ -82,9 +82,10 @@ def polished(sampler: Sampler, graph: LinkGraph, links: Ints) -> Spots:
             graph.reporter.step("Evening the links")
             shifter.shift(is_new, np.full(_TRIES_IN_OPEN_COUNTRY, shift_m))
         return shifter.spots
-    for number, shift_m in enumerate(_SHIFTS_M):
-        graph.reporter.step("Raising the clearances", number / len(_SHIFTS_M))
-        is_tight = np.isin(np.arange(len(graph)), links[shifter.spares < _AMPLE])
+    shifts_m, ample = (_SHIFTS_M[2:], _AMPLE_M) if graph.link_test.unit == "m" else (_SHIFTS_M, _AMPLE_DB)
+    for number, shift_m in enumerate(shifts_m):
+        graph.reporter.step("Raising the clearances", number / len(shifts_m))
+        is_tight = np.isin(np.arange(len(graph)), links[shifter.spares < ample])
         shifter.shift(is_new & is_tight, np.full(_TRIES, shift_m))
     return shifter.spots
 

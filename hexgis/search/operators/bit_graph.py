@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -39,7 +40,18 @@ class BitGraph:
         if (self.prices > 0.01).any():  # not those that are free, but for their tie-break
             self.least_price = float(self.prices[self.prices > 0.01].min())
         tolls = np.rint(STEPS_A_RELAY * self.prices / self.least_price)
+        tolls[self.nodes_in(self.fixed)] = STEPS_A_RELAY  # so that even prices make few levels
         self.tolls = np.clip(tolls, 1, _MOST_TOLL).astype(np.int16)
+
+    def skip_fixed_chains(self) -> None:
+        """Put a link in place of each fixed node that only lies between two others. No block changes."""
+        beside, core = self.beside, self.fixed & ~self.leaves
+        for node in each_node(core):
+            ends = list(itertools.islice(each_node(beside[node]), 3))
+            if len(ends) == 2 and not beside[node] & ~core and not beside[ends[0]] >> ends[1] & 1:
+                for end, other in (ends, ends[::-1]):
+                    beside[end] = beside[end] ^ 1 << node | 1 << other
+                self.fixed ^= 1 << node
 
     def bits_where(self, mask: np.ndarray) -> int:
         return int.from_bytes(bytes(np.packbits(mask, bitorder="little")), "little")

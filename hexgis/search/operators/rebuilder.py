@@ -47,6 +47,9 @@ class Rebuilder:
     def __init__(self, window: Window, rng: np.random.Generator) -> None:
         self._window, self._rng, plan = window, rng, window.plan
         self._graph = graph = BitGraph(window)
+        self._fixed = graph.fixed
+        if plan.terms.redundancy > 1 and not (plan.terms.counts_hops or plan.terms.has_demands):
+            graph.skip_fixed_chains()
         self._topology = (Star if plan.terms.is_star else Mesh if plan.terms.redundancy > 1 else Tree)(
             graph, rng
         )
@@ -64,7 +67,7 @@ class Rebuilder:
         self._topology.merit = self._merit
 
         # Where a step looks at the whole network a large one gets fewer, and so does a tiny one.
-        slowness = max(int(plan.joined.sum()) / 200, 1) if plan.terms.needs_every_link else 1
+        slowness = max(len(fixed) / 150, 1) if plan.terms.needs_every_link else 1
         slowness *= 1 + 0.5 * len(self._demands)
         slowness *= _USUAL_PIECES / min(max(len(window.built), _USUAL_PIECES / 2), _USUAL_PIECES)
         self.work, self._step_work = 0, math.ceil(slowness * WORK_A_PIECE / _STEPS_A_PIECE)
@@ -88,7 +91,7 @@ class Rebuilder:
 
     def members(self) -> list[int]:
         """The window's nodes that the best plan needs, existing relays among them."""
-        return [*each_node(self._graph.fixed), *self._pruned(self._best)]
+        return [*each_node(self._fixed), *self._pruned(self._best)]
 
     def step(self, progress: float) -> None:
         self.work += self._step_work
