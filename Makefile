@@ -9,6 +9,7 @@ READY := .venv/.ready
 $(READY): pyproject.toml
 	python3 -m venv .venv
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(PYTHON) -m compileall -q hexgis
 	touch $@
 
 demo: $(READY) ## Plan a sample into out/

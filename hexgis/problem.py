@@ -179,6 +179,11 @@ class Problem:
         )
 
     @property
+    def has_preferences(self) -> bool:
+        """Whether one plan may be better than another of the same cost."""
+        return self.settings.has_radio or self.ground.roads is not None
+
+    @property
     def wanted_share(self) -> float:
         """Of the area to serve. A budget buys all that it can, unless another share is asked for."""
         settings = self.settings

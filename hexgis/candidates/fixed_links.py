@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 from ..common.arrays import Bools, Floats, Ints, batches, no_pairs, unique_pairs
 from ..common.graphs import component_labels
 from ..geo.geodesics import EARTH_RADIUS_M, length_m
-from ..geo.projection import unit_vectors
+from ..geo.projection import ROUNDING_ALLOWANCE_M, unit_vectors
 from ..placement.shapes import LinkRule
 from ..problem import NO_LIMIT, Problem
 from ..radio.fresnel import bulge_m
@@ -197,7 +197,8 @@ class Linker:
         reach_m = self._problem.settings.reach_m
         lengths_m = self.rule.pair_reaches(spots.points_m, pairs) * self.rule.reach_m
         in_reach = lengths_m <= reach_m
-        is_doubtful = (lengths_m > reach_m * (1 - 1e-6)) & (lengths_m <= self._widest_rule(spots).reach_m)
+        surely_m = reach_m * (1 - 1e-6) - ROUNDING_ALLOWANCE_M
+        is_doubtful = (lengths_m > surely_m) & (lengths_m <= self._widest_rule(spots).reach_m)
         in_reach[is_doubtful] = length_m(*spots.lonlat[pairs[is_doubtful].T]) <= reach_m
         return in_reach
 

@@ -111,7 +111,8 @@ def progress_bar(said: list[str] | None = None) -> Iterator[Progress]:
 
     Notices are printed as they come, and added to `said`.
     """
-    bar = _new_bar() if sys.stderr.isatty() else None
+    may_be_terminal = sys.stderr.isatty() or {"FORCE_COLOR", "TTY_COMPATIBLE"} & os.environ.keys()
+    bar = _new_bar() if may_be_terminal else None
     searching = stop_wanted = False
 
     def on_progress(update: Update) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..geo.geodesics import length_m
 from ..geo.outlines import circle_outlines, hexagon_outlines
+from ..geo.projection import ROUNDING_ALLOWANCE_M
 from ..ground.places import Places
 from ..network.account import Account
 from ..network.fields import link_fields, node_fields
@@ -112,7 +113,7 @@ def node_columns(account: Account, record: Record | None) -> Columns:
     fields = node_fields(account)
     if record is None:
         return fields
-    hcs = record.grid.metres_to_hcs(record.projection.lonlat_to_metres(account.nodes.lonlat)).round(6) + 0.0
+    hcs = _hcs_of(account.nodes.lonlat, record)
     columns = {
         **{name: fields[name] for name in _FIRST_FIELDS},
         "hcs_x": hcs[:, 0],
@@ -124,6 +125,14 @@ def node_columns(account: Account, record: Record | None) -> Columns:
             saved = account.as_saved(name)
             columns[name] = np.full(len(hcs), np.nan) if saved is None else saved
     return {name: columns[name] for name in (*record.node_fields, *columns)}
+
+
+def _hcs_of(lonlat: Floats, record: Record) -> Floats:
+    """Whole for a node at a cell's centre, though its position was rounded."""
+    grid, points_m = record.grid, record.projection.lonlat_to_metres(lonlat)
+    cells = grid.metres_to_cell(points_m)
+    is_centred = np.hypot(*(grid.hcs_to_metres(cells) - points_m).T) < ROUNDING_ALLOWANCE_M
+    return np.where(is_centred[:, None], cells, grid.metres_to_hcs(points_m).round(6)) + 0.0
 
 
 def described(record: Record, account: Account) -> Record:

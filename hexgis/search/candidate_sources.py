@@ -70,6 +70,12 @@ class Source:
     def first_graph(self) -> LinkGraph:
         return self._linker.of_fixed_nodes(self.dem)
 
+    def seeded(self, graph: LinkGraph, relays_m: Floats) -> LinkGraph:
+        """With a warm start's relays. They have the whole reach, as the relays that stand were rounded."""
+        spots = graph.spots + self.sampler.at_best_leeway(relays_m)
+        pairs = self._linker.pairs_among(spots, np.arange(len(spots)), len(graph))
+        return graph.with_pairs(pairs, spots=spots)
+
     def for_first_plan(self, plan: Plan, trouble_m: Floats | None) -> Plan:
         """The plan on a graph that is likely to hold a whole one. Relays may be needed near the trouble."""
         return plan

@@ -80,6 +80,8 @@ def improved(
     visited_m: Floats = np.empty((0, 2))
     equals = [plan]
     while operator and effort.remains(int(plan.built.sum())) and not _is_finished(plan, bound):
+        if _is_least(plan) and len(equals) > _FINALISTS / 2 * source.problem.has_preferences:
+            break
         plan = source.compacted(plan)
         merit, points_m, centres = plan.merit, plan.graph.points_m, _suspects(plan, trouble_m)
         waiting = centres[~np.isin(points_m[centres] @ [1, 1j], visited_m @ [1, 1j])]
@@ -119,15 +121,14 @@ def is_proven(plan: Plan, bound: Bound | None) -> bool:
 
 
 def _is_finished(plan: Plan, bound: Bound | None) -> bool:
-    pieces = _pieces(plan)
-    is_least = len(pieces) == 1 and math.isinf(plan.terms.budget) and plan.price < 1.01 and bound is None
-    return (
-        (is_proven(plan, bound) and not plan.shortfall)
-        or not len(pieces)
-        or (
-            is_least and not plan.terms.buys_hubs and not plan.shortfall and not plan.graph.spots.walk_m.any()
-        )
-    )
+    return (is_proven(plan, bound) and not plan.shortfall) or not len(_pieces(plan))
+
+
+def _is_least(plan: Plan) -> bool:
+    """Whether it is one relay at the usual price, and no limit could be put to better use."""
+    terms = plan.terms
+    is_one = len(_pieces(plan)) == 1 and 0.99 < plan.price < 1.01 and plan.graph.spots.tower_rows.max() < 0
+    return is_one and math.isinf(terms.budget) and not terms.buys_hubs and not plan.shortfall
 
 
 def _pieces(plan: Plan) -> Ints:

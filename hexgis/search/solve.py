@@ -38,12 +38,12 @@ from .plan import Plan, is_within
 from .rotation import Rotations
 from .warm_start.open_country import WarmStart, is_plain, warm_start
 
-_SHARE_BEFORE_SERVICE = 0.25
-_MOST_SAVED_LATE = 1.3  # nor one that it has worked on for a while
-_SHARE_FOR_SERVICE = 0.6
 _MOST_SITES_PAIRED = 2000
-_SHARE_FOR_TROUBLE = 0.4  # of the usual effort, where most of a warm start stands
-_MOST_SAVED, _MOST_SAVED_ON_TERRAIN = 2.0, 5.0  # no search makes a first plan so many times cheaper
+# Shares of the usual effort.
+_SHARE_FOR_TROUBLE = 0.4  # where most of a warm start stands
+_SHARE_BEFORE_SERVICE, _SHARE_FOR_SERVICE = 0.25, 0.6
+_MOST_SAVED, _MOST_SAVED_ON_TERRAIN = 2.0, 5.0  # no search makes a first plan so many times cheaper,
+_MOST_SAVED_LATE = 1.3  # nor so many one that it has worked on for a while
 
 
 def solve(problem: Problem) -> Siting:
@@ -56,12 +56,7 @@ def solve(problem: Problem) -> Siting:
     started_s, sampler = time.monotonic(), Sampler.of(problem)
     rotations = Rotations(sampler)
     start = None if rotations.needs_nothing() else warm_start(problem)
-    if (
-        start is not None
-        and is_plain(problem)
-        and start.is_allowed
-        and is_within(start.cost, problem.terms.budget)
-    ):
+    if start and start.is_allowed and is_plain(problem) and is_within(start.cost, problem.terms.budget):
         return start.siting
     source = source_of(sampler, rotations.rule(start))
     return siting_of(source, _Search(source, start, started_s).run())
@@ -78,8 +73,7 @@ class _Search:
         terms, stages = self._problem.terms, list(_stages(self._problem))
         plan = Plan.empty(self._source.first_graph(), stages[0])
         if self._start is not None:
-            seeds = self._source.sampler.at_best_leeway(self._start.siting.layout.relays_m)
-            plan = plan.on(plan.graph.extended(seeds, None))
+            plan = plan.on(self._source.seeded(plan.graph, self._start.siting.layout.relays_m))
             plan = replace(plan, built=np.arange(len(plan.graph)) >= plan.graph.fixed_count)
         for number, stage in enumerate(stages):
             plan = self._cheapest(_under(plan, stage), is_improved=number > 0)
@@ -124,10 +118,8 @@ class _Search:
         return self._improved(plan, share, trouble_m)
 
     def _within_hops_between(self, plan: Plan) -> Plan:
-        limited = _under(
-            plan,
-            replace(plan.terms, max_hops_between=self._problem.terms.max_hops_between, hub_price=math.inf),
-        )
+        limit = self._problem.terms.max_hops_between
+        limited = _under(plan, replace(plan.terms, max_hops_between=limit, hub_price=math.inf))
         first = within_hops_between(limited, self._source)
         return first if first.price <= limited.price else self._improved(first)
 
@@ -160,7 +152,7 @@ class _Search:
         starts = [within_budget(full)]
         if not terms.has_hubs:
             starts += lone_networks(full if reachable.all() else replace(self._first, terms=terms), source)
-            starts = [self._improved(each, 0.6 / len(starts)) for each in starts]
+            starts = [self._improved(each, 0.6 / len(starts), is_start=True) for each in starts]
         plan = self._improved(max(starts, key=lambda each: each.merit))
         served = plan.served[: len(reachable)]
         if not terms.has_hubs and not (reachable & served).any():
@@ -168,16 +160,19 @@ class _Search:
             reachable = labels == labels[served.argmax()]
         return replace(plan, terms=terms), reachable | served
 
-    def _improved(self, plan: Plan, share: float = 1.0, trouble_m: Floats | None = None) -> Plan:
+    def _improved(
+        self, plan: Plan, share: float = 1.0, trouble_m: Floats | None = None, is_start: bool = False
+    ) -> Plan:
         """With this share of the usual effort. A stage that may not be the last gets half the time left."""
         problem, terms, time_s = self._problem, plan.terms, self._problem.plane.time_s
         if time_s is not None:
             limits = ("max_hops", "max_hops_between", "budget", "redundancy")
-            is_last = all(getattr(terms, name) == getattr(problem.terms, name) for name in limits)
-            is_last &= (terms.service is None) == (problem.ground.service_area is None)
-            time_s = (1 if is_last else min(share, 0.5)) * max(
-                time_s - (time.monotonic() - self._started_s), 1e-6
+            is_last = not is_start and all(
+                getattr(terms, name) == getattr(problem.terms, name) for name in limits
             )
+            is_last &= (terms.service is None) == (problem.ground.service_area is None)
+            left_s = max(time_s - (time.monotonic() - self._started_s), 1e-6)
+            time_s = left_s if is_last else left_s * min(share, 0.5)
         bound = self._bound if math.isinf(terms.budget) and terms.service is None else None
         return improved(plan, self._source, share, time_s, bound, trouble_m, self._is_futile)
 
@@ -195,31 +190,20 @@ class _Search:
     def _trouble_m(self, plan: Plan) -> Floats | None:
         """Where the warm start falls short, if elsewhere it is as good as a plan can be."""
         start, graph = self._start, plan.graph
-        if (
-            start is None
-            or plan.terms.has_hubs
-            or not graph.spots.repeats.all()
-            or not self._problem.has_one_price
-            or graph.link_test is not None
-        ):
+        is_alike = graph.spots.repeats.all() and self._problem.has_one_price and graph.link_test is None
+        if start is None or plan.terms.has_hubs or not is_alike:
             return None
         relays_m, unserved_m = start.siting.layout.relays_m, graph.points_m[graph.sites_mask() & ~plan.served]
-        trouble_m = [
-            relays_m[~self._source.sampler.allows(relays_m)],
-            graph.points_m[graph.site_count : graph.fixed_count],
-        ]
-        found_m = np.concatenate(trouble_m)
+        barred_m = relays_m[~self._source.sampler.allows(relays_m)]
+        found_m = np.concatenate([barred_m, graph.points_m[graph.site_count : graph.fixed_count]])
         return found_m if len(found_m) else unserved_m if len(unserved_m) else graph.points_m[:1]
 
     def _lower_bound(self, plan: Plan) -> float | None:
         bound = self._bound
         if bound is None:
             return 0.0 if self._source.is_complete and not plan.cost else None
-        if (
-            not is_proven(plan, bound)
-            and not plan.graph.reporter.stopped_early
-            and plan.terms.buys_hubs == self._problem.terms.buys_hubs
-        ):
+        has_its_terms = plan.terms.buys_hubs == self._problem.terms.buys_hubs
+        if has_its_terms and not is_proven(plan, bound) and not plan.graph.reporter.stopped_early:
             # Another run may be luckier, and on terrain the search has since found more links blocked.
             bound = max([bound, *lower_bounds(plan, self._rng)], key=lambda each: each.cost)
         return plan.cost if is_proven(plan, bound) else bound.cost

@@ -114,7 +114,7 @@ def test_a_first_ctrl_c_stops_a_search_and_a_second_aborts():
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 def test_ctrl_c_writes_the_best_plan_so_far(folder):
     (folder / "sites.csv").write_text(SITES + "E,10,50.4,z\nF,10.5,50.4,z\n")
-    arguments = ["plan", "sites.csv", "--range", "9km", "--time", "10min", "-o", "a.gpkg"]
+    arguments = ["plan", "sites.csv", "--range", "9km", "--time", "1min", "-o", "a.gpkg"]
     with subprocess.Popen(
         [sys.executable, "-m", "hexgis", *arguments],
         stdout=subprocess.PIPE,
