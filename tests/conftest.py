@@ -1,12 +1,25 @@
+import gc
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from hypothesis import settings
 
+from tests.search_effort import shorten
+
 # The same examples on every run, and no deadline: a busy machine is not a failure.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks every imported library
+
+
+@pytest.fixture(autouse=True)
+def short_search(request, monkeypatch):
+    if not request.node.get_closest_marker("full_search"):
+        shorten("hexgis", monkeypatch.setattr)
 
 
 class _NoTiles(BaseHTTPRequestHandler):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 from collections.abc import Generator, Mapping, Sequence
 from pathlib import Path
@@ -79,7 +80,8 @@ def _fetch(url: str, headers: Mapping[str, str]) -> Generator[Head | bytes, None
     import urllib.request
 
     # A fresh opener, for the proxies that are set at this moment.
-    opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=_tls_context()))
+    context = _tls_context(ssl.get_default_verify_paths())
+    opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=context))
     try:
         request = urllib.request.Request(url, headers={"User-Agent": f"hexgis/{__version__}", **headers})
         try:
@@ -98,11 +100,12 @@ def _fetch(url: str, headers: Mapping[str, str]) -> Generator[Head | bytes, None
         raise OSError(f"the answer was cut off or garbled ({type(error).__name__})") from None
 
 
-def _tls_context() -> ssl.SSLContext:
+@functools.lru_cache(1)
+def _tls_context(paths: ssl.DefaultVerifyPaths) -> ssl.SSLContext:
     """With the system's certificates, or certifi's where Python has none, as on macOS."""
     import ssl
 
-    context, folder = ssl.create_default_context(), ssl.get_default_verify_paths().capath
+    context, folder = ssl.create_default_context(), paths.capath
     if not context.cert_store_stats()["x509"] and not (folder and any(Path(folder).iterdir())):
         import certifi
 

@@ -1,17 +1,25 @@
 import csv
 import json
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from hexgis.batch import processes
 from hexgis.cli import app
 
 
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def workers_fork(monkeypatch):
+    """As the command's do on Linux. The tests' own threads would rule that out."""
+    monkeypatch.setattr(processes, "_can_fork", lambda: sys.platform == "linux")
 
 
 @pytest.fixture

@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 import signal
@@ -172,7 +173,10 @@ def test_a_stopped_batch_leaves_no_worker_and_resumes(sites, batch, ending, exit
     names = [sites(f"{count}.csv", count) for count in range(3, 9)]
     arguments = [*names, "--method", "optimize", "--time", "0.3s", "--jobs", "2"]
     command = [sys.executable, "-m", "hexgis", "batch", "-o", "out", "--range", "5km", *arguments]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+    heed_ctrl_c = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job does not
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=heed_ctrl_c
+    ) as process:
         assert "planned" in process.stderr.readline()
         (os.killpg if ending == "SIGINT" else os.kill)(process.pid, getattr(signal, ending))
         assert "Traceback" not in process.stderr.read()  # the pipe closes when the last worker has gone

@@ -23,9 +23,10 @@ def running_qgis(profile):
 
 
 @pytest.fixture
-def qgis(running_qgis):
+def qgis(running_qgis, request):
     """With an empty project."""
     running_qgis.project.clear()
+    running_qgis.search.set_short(not request.node.get_closest_marker("full_search"))
     return running_qgis
 
 

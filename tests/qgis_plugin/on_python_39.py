@@ -4,6 +4,7 @@
 import dataclasses
 import importlib
 import json
+import runpy
 import sys
 from pathlib import Path
 
@@ -37,6 +38,8 @@ from hexgis_qgis.hexgis.write.briefing import Briefing
 from hexgis_qgis.hexgis.write.coverage_overlay import write_kmz
 from hexgis_qgis.hexgis.write.field_files import FORMATS, write_field_files
 from hexgis_qgis.hexgis.write.path_picture import write_pictures
+
+runpy.run_path(str(Path(__file__).parents[1] / "search_effort.py"))["shorten"]("hexgis_qgis.hexgis")
 
 VILLAGES = Places(np.array([[9.4, 45.51], [9.5, 45.49], [9.6, 45.51]]), ["Alto", r"$\nope$", "Basso"])
 ISLANDS = Places(np.array([[14.45, 35.9], [14.25, 36.05], [14.8, 36.8], [15.1, 36.9]]), [""] * 4)

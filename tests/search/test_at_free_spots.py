@@ -21,10 +21,7 @@ from tests.oracles import (
 )
 from tests.search.judges import STEPPE, assert_serves, new_relays_of
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::hexgis.HexgisWarning"),
-    pytest.mark.usefixtures("short_search"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::hexgis.HexgisWarning")
 
 RADIO = {"range_m": 5000, "drift_m": 0}
 VILLAGES = sites_at(scatter(STEPPE, 22_000, 10, 4))

@@ -9,8 +9,6 @@ from scipy.ndimage import gaussian_filter
 import hexgis
 from tests.oracles import link_rows, moved, relays_of, sampled_clearance_m, scatter, sites_at, write_raster
 
-pytestmark = pytest.mark.usefixtures("short_search")
-
 BOUNDS = (9.85, 44.9, 10.15, 45.1)
 CIRCLES = {"drift_m": 0, "shape": "circle"}
 SIGHT = {"mast_m": 15, "frequency_mhz": 868}

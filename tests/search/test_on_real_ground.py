@@ -21,10 +21,7 @@ from tests.oracles import (
     write_raster,
 )
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::hexgis.HexgisWarning"),
-    pytest.mark.usefixtures("short_search"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::hexgis.HexgisWarning")
 
 BOUNDS = (9.85, 44.9, 10.15, 45.1)
 RADIO = {"range_m": 5000, "drift_m": 0}

@@ -13,10 +13,7 @@ import hexgis
 from tests.oracles import lengths_m, link_rows, moved, relays_of, scatter, sites_at, write_raster
 from tests.search.judges import STEPPE, assert_serves, graph_within, is_one_network
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::hexgis.HexgisWarning"),
-    pytest.mark.usefixtures("short_search"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::hexgis.HexgisWarning")
 
 CIRCLES = {"range_m": 5000, "drift_m": 0, "shape": "circle"}
 RADIO = {"radio": "meshtastic-longfast", "frequency_mhz": 869.525, "shape": "circle"}
