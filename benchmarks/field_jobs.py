@@ -4,12 +4,13 @@
 
 By default the scene is made-up mountains, and the area to serve is then made ten times as large. JOBS.json
 maps each job's name to its `folder` and its `options`, which are flags without their dashes, and `sites`.
-It needs git, and this repository's history.
+Each folder has a job whose name ends in `plain`. It needs git, and this repository's history.
 """
 
 from __future__ import annotations
 
 import argparse
+import compileall
 import io
 import json
 import os
@@ -26,7 +27,6 @@ from terrain_scaling import CRS, RELIEF_M, make_scene
 
 PROJECT, RELEASE_1_1 = Path(__file__).resolve().parent.parent, "91b3796"
 RADIO = ["--radio", "meshtastic-longfast", "--frequency", "869.525MHz", "--shape", "circle"]
-PLAIN = ("sites", "dem", "avoid")
 MADE_UP_JOBS = {
     "plain": {"mast": "6m"},
     "leaves": {"mast": "10m", "site-mast": "2m", "sites-repeat": "no"},
@@ -58,6 +58,7 @@ def plan(code: Path, folder: Path, options: dict, scratch: Path) -> tuple[dict, 
     """The summary, the whole command's CPU seconds, and its peak memory in GB."""
     flags = [text for name, value in options.items() if name != "sites" for text in (f"--{name}", str(value))]
     command = [sys.executable, "-m", "hexgis", "plan", options["sites"], *RADIO, *flags, "--json"]
+    (scratch / "plan.gpkg").unlink(missing_ok=True)  # release 1.1 will not overwrite a later plan
     with (scratch / "summary.json").open("w+") as summary:
         child = subprocess.Popen(
             [*command, "-o", str(scratch / "plan.gpkg")],
@@ -81,7 +82,12 @@ def main() -> None:
         archive = subprocess.check_output(["git", "archive", RELEASE_1_1, "hexgis"], cwd=PROJECT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as release:
             release.extractall(scratch / "release")
+        for code in (PROJECT, scratch / "release"):
+            compileall.compile_dir(code / "hexgis", quiet=1)
         jobs = made_up_jobs(scratch) if arguments.jobs is None else json.loads(arguments.jobs.read_text())
+        plain_options = {
+            job["folder"]: job["options"] for name, job in jobs.items() if name.endswith("plain")
+        }
         for name, job in jobs.items():
             if arguments.only not in name:
                 continue
@@ -90,7 +96,7 @@ def main() -> None:
             if name.startswith("x10/"):
                 ratio = f"{times_s[name] / times_s[name.replace('x10', 'x1')]:.1f} times a tenth of the area"
             else:
-                plain = {"mast": "6m", **{key: options[key] for key in PLAIN if key in options}}
+                plain = plain_options[job["folder"]]
                 before_s = baselines_s.get(folder) or plan(scratch / "release", folder, plain, scratch)[1]
                 baselines_s[folder] = before_s
                 ratio = f"{times_s[name] / before_s:.1f} times release 1.1's {before_s:.1f} s"

@@ -9,6 +9,7 @@ def shorten(package, patch=setattr):
     patch(import_module(f"{plane}.tree"), "_DEFAULT_WORK", 4000)
     patch(import_module(f"{plane}.mesh"), "_EXCHANGES_A_CHAIN", (10, 30))
     patch(import_module(f"{package}.candidates.local_candidates"), "_MOST_SPOTS", 250)
+    patch(import_module(f"{package}.candidates.exploration"), "_LEAST_SPOTS", 500)
     patch(sources.Towers, "pace", sources.Pace(visits=3, usual_pieces=200))
     patch(sources.OpenCountry, "pace", sources.Pace(visits=3, usual_pieces=20))
     patch(sources.Hills, "pace", sources.Pace(visits=3, usual_pieces=11, patience=2))

@@ -25,7 +25,6 @@ _CORE_SHARE = 0.6  # of a window's pieces: those that are far enough from its ed
 _SURCHARGES = (0.0, 0.2, 0.5, 1.0, 3.0)  # as shares of a usual relay's cost
 _FINALISTS = 6
 _REBUILDER_SHARE_OFF_HILLS = 0.25  # its windows take longer than those that such a pace is set for
-_SHARE_BEFORE_FUTILITY = 0.2
 _MOST_FIRST_SPOTS = 4000
 _HUB_SITES_TRIED = 12
 
@@ -67,11 +66,12 @@ def improved(
     time_s: float | None,
     bound: Bound | None,
     trouble_m: Floats | None,
-    is_futile: Callable[[Plan], bool] | None = None,
+    is_futile: Callable[[Plan, float], bool] | None = None,
 ) -> Plan:
     """After this share of the usual effort, or else this long. With `trouble_m`, only near those points.
 
-    It ends early if `is_futile` says that a later stage will undo its work.
+    It ends early if `is_futile`, given the share of the effort that is spent, says that a later stage will
+    undo its work.
     """
     rng, pace, operator = source.sampler.rng, source.pace, operator_for(plan, source)
     if operator is Rebuilder and source.dem is None:
@@ -98,14 +98,19 @@ def improved(
             search.step(done / work)
             effort.spend((search.work - done) / all_work * (1 + 1e-9))
             done = search.work
+            if (
+                done >= WORK_A_PIECE * LEAST_PIECES / 2
+                and search.saving[0] >= len(pieces) / 2 > LEAST_PIECES / 2
+            ):
+                break  # the spots were chosen for quite another plan
         plan = search.best().trimmed()
 
         fruitless = 0 if plan.merit > merit else fruitless + 1
         equals = [*(equals[1 - _FINALISTS :] if plan.merit == merit else []), source.compacted(plan)]
         if time_s is None and fruitless >= max(pace.patience * plan.terms.redundancy, relays / 7.5):
             break
-        if is_futile and effort.fraction > _SHARE_BEFORE_FUTILITY and is_futile(plan):
-            break
+        if is_futile and is_futile(plan, effort.fraction):
+            return plan
     return _with_hubs_at_sites(preferred(equals, source.problem))
 
 

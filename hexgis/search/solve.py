@@ -42,8 +42,10 @@ _MOST_SITES_PAIRED = 2000
 # Shares of the usual effort.
 _SHARE_FOR_TROUBLE = 0.4  # where most of a warm start stands
 _SHARE_BEFORE_SERVICE, _SHARE_FOR_SERVICE = 0.25, 0.6
+_SHARE_BEFORE_FUTILITY = 0.2
 _MOST_SAVED, _MOST_SAVED_ON_TERRAIN = 2.0, 5.0  # no search makes a first plan so many times cheaper,
 _MOST_SAVED_LATE = 1.3  # nor so many one that it has worked on for a while
+_MOST_HOPS_SAVED, _MOST_HOPS_SAVED_LATE = 1.6, 1.25  # likewise, by the luck of another plan
 
 
 def solve(problem: Problem) -> Siting:
@@ -176,15 +178,16 @@ class _Search:
         bound = self._bound if math.isinf(terms.budget) and terms.service is None else None
         return improved(plan, self._source, share, time_s, bound, trouble_m, self._is_futile)
 
-    def _is_futile(self, plan: Plan) -> bool:
+    def _is_futile(self, plan: Plan, spent: float) -> bool:
         """Whether a limit that is yet to come surely binds, so that this plan is only a start."""
-        wanted, terms = self._problem.terms, plan.terms
+        wanted, terms, is_late = self._problem.terms, plan.terms, spent > _SHARE_BEFORE_FUTILITY
         if _may_leave_sites_out(wanted) and math.isinf(terms.budget):
-            return plan.cost > _MOST_SAVED_LATE * wanted.budget + 2 * self._problem.usual_cost
+            return is_late and plan.cost > _MOST_SAVED_LATE * wanted.budget + 2 * self._problem.usual_cost
         if wanted.max_hops_between < terms.max_hops_between == NO_LIMIT:
             links = plan.graph.open_pairs()
             hops = HopGraph(links[plan.joined[links].all(axis=1)], plan.graph.spots.repeats)
-            return farthest_sites(hops, plan.served).most > 1.25 * wanted.max_hops_between
+            most_saved = _MOST_HOPS_SAVED_LATE if is_late else _MOST_HOPS_SAVED
+            return farthest_sites(hops, plan.served).most > most_saved * wanted.max_hops_between
         return False
 
     def _trouble_m(self, plan: Plan) -> Floats | None:

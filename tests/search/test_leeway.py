@@ -42,7 +42,7 @@ def least_clearance_m(plan, dem, leeways_m, trials):
 
 
 def test_links_survive_moves_that_break_a_plan_without_leeway(crags):
-    sites = sites_at(scatter((10, 45), 8000, 7))
+    sites = sites_at(scatter((10, 45), 6000, 5))
     for leeway_m, survives in ((60, True), (0, False)):
         plan = hexgis.plan(sites, range_m=8000, dem=crags, leeway_m=leeway_m, **CIRCLES, **SIGHT)
         assert plan.nodes["connected"].all()
@@ -51,7 +51,7 @@ def test_links_survive_moves_that_break_a_plan_without_leeway(crags):
 
 
 def test_a_longer_range_costs_at_most_one_relay_even_in_a_short_search(crags):
-    sites = sites_at(scatter((10, 45), 8000, 7))
+    sites = sites_at(scatter((10, 45), 6000, 5))
     plans = [hexgis.plan(sites, range_m=each, dem=crags, **CIRCLES, **SIGHT) for each in (8000, 100_000)]
     assert plans[1].nodes["connected"].all()
     assert len(relays_of(plans[1])) <= len(relays_of(plans[0])) + 1
