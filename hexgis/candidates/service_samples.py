@@ -13,6 +13,7 @@ from ..ground.service_area import ServiceArea
 from ..placement.shapes import LinkRule
 from ..radio.choice import loss_test_of
 from ..radio.reception import handheld_range_m, hears
+from .link_graph import BLOCKED, CLEAR, UNTESTED
 from .pairs import pairs_within
 from .resampled_dem import ResampledDem
 from .screening import likely_links
@@ -40,7 +41,7 @@ class ServiceSamples:
         self._range_m = handheld_range_m(self._test, settings, tallest_m, settings.receiver_m)
         most_m = self._range_m if dem is None else _ESTIMATED_SCALES * sampler.scale_m
         self._rule = LinkRule("circle", min(self._range_m, most_m))
-        self._heard: dict[tuple[float, ...], Bools] = {}
+        self._known: dict[tuple[float, ...], Ints] = {}
         self._best_share = 1e-9
 
         share, is_every_point = problem.wanted_share, len(lonlat) < 0.8 * count and area.measure != "area"
@@ -49,16 +50,27 @@ class ServiceSamples:
 
     def hearing(self, spots: Spots) -> Bools:
         """By the exact test: a row for each spot, and a column for each handheld."""
-        settings, rows = self._problem.settings, [np.zeros((0, len(self.weights)), dtype=bool)]
-        for lonlat, mast_m in zip(spots.lonlat, spots.mast_m.tolist()):
-            if (key := (*lonlat.tolist(), mast_m)) not in self._heard:
-                self._problem.reporter.pulse()
-                places = self.handhelds.lonlat
-                self._heard[key] = hears(
-                    self._test, lonlat, mast_m, places, settings.receiver_m, self._range_m
-                )
-            rows.append(self._heard[key][None])
-        return np.concatenate(rows)
+        everyone = np.ones(len(self.weights), dtype=bool)
+        rows = [self._verdicts(spots, row, everyone) for row in range(len(spots))]
+        return np.reshape(rows, (len(spots), len(everyone))) == CLEAR
+
+    def verdicts(self, spots: Spots, is_open: Bools) -> Ints:
+        """Likewise, but `UNTESTED` for paths that cannot change which of the open handhelds hear any."""
+        shape = len(spots), len(is_open)
+        known = np.reshape([self._verdicts(spots, row, is_open & False) for row in range(len(spots))], shape)
+        for row in range(len(spots)):
+            known[row] = self._verdicts(spots, row, is_open & ~(known == CLEAR).any(axis=0))
+        return known
+
+    def _verdicts(self, spots: Spots, row: int, is_wanted: Bools) -> Ints:
+        antenna, receiver_m = (spots.lonlat[row], float(spots.mast_m[row])), self._problem.settings.receiver_m
+        untried = np.full(len(is_wanted), UNTESTED, dtype=np.int8)
+        known = self._known.setdefault((*antenna[0].tolist(), antenna[1]), untried)
+        if (is_new := is_wanted & (known == UNTESTED)).any():
+            self._problem.reporter.pulse()
+            is_heard = hears(self._test, *antenna, self.handhelds.lonlat[is_new], receiver_m, self._range_m)
+            known[is_new] = np.where(is_heard, CLEAR, BLOCKED)
+        return known
 
     def estimated(self, spots: Spots, probes: Ints) -> Bools:
         """Likewise for some of the handhelds, by the screening."""

@@ -84,8 +84,14 @@ class Diffraction:
 
     def spherical_earth_correction_db(self, length_m: Floats, first_m: Floats, second_m: Floats) -> Floats:
         """max(Ldsph - Lbulls, 0): what one edge misses of the loss round a bare sphere."""
-        edge_db = self.bullington_db(self.smooth_skyline(length_m, first_m, second_m), length_m)
-        return np.maximum(self.sphere_db(length_m, first_m, second_m) - edge_db, 0)
+        paths = np.broadcast_arrays(length_m, first_m, second_m)
+        is_hidden = length_m**2 >= 2 * self.earth_radius_m * (np.sqrt(first_m) + np.sqrt(second_m)) ** 2
+        is_shaded = is_hidden | ~(self._share_of_room(*paths) >= 1)  # among hills few are, which saves time
+        shaded, correction_db = [each[is_shaded] for each in paths], np.zeros_like(paths[1])
+        if is_shaded.any():
+            edge_db = self.bullington_db(self.smooth_skyline(*shaded), shaded[0])
+            correction_db[is_shaded] = np.maximum(self.sphere_db(*shaded) - edge_db, 0)
+        return correction_db
 
     def _share_of_room(self, length_m: Floats, first_m: Floats, second_m: Floats) -> Floats:
         """The ray's least height over the sphere, as a share of the height at which the loss ends."""

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ...candidates.link_graph import CLEAR, UNTESTED
 from ...candidates.service_samples import ServiceSamples
 from ...common.arrays import Floats, Ints, no_pairs
 from ...problem import NO_LIMIT
@@ -163,10 +164,12 @@ class Service:
 
     def confirm(self, members: int) -> None:
         rows = np.flatnonzero(self._graph.mask_of(members)[self._nodes])
-        hearing = self._samples.hearing(self._spots[rows])
-        self._hears[self._nodes[rows]] = 0
-        np.maximum.at(self._hears, self._nodes[rows], hearing[:, self._probes])
-        share = float((hearing.any(axis=0) | self._heard_anyway) @ self._samples.weights)
+        verdicts, nodes = self._samples.verdicts(self._spots[rows], ~self._heard_anyway), self._nodes[rows]
+        at_probes = verdicts[:, self._probes]
+        hears = np.where(at_probes == UNTESTED, self._hears[nodes], at_probes == CLEAR)
+        self._hears[nodes] = 0
+        np.maximum.at(self._hears, nodes, hears)
+        share = float(((verdicts == CLEAR).any(axis=0) | self._heard_anyway) @ self._samples.weights)
         self._offset = share - float(self._heard(members) @ self._weights)
 
     def _heard(self, members: int) -> Floats:
