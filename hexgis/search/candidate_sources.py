@@ -33,6 +33,7 @@ _LEAST_TOWERS = 400
 _LATTICE_REACHES = 0.6
 _DRAWN_A_PIECE, _LEAST_DRAWN = 5, 150
 _SERVING_A_PIECE, _SHARE_BESIDE_SERVICE = 20, 0.3
+_SHARE_BY_RADIO = 0.72  # of a window's spots: far more pairs link, and each is dearer to screen
 _FINER = 0.6  # a window gets a resampled DEM of its own if the cells would shrink to this share
 
 
@@ -279,7 +280,8 @@ class Hills(Source):
         dem, foci_m, margin_m = self.dem, plan.graph.points_m[pieces], 2.5 * self.sampler.scale_m
         if dem is not None and dem.cell_for_m(np.ptp(foci_m, axis=0) + 2 * margin_m) <= _FINER * dem.cell_m:
             dem = ResampledDem(self.problem, self._terrain, foci_m, margin_m)
-        share = 1.0 if plan.terms.service is None else _SHARE_BESIDE_SERVICE
+        share = _SHARE_BY_RADIO if self.problem.settings.has_radio and plan.graph.spots.repeats.all() else 1.0
+        share = share if plan.terms.service is None else _SHARE_BESIDE_SERVICE
         spots = local_candidates(plan.graph, pieces, self.sampler, dem, self._proven(), share)
         spots += self._for_service(plan, pieces, _SERVING_A_PIECE * max(len(pieces), LEAST_PIECES), dem)
         self._last = plan.graph.extended(spots + _with_no_leeway(plan, pieces, self.sampler, dem), dem)

@@ -25,6 +25,7 @@ _CORE_SHARE = 0.6  # of a window's pieces: those that are far enough from its ed
 _SURCHARGES = (0.0, 0.2, 0.5, 1.0, 3.0)  # as shares of a usual relay's cost
 _FINALISTS = 6
 _REBUILDER_SHARE_OFF_HILLS = 0.25  # its windows take longer than those that such a pace is set for
+_PATIENCE_WITH_DEMANDS = 0.6  # their gains lead a window straight to what it has to give
 _MOST_FIRST_SPOTS = 4000
 _HUB_SITES_TRIED = 12
 
@@ -78,7 +79,8 @@ def improved(
         share *= _REBUILDER_SHARE_OFF_HILLS
     effort, fruitless = Effort(share, time_s, plan.graph.reporter), 0
     visited_m: Floats = np.empty((0, 2))
-    equals = [plan]
+    equals, patience = [plan], pace.patience * plan.terms.redundancy
+    patience *= _PATIENCE_WITH_DEMANDS if plan.terms.has_demands else 1
     while operator and effort.remains(int(plan.built.sum())) and not _is_finished(plan, bound):
         if _is_least(plan) and len(equals) > _FINALISTS / 2 * source.problem.has_preferences:
             break
@@ -107,7 +109,7 @@ def improved(
 
         fruitless = 0 if plan.merit > merit else fruitless + 1
         equals = [*(equals[1 - _FINALISTS :] if plan.merit == merit else []), source.compacted(plan)]
-        if time_s is None and fruitless >= max(pace.patience * plan.terms.redundancy, relays / 7.5):
+        if time_s is None and fruitless >= max(patience, relays / 7.5):
             break
         if is_futile and is_futile(plan, effort.fraction):
             return plan

@@ -13,7 +13,7 @@ from ...common.arrays import Floats, Ints, no_pairs
 from ...problem import NO_LIMIT
 from .bit_graph import BitGraph, bits_of, each_node
 
-_PAIRS_WEIGHED = 30
+_PAIRS_WEIGHED = 12
 _NEARER = 0.25  # what a spot gains by bringing two sites nearer, but not near enough
 _ANY_SHORTFALL = 1000.0  # in relays, so that a plan that serves the share beats all that do not
 _LEAST_GAIN = 0.02  # a mast must add this much of what the best one serves
