@@ -55,6 +55,7 @@ def completed(plan: Plan, source: Source, guide: Floats | None = None) -> Plan:
     graph, terms, passes = plan.graph, plan.terms, 0
     plan = replace(plan, terms=terms.unlimited)
     prices = graph.prices if guide is None else guide
+    failures = np.zeros(len(graph), dtype=np.int64)  # for each node, the passes in which a link of it failed
     while True:
         graph.reporter.pulse()
         usable, was_open = plan.within_reach(), graph.states != BLOCKED
@@ -77,7 +78,8 @@ def completed(plan: Plan, source: Source, guide: Floats | None = None) -> Plan:
         if passes == _PASSES_OF_TRUST and source.dem is not None and not source.dem.has_thin_walls:
             source.dem.has_thin_walls = True
             graph.screen_again(source.dem)
-        _settle_doubts(graph, np.unique(failed), passes)
+        failures[failed] += 1
+        _settle_doubts(graph, np.unique(failed), passes, failures)
 
 
 def other_first_plans(first: Plan, source: Source, seeds: Bools, favourites: list[Bools]) -> Iterator[Plan]:
@@ -202,14 +204,16 @@ def _stranded_m(plan: Plan) -> Floats:
     return graph.points_m[beyond if beyond.sum() <= usable.sum() or not usable.any() else usable]
 
 
-def _settle_doubts(graph: LinkGraph, nodes: Ints, passes: int) -> None:
+def _settle_doubts(graph: LinkGraph, nodes: Ints, passes: int, failures: Ints) -> None:
     """What was blocked once is often blocked again: test ever more of these nodes' pairs."""
     rows, near, _ = graph.rows_at(nodes)
     is_untested = graph.states[rows] == UNTESTED
     rows, near = rows[is_untested], near[is_untested]
     ranks = np.arange(len(rows)) - np.searchsorted(near, near)
     graph.rule_out(np.unique(rows[ranks < 3 ** min(passes, 10)]))
-    graph.confirm(np.unique(rows[(ranks < passes) & (near < graph.site_count)]))
+    # On a knife edge a spot's links all work, and then each fails for its leeway.
+    most = np.where(near < graph.site_count, passes, 4.0 ** np.minimum(failures[near] - 3, 10) - 1)
+    graph.confirm(np.unique(rows[ranks < most]))
 
 
 def _with_shortest_paths(plan: Plan, usable: Bools, prices: Floats, rng: np.random.Generator) -> Plan:
