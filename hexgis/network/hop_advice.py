@@ -86,13 +86,15 @@ def _mend(account: Account, family: Family) -> tuple[str, dict[str, Any]]:
 
 def _enclosing_radius_m(account: Account) -> float:
     """Of a circle round the sites that is all but the smallest (Bădoiu and Clarkson, 2003)."""
-    lonlat = account.nodes.lonlat[account.needed]
-    projection = Projection.about(lonlat)
-    points_m = projection.lonlat_to_metres(lonlat)
-    angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)
-    rim = np.unique((points_m @ np.array([np.cos(angles), np.sin(angles)])).argmax(axis=0))
-    centre_m = points_m[rim[0]]
+    space, sites = account.reach.space, np.flatnonzero(account.needed)
+    points_m, angles = space.points_m[sites], np.linspace(0, 2 * np.pi, 64, endpoint=False)[:, None]
+    middle = sites[(points_m @ points_m.mean(axis=0)).argmax()]
+    outward = np.cos(angles) * space.east[middle] + np.sin(angles) * space.north[middle]
+    rim = account.nodes.lonlat[sites[np.unique([(points_m @ each).argmax() for each in outward])]]
+    projection = Projection.about(rim)
+    rim_m = projection.lonlat_to_metres(rim)
+    centre_m = rim_m[0]
     for step in range(_CENTRING_STEPS):
-        farthest_m = points_m[rim[np.hypot(*(points_m[rim] - centre_m).T).argmax()]]
+        farthest_m = rim_m[np.hypot(*(rim_m - centre_m).T).argmax()]
         centre_m = centre_m + (farthest_m - centre_m) / (step + 2)
-    return float(length_m(projection.metres_to_lonlat(centre_m[None]), lonlat[rim]).max())
+    return float(length_m(projection.metres_to_lonlat(centre_m[None]), rim).max())
