@@ -1,6 +1,7 @@
 # Needs only Python 3.10 or later and make. Everything is installed into .venv.
 
 PYTHON := .venv/bin/python
+INSTALL ?= $(PYTHON) -m pip install --disable-pip-version-check
 READY := .venv/.ready
 
 .PHONY: demo test lint test-oldest
@@ -8,7 +9,7 @@ READY := .venv/.ready
 
 $(READY): pyproject.toml
 	python3 -m venv .venv
-	$(PYTHON) -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(INSTALL) --quiet --editable ".[dev]"
 	$(PYTHON) -m compileall -q hexgis
 	touch $@
 

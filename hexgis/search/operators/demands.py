@@ -139,7 +139,8 @@ class Service:
         window, self._graph, self._samples = graph.window, graph, samples
         plan, spots = window.plan, window.plan.graph.spots
         is_vacancy = np.append(graph.mask_of(graph.vacancies).view(bool), False)[window.local]
-        self._heard_anyway = samples.hearing(spots[plan.joined & spots.repeats & ~is_vacancy]).any(axis=0)
+        staying = spots[plan.joined & spots.repeats & ~is_vacancy]
+        self._heard_anyway = np.asarray(samples.hearing(staying).any(axis=0))
         self._spots, self._nodes = spots[is_vacancy], window.local[is_vacancy]
 
         counts = samples.hearing(spots[plan.joined & is_vacancy]).sum(axis=0)
