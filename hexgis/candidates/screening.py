@@ -19,7 +19,6 @@ from .spots import Spots
 
 _PATHS_AT_ONCE = 100_000
 _SAMPLES_AT_ONCE = 40_000  # so that the work stays in the processor's cache
-_MOST_LOOKED_AT_CLOSELY = 30_000
 _SHORT_PATH_M = 600.0  # its far end is too close for the horizon to say anything
 _CELLS_BETWEEN_SAMPLES = 6
 _CLOSER_FOR_THIN_WALLS = 3
@@ -90,11 +89,9 @@ def _probably_clear(dem: ResampledDem, test: LinkTest, first: Spots, second: Spo
             rows = rows[estimated_spares(dem, test, starts, ends, batch[rows], ROUGH) > 0]
         found.append(offset + rows)
     rows = np.concatenate(found)
-    # Where the links of sites are few, the search is drawn to those that only seem clear.
+    # The links of sites are few, and the search is drawn to those that only seem clear.
     for turn in (1, 1j, -1j) if first is second else ():
         looked = np.flatnonzero(starts.is_fixed[pairs[rows, 0]] != ends.is_fixed[pairs[rows, 1]])
-        if len(looked) > _MOST_LOOKED_AT_CLOSELY:
-            break
         spares = estimated_spares(dem, test, starts, ends, pairs[rows[looked]], CLOSE, turn)
         rows = np.delete(rows, looked[~(spares > 0)])
     return rows
