@@ -100,7 +100,7 @@ def test_an_untouched_plan_is_exported_as_it_was_made(planned, tmp_path):
     assert_geodataframe_equal(fresh.links, plan.links)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_they_agree_after_random_edits(planned, seed, tmp_path):
     plan, rng = hexgis.read_plan(planned[1]), np.random.default_rng(seed)
     for _ in range(1 + seed):

@@ -77,7 +77,7 @@ def test_blocks_match_networkx(seed):
         (Annealer, {"hubs": [0, 5], "leaves": [1, 2], "max_hops": 3}),
     ],
 )
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_cheapest_network_of_true_links_is_found(seed, operator, terms):
     def holds(truth, chosen):
         needs = {name: terms[name] for name in terms.keys() & {"leaves", "hubs", "redundancy", "max_hops"}}

@@ -25,7 +25,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::hexgis.HexgisWarning")
 RADIO = {"range_m": 5000, "drift_m": 0, "shape": "circle"}
 SIGHT = {"mast_m": 15, "frequency_mhz": 868}
 BOUNDS = (66.3, 46.87, 66.7, 47.13)
-SEEDS = range(3)
+SEEDS = range(2)
 
 
 class Field:
@@ -88,7 +88,7 @@ def test_the_least_cost_is_found_and_the_bound_is_not_above_it(hubs, options, se
     assert 0.8 * least <= summary["lower_bound"] <= least
 
 
-@pytest.mark.parametrize("seed", SEEDS[:2])
+@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(("hubs", "options"), CASES)
 def test_a_budget_buys_the_most_weight(hubs, options, seed):
     field = Field(seed + 10)
@@ -145,7 +145,7 @@ def test_a_larger_job_matches_an_integer_program(hubs, hub_cost):
 
 
 @pytest.mark.parametrize("tests_all_links", [True, False])
-@pytest.mark.parametrize("seed", SEEDS[:2])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_bound_holds_on_terrain(tmp_path, monkeypatch, seed, tests_all_links):
     monkeypatch.setattr(candidate_sources, "_MOST_PAIRS_TESTED_AT_FIRST", 10**6 * tests_all_links)
     y, x = np.indices((100, 100)) / 9

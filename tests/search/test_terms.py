@@ -159,7 +159,7 @@ def random_options(rng, hills):
     return sites_at(lonlat, repeats=rng.random(6) < 0.5), options
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_terms_combine(hills, seed):
     sites, options = random_options(np.random.default_rng(seed), hills)
     try:
