@@ -5,6 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pytest
 from typer.testing import CliRunner
 
 import hexgis
@@ -19,6 +20,7 @@ def uncounted(text):
     return re.sub(r"^[12] relays? joins?", "Relays join", text)
 
 
+@pytest.mark.full_search
 def test_every_command_runs_and_gives_the_headline_that_is_shown(tmp_path, monkeypatch):
     shutil.copytree(PROJECT / "sample_data" / "cumberland", tmp_path / "sample_data" / "cumberland")
     monkeypatch.chdir(tmp_path)

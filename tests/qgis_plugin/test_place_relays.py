@@ -23,6 +23,7 @@ def assert_same_layer(rows, frame):
     assert shapely.hausdorff_distance(shapes, frame.geometry.to_numpy()).max() < 1e-7
 
 
+@pytest.mark.full_search
 def test_the_default_plan_is_the_engines_and_near_the_command_lines(qgis):
     """QGIS has a numpy of its own, whose last bits may steer the search to another plan."""
     made, plan = qgis.algorithms.place(INPUT=ICELAND, RANGE=40_000), hexgis.plan(ICELAND, range_m=40_000)
